@@ -1,0 +1,29 @@
+"""Array types and the few vector operations that the engine shares."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Mask = NDArray[np.bool_]
+Rows = slice | NDArray[np.intp]
+
+
+def power(values: Array) -> Array:
+    """|x|², element by element, without the square root that `abs` takes."""
+    return values.real**2 + values.imag**2
+
+
+def energy(vectors: Array) -> Array:
+    """‖x‖² of each row of an (n, M) array."""
+    return power(vectors).sum(axis=1)
+
+
+def ratio(numerator: Array | float, denominator: Array) -> Array:
+    """numerator / denominator, and 0 where the denominator (never negative) is 0."""
+    return numerator / np.where(denominator > 0, denominator, np.inf)
+
+
+def from_db(decibels: float) -> float:
+    return 10.0 ** (decibels / 10)

@@ -1,0 +1,48 @@
+"""The error raised for bad input, and the checks that every layer shares."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+
+class InputError(ValueError):
+    """Bad input. The message names the field and the cause, and is fit to show to a user."""
+
+
+def quoted(value: object) -> str:
+    """A user's value, cut to a length that fits in a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def check_name(kind: str, name: Any, known: Iterable[str]) -> str:
+    """Return `name` if it is known. Otherwise the error offers the nearest valid name."""
+    names = list(known)
+    if isinstance(name, str) and name in names:
+        return name
+    nearest = difflib.get_close_matches(str(name).lower()[:100], names, n=1, cutoff=0.5)
+    hint = f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from {', '.join(names)}."
+    raise InputError(f"Unknown {kind} {quoted(name)}. {hint}")
+
+
+def check_number(name: str, value: Any, low: float, high: float) -> float:
+    """Return `value` as a float if it is a real number from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{name} must be a number, not {quoted(value)}.")
+    number: Any = value
+    if not low <= number <= high:
+        raise InputError(f"{name} must be from {_plain(low)} to {_plain(high)}, not {number}.")
+    return float(number) + 0.0  # -0.0 would print as a setting of its own
+
+
+def check_integer(name: str, value: Any, low: int, high: int) -> int:
+    """Return `value` as an int if it is a whole number from `low` to `high`."""
+    if check_number(name, value, low, high) != math.floor(float(value)):
+        raise InputError(f"{name} must be a whole number, not {value}.")
+    return int(value)
+
+
+def _plain(limit: float) -> str:
+    return f"{limit:,}" if isinstance(limit, int) else f"{limit:g}"

@@ -1,0 +1,51 @@
+"""The ways in which C can carry the primary messages, and the beams that each one uses."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+from cogtwr.arrays import Array, Mask
+from cogtwr.model.decoding import Decoding
+from cogtwr.model.system import System, sinr_for
+
+
+class Beams(NamedTuple):
+    """C's precoders. `secondary` is q, (n, M); `Relaying.shape` gives the shape of `primary`."""
+
+    primary: Array
+    secondary: Array
+
+
+class Relaying(StrEnum):
+    """What C sends in phase 2, beside q·s."""
+
+    AF = "af"  # W·y_C
+    XOR = "df-xor"  # w·s_AB, at the larger of the two rates
+    JOINT = "df-joint"  # w·s_AB, coded so that each end needs only its own rate
+    SUP = "df-sup"  # w_A·s_A + w_B·s_B
+
+    def shape(self, antennas: int) -> tuple[int, ...]:
+        """The shape of one realisation's primary precoder."""
+        return {Relaying.AF: (antennas, antennas), Relaying.SUP: (2, antennas)}.get(
+            self, (antennas,)
+        )
+
+    @property
+    def single_stream(self) -> bool:
+        return self in (Relaying.XOR, Relaying.JOINT)
+
+    def thresholds(self, system: System) -> tuple[float, float]:
+        """τ_A and τ_B: the SINRs that A and B need."""
+        at_a, at_b = sinr_for(system.rate_b), sinr_for(system.rate_a)
+        return (max(at_a, at_b),) * 2 if self is Relaying.XOR else (at_a, at_b)
+
+    def targets(self, system: System) -> tuple[float, float]:
+        """The thresholds with the design margin on top."""
+        at_a, at_b = self.thresholds(system)
+        return at_a * system.sinr_margin, at_b * system.sinr_margin
+
+    def uncancelled(self, decoding: Decoding) -> tuple[Mask, Mask]:
+        """a_A and a_B: where A's and B's messages still interfere at D."""
+        if self.single_stream:
+            either = ~(decoding.d_has_a & decoding.d_has_b)
+            return either, either
+        return ~decoding.d_has_a, ~decoding.d_has_b

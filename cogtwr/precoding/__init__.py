@@ -1,0 +1,1 @@
+"""Precoder design: the strategies, the dual search and the paper's programs."""

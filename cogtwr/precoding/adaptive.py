@@ -1,0 +1,39 @@
+"""The best of several designs, realisation by realisation."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from cogtwr.arrays import Array
+from cogtwr.model.relaying import Beams
+from cogtwr.precoding.result import COLUMNS, Design
+
+
+def best_of(name: str, parts: Sequence[Design]) -> Design:
+    """Choose by the SINR that C expects, since it cannot see the true channel.
+
+    If any part is unsolved, so is the choice. If none has beams, the last one's cause stands.
+    """
+    merit = np.array([part.planned_sinr_d for part in parts])
+    # Every design with beams spends power, even one that gives D nothing.
+    merit[[(part.primary_power + part.secondary_power == 0) & part.outage for part in parts]] = -1
+    choice = len(parts) - 1 - merit[::-1].argmax(axis=0)  # NaN, for unsolved, wins an argmax
+    columns = {
+        column: np.choose(choice, [getattr(part, column) for part in parts]) for column in COLUMNS
+    }
+    columns["choice"] = choice.astype(np.int8)
+    columns["sinr_bound"] = np.max([part.sinr_bound for part in parts], axis=0)
+    return Design(
+        strategy=name,
+        options=tuple(part.strategy for part in parts),
+        build_beams=partial(_chosen_beams, parts, choice),
+        **columns,
+    )
+
+
+def _chosen_beams(parts: Sequence[Design], choice: Array) -> Beams:
+    primary = np.empty(len(choice), dtype=object)
+    for row, index in enumerate(choice):
+        primary[row] = parts[index].primary[row]
+    return Beams(primary, np.choose(choice[:, None], [part.secondary for part in parts]))

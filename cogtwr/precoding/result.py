@@ -1,0 +1,105 @@
+"""What `design` returns."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property, partial
+from typing import Self
+
+import numpy as np
+
+from cogtwr.arrays import Array, Mask, ratio
+from cogtwr.model.relaying import Beams
+from cogtwr.model.scoring import Status, is_outage, rate_of
+
+_CAUSES = np.array([status.name.lower() if status > Status.UNSOLVED else "" for status in Status])
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Beams for n realisations and what they achieve. Every array but the beams is (n,).
+
+    `sinr_d`, `rate_d` and `sinr_bound` are 0 in an outage and NaN where `unsolved`. Strategies
+    that do not claim to be optimal have NaN for a bound. With an estimate of the channels, the
+    bound certifies `planned_sinr_d`, which is what C expected; otherwise that equals `sinr_d`.
+    """
+
+    strategy: str
+    status: Array
+    sinr_a: Array
+    sinr_b: Array
+    sinr_d: Array
+    planned_sinr_d: Array
+    sinr_bound: Array
+    primary_power: Array
+    secondary_power: Array
+    method: Array
+    choice: Array  # an index into `options`
+    options: tuple[str, ...]
+    build_beams: Callable[[], Beams] = field(repr=False)
+
+    @property
+    def feasible(self) -> Mask:
+        return self.status == Status.SERVED
+
+    @property
+    def outage(self) -> Mask:
+        return is_outage(self.status)
+
+    @property
+    def unsolved(self) -> Mask:
+        """Where no solver gave a certified answer: neither served nor an outage."""
+        return self.status == Status.UNSOLVED
+
+    @property
+    def cause(self) -> Array:
+        """Each outage's cause, such as "relay_decoding" or "relay_power", and "" elsewhere."""
+        return _CAUSES[self.status]
+
+    @property
+    def chosen(self) -> Array:
+        """The strategy used in each realisation, which varies only under "adaptive"."""
+        return np.array(self.options)[self.choice]
+
+    @property
+    def rate_d(self) -> Array:
+        return rate_of(self.sinr_d)
+
+    @property
+    def gap(self) -> Array:
+        """How far the optimum could lie above these beams, relative to the bound."""
+        return ratio(self.sinr_bound - self.planned_sinr_d, self.sinr_bound)
+
+    @cached_property
+    def beams(self) -> Beams:
+        """Built on first use, because AF's n × M × M array can dwarf everything else."""
+        return self.build_beams()
+
+    @property
+    def primary(self) -> Array:
+        """W (n, M, M), w (n, M) or (w_A, w_B) (n, 2, M). Under "adaptive", n such arrays."""
+        return self.beams.primary
+
+    @property
+    def secondary(self) -> Array:
+        """q, (n, M)."""
+        return self.beams.secondary
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """Consecutive batches as one design."""
+        if len(parts) == 1:
+            return parts[0]
+        return cls(
+            strategy=parts[0].strategy,
+            options=parts[0].options,
+            build_beams=partial(_join_beams, [part.build_beams for part in parts]),
+            **{name: np.concatenate([getattr(part, name) for part in parts]) for name in COLUMNS},
+        )
+
+
+COLUMNS = tuple(item.name for item in fields(Design) if item.type is Array)
+
+
+def _join_beams(builders: list[Callable[[], Beams]]) -> Beams:
+    primary, secondary = zip(*(build() for build in builders), strict=True)
+    return Beams(np.concatenate(primary), np.concatenate(secondary))
