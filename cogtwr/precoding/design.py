@@ -18,7 +18,7 @@ from cogtwr.precoding.strategies import BestOf, Strategy, find_strategy
 CERTIFIED_GAP = {"fast": 1e-6, "cvxpy": 1e-4}
 # With barely enough power for A and B, D's SINR is rounding error and has no relative accuracy.
 NEGLIGIBLE_SINR = 1e-10
-BATCH = 5000
+BATCH = 20_000
 
 
 def design(

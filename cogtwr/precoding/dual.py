@@ -52,82 +52,84 @@ class Dual(Batch):
 def top_eigenvalue(weights: Array, gram: Form) -> Array:
     """ρ, the larger eigenvalue of diag(λ)·G."""
     a, b = weights * gram.diagonal
-    return (a + b) / 2 + np.sqrt((a - b) ** 2 / 4 + weights[0] * weights[1] * power(gram.cross))
+    return (a + b + np.sqrt((a - b) ** 2 + 4 * weights[0] * weights[1] * power(gram.cross))) * 0.5
 
 
 class Trial(NamedTuple):
     """The best beams at a dual point, and what they say about where to look next."""
 
     value: Array  # D's SINR over ‖b_D‖²; negative where the beams cannot serve A and B
-    bound: Array  # in the same unit; valid where ρ ≤ 1
+    bound: Array  # in the same unit; valid where slack ≥ 0
     amounts: Array  # of z_A and z_B in w
     share: Array  # of the power, for q
+    slack: Array  # 1/ρ − 1
+    slope: Array  # of the slack in t
+    drift: Array  # of t in λ_A, at constant slack
     imbalance: Array  # positive where λ_A is too large
     wanted: Array  # weights, up to scale, for which these beams would be the eigenvector
     mixed: Mask  # where the beams draw on two clearly different vectors
-    slope: Array  # of 1/ρ in t
 
 
 def try_point(dual: Dual, weights: Array, t: Array) -> Trial:
     """Build feasible beams w ∝ x·z_A + y·z_B and q ∝ q̂, with the best x, y ≥ 0."""
     forms = dual.forms(weights, t)
-    secondary = dual.downlink.secondary(weights * (1 / (1 + t)))
-    leak = secondary.leak
+    inverse_budget = 1 / (1 + t)
+    secondary = dual.downlink.secondary(weights * inverse_budget)
 
     # Scale z_A and z_B so that G has a unit diagonal, and turn z_B so that G_AB = c ≥ 0.
     gains = forms.gram.diagonal
     inverse = 1 / gains
     joint = np.sqrt(inverse[0] * inverse[1])
     size = np.abs(forms.gram.cross)
-    turn = forms.gram.cross.conj() * (1 / (size + (size == 0))) + (size == 0)
-    c = size * joint
+    orthogonal = size == 0
+    turn = (forms.gram.cross.conj() + orthogonal) * (1 / (size + orthogonal))
+    c, twice_joint = size * joint, 2 * joint
 
     def terms(form: Form) -> Array:
         """The coefficients of x², xy and y²."""
         first, last = form.diagonal * inverse
-        return np.array([first, 2 * joint * (form.cross * turn).real, last])
+        return np.array([first, twice_joint * (form.cross * turn).real, last])
 
     spent, interference = terms(forms.spent), terms(forms.interference)
-    one, twice, squared = np.ones_like(c), 2 * c, c * c
-    useful_a = gains[0] * np.array([one, twice, squared])
-    useful_b = gains[1] * np.array([squared, twice, one])
+    received = np.array([np.ones_like(c), 2 * c, c * c])
+    useful_a, useful_b = gains[0] * received, gains[1] * received[::-1]
     if forms.noise:
         useful_a -= terms(forms.noise[0])
         useful_b -= terms(forms.noise[1])
-    # q may take the share 1 − 1/room_i of the power before user i loses its rate.
-    room_a = (useful_a + leak[0] * spent) * (1 / (1 + leak[0]))
-    room_b = (useful_b + leak[1] * spent) * (1 / (1 + leak[1]))
-    spare_a = (useful_a - spent) * (1 / (1 + leak[0]))
-    spare_b = (useful_b - spent) * (1 / (1 + leak[1]))
+    # User i keeps its rate while q has at most spare_i/spent times the power of w.
+    spare_a = (useful_a - spent) * (1 / (1 + secondary.leak[0]))
+    spare_b = (useful_b - spent) * (1 / (1 + secondary.leak[1]))
     balance = spare_a - spare_b
 
     x, y = _candidates(balance)
-    monomials = (x * x, x * y, y * y)
-    room = np.minimum(_at(room_a, monomials), _at(room_b, monomials))
-    spare = np.minimum(_at(spare_a, monomials), _at(spare_b, monomials))
-    cost = _at(spent, monomials)
-    feasible = spare >= -EDGE * np.abs(room)
-    value = np.where(
-        feasible, np.maximum(spare, 0) / (room + _at(interference, monomials)), spare / cost
-    )
+    roots = (x[2:] ** 2, x[2:] * y[2:], y[2:] ** 2)
+
+    def at_candidates(terms: Array) -> Array:
+        return np.concatenate([terms[::2], _at(terms, roots)])
+
+    spare = np.minimum(at_candidates(spare_a), at_candidates(spare_b))
+    total = np.maximum(spare, 0) + at_candidates(spent)
+    value = spare / (total + at_candidates(interference) * (spare > 0))
     best = _best_of(value)
-    x, y, room, spare, value = (array.take(best) for array in (x, y, room, spare, value))
-    amounts = np.array([x, y * turn]) * np.sqrt(inverse / np.abs(room))
+    x, y, spare, total, value = (array.take(best) for array in (x, y, spare, total, value))
 
     a, b = weights * gains
     rho = top_eigenvalue(weights, forms.gram)
     top_x, top_y = rho - b + a * c, rho - a + b * c
     top = (top_x * top_x, top_x * top_y, top_y * top_y)
-    delivered = a * (top_x + c * top_y) ** 2 + b * (c * top_x + top_y) ** 2
+    top_spent = _at(spent, top)
+    top_cost = top_spent + _at(interference, top)
     return Trial(
         value=value * secondary.gain,
-        bound=t / (1 + t) * secondary.reach,
-        amounts=amounts,
-        share=np.maximum(spare / room, 0),
-        imbalance=_at(balance, top) / _at(spent, top),
+        bound=t * inverse_budget * secondary.reach,
+        amounts=np.array([x, y * turn]) * np.sqrt(inverse / total),
+        share=np.maximum(spare, 0) / total,
+        slack=1 / rho - 1,
+        slope=top_cost / (a * (top_x + c * top_y) ** 2 + b * (c * top_x + top_y) ** 2),
+        drift=_at(useful_a - useful_b, top) / top_cost,
+        imbalance=_at(balance, top) / top_spent,
         wanted=np.array([x * (c * x + y), y * (x + c * y)]) * inverse,
         mixed=(x * y > 0) & (c < _ALIGNED),
-        slope=_at(spent + interference, top) / delivered,
     )
 
 
@@ -136,17 +138,17 @@ def _at(terms: Array, monomials: tuple[Array, Array, Array]) -> Array:
 
 
 def _candidates(balance: Array) -> tuple[Array, Array]:
-    """Four (x, y): each z_i alone, and the two roots at which A and B limit q equally.
+    """Four (x, y): each z_i alone, then the two roots at which A and B limit q equally.
 
     A root that is complex or negative becomes some other x, y ≥ 0, which does no harm.
     """
     xx, xy, yy = balance
-    root = np.abs(xy) / 2 + np.sqrt(np.abs(xy * xy / 4 - xx * yy))
-    one, zero = np.ones_like(root), np.zeros_like(root)
-    x = np.array([one, zero, root, np.abs(yy)])
-    y = np.array([zero, one, np.abs(xx), root])
-    scale = 1 / (x + y)
-    return x * scale, y * scale
+    half = np.abs(xy) * 0.5
+    root = half + np.sqrt(np.abs(half * half - xx * yy))
+    x, y = np.empty((2, 4, len(root)))
+    x[0], x[1], x[2], x[3] = 1, 0, root, np.abs(yy)
+    y[0], y[1], y[2], y[3] = 0, 1, np.abs(xx), root
+    return x, y
 
 
 def _best_of(values: Array) -> Array:

@@ -1,7 +1,7 @@
 """The dual search: close the gap between feasible beams and a proven bound.
 
-Symbols are those of docs/solver.md. The outer search moves the split of the weights between A
-and B. For each split, the inner search finds the least t with ρ ≤ 1, which gives a bound.
+Symbols are those of docs/solver.md. Each round moves t towards the least value with ρ ≤ 1, which
+gives a bound, and builds beams there. Once t has settled, the weights shift between A and B.
 """
 
 from dataclasses import dataclass
@@ -14,10 +14,14 @@ from cogtwr.precoding.batch import Batch
 from cogtwr.precoding.dual import EDGE, Dual, Trial, top_eigenvalue, try_point
 
 GAP = 1e-7
-OUTER_STEPS = 80
-INNER_STEPS = 60
-_INNER_TOLERANCE = 4e-8
-_ROUNDING = 8e-15
+ROUNDS = 250
+# Early rounds shift the weights before t is exact. Should that mislead the bracket, the few
+# realisations that are left start it afresh and wait for t from then on.
+_HASTY_ROUNDS = 14
+_HASTE = 0.3
+# Only points past the root prove anything, so aim this far beyond it.
+_OVERSHOOT = 2e-8
+_ROUNDING = 4e-15
 
 
 class Found(NamedTuple):
@@ -36,42 +40,89 @@ class _Walk(Batch):
     dual: Dual
     rows: Array
     scale: Array  # the weights are ∝ scale·(split, 1 − split), which puts the optimum near ½
-    t: Array
-    slope: Array
+    weights: Array
     split: Array
-    low: Array
-    high: Array
-    last_split: Array
-    last_residual: Array
-    last_imbalance: Array
-    last_steps: Array
+    bracket: Array
+    last: Array  # the split, residual and imbalance before the latest shift
+    steps: Array  # the sizes of the latest two shifts
+    t: Array
+    t_low: Array  # the largest t known to be short of the root at this split, or −1
+    t_high: Array  # the least t known to be past it
+    slope: Array
 
-    @property
-    def weights(self) -> Array:
-        weights = self.scale * np.array([self.split, 1 - self.split])
-        return weights / (weights[0] + weights[1])
+    def settle(self) -> None:
+        """A Newton step and a secant step in t, which need only G."""
+        start, first = self.t, self._slack()
+        self._step(first)
+        second = self._slack()
+        rise = second - first
+        self.slope = np.where(np.abs(rise) > _ROUNDING, np.abs(rise / (self.t - start)), self.slope)
+        self._step(second)
 
-    def advance(self, trial: Trial) -> None:
-        """Narrow the bracket, then take a secant step inside it or else halve it."""
-        split = self.split
-        self.low = np.where(trial.imbalance < 0, split, self.low)
-        self.high = np.where(trial.imbalance > 0, split, self.high)
-        wanted = trial.wanted / self.scale
-        residual = wanted[0] / (wanted[0] + wanted[1]) - split
-        # The residual is the better guide where z_A and z_B differ and the beams use both.
-        # Elsewhere it jumps between its ends, and the imbalance is the smooth one.
-        guided = np.where(trial.mixed, residual, np.nan)
-        fraction = guided / (self.last_residual - guided)
-        by_imbalance = trial.imbalance / (self.last_imbalance - trial.imbalance)
-        secant = np.where(np.isnan(fraction), by_imbalance, fraction) * (split - self.last_split)
-        proposal = np.clip(split + np.where(np.isfinite(secant), secant, residual), 0, 1)
-        step = np.abs(proposal - split)
-        sound = (self.low < proposal) & (proposal < self.high) & (step < self.last_steps[0] / 2)
-        middle = (np.maximum(self.low, 0) + np.minimum(self.high, 1)) / 2
-        self.split = np.where(sound, proposal, middle)
-        self.last_split, self.last_residual, self.last_imbalance = split, guided, trial.imbalance
-        self.last_steps = np.array([self.last_steps[1], np.abs(self.split - split)])
+    def advance(self, trial: Trial, tolerance: Array | float) -> Mask:
+        """Step t, and shift the weights where t is within `tolerance`. Returns who is stuck."""
         self.slope = np.where(trial.slope > 0, trial.slope, self.slope)
+        window = (tolerance + 3 * _OVERSHOOT) * self.t * self.slope + 3 * _ROUNDING
+        settled = (np.abs(trial.slack) <= window) | ((self.t == 0) & (trial.slack > 0))
+        settled &= (trial.slack >= 0) | (tolerance > _OVERSHOOT)
+        self._step(trial.slack)
+
+        split = self.split
+        low = np.where(settled & (trial.imbalance < 0), split, self.bracket[0])
+        high = np.where(settled & (trial.imbalance > 0), split, self.bracket[1])
+        proposal, seen = self._propose(trial)
+        sound = (low < proposal) & (proposal < high) & (np.abs(proposal - split) < self.steps[0] / 2)
+        middle = (np.maximum(low, 0) + np.minimum(high, 1)) / 2
+        self.split = np.where(settled, np.where(sound, proposal, middle), split)
+        self.bracket = np.array([low, high])
+        self.last = np.where(settled, seen, self.last)
+        self.steps = np.where(settled, [self.steps[1], np.abs(self.split - split)], self.steps)
+
+        weights = self.scale * np.array([self.split, 1 - self.split])
+        weights *= 1 / (weights[0] + weights[1])
+        # The smaller weight holds the digits of the change.
+        change = (weights - self.weights) * self.weights[::-1]
+        self.t = np.fmax(self.t + trial.drift * (change[0] - change[1]), self.t / 4)
+        self.t_low = np.where(settled, -1.0, self.t_low)
+        self.t_high = np.where(settled, np.inf, self.t_high)
+        self.weights = weights
+        return settled & (self.split == split) & (tolerance <= _OVERSHOOT)
+
+    def forget_bracket(self) -> None:
+        # Just outside [0, 1], so that each end can be tried once.
+        self.bracket[0], self.bracket[1] = -1, 2
+        self.steps[:] = np.inf
+
+    def _propose(self, trial: Trial) -> tuple[Array, Array]:
+        """A secant step in the split, and what to remember for the next one.
+
+        The distance to the wanted split is the better guide where the beams are mixed.
+        Elsewhere it jumps between its ends, and the imbalance is the smooth one.
+        """
+        wanted = trial.wanted * self.scale[::-1]
+        residual = wanted[0] / (wanted[0] + wanted[1]) - self.split
+        seen = np.array([self.split, np.where(trial.mixed, residual, np.nan), trial.imbalance])
+        by_residual, by_imbalance = seen[1:] / (self.last[1:] - seen[1:])
+        fraction = np.where(np.isnan(by_residual), by_imbalance, by_residual)
+        secant = fraction * (self.split - self.last[0])
+        proposal = self.split + np.where(np.isfinite(secant), secant, residual)
+        return np.minimum(np.maximum(proposal, 0), 1), seen
+
+    def _slack(self) -> Array:
+        return 1 / top_eigenvalue(self.weights, self.dual.gram(self.weights, self.t)) - 1
+
+    def _step(self, slack: Array) -> None:
+        """Step t along the slope, which converges because the slack is concave and increasing."""
+        step = self.t * _OVERSHOOT + (_ROUNDING - slack) / self.slope
+        t = np.maximum(self.t + step, 0)
+        short = slack < 0
+        self.t_low = np.where(short, self.t, self.t_low)
+        self.t_high = np.where(short, self.t_high, self.t)
+        if (overshot := (t <= self.t_low) | (short & (t > self.t_high))).any():
+            # The slack bends sharply somewhere above t = 1/‖b_D‖², so halve on a log scale.
+            knee = 1 / (1 + self.dual.downlink.snr_d)
+            t = np.where(overshot, np.sqrt((self.t_low + knee) * (self.t_high + knee)) - knee, t)
+        self.t = t
 
 
 def search(dual: Dual) -> Found:
@@ -83,25 +134,30 @@ def search(dual: Dual) -> Found:
     amounts = np.zeros((2, count), dtype=complex)
 
     walk = _start(dual)
-    for _ in range(OUTER_STEPS):
-        rows, here = walk.rows, walk.weights
-        walk.t, slack = _least_t(walk.dual, here, walk.t, walk.slope)
-        trial = try_point(walk.dual, here, walk.t)
+    for number in range(ROUNDS):
+        walk.settle()
+        rows, trial = walk.rows, try_point(walk.dual, walk.weights, walk.t)
 
         better = np.flatnonzero(trial.value > value[rows])
         kept = rows[better]
         value[kept], t[kept], share[kept] = trial.value[better], walk.t[better], trial.share[better]
         for user in range(2):
-            weights[user, kept] = here[user, better]
-            amounts[user, kept] = trial.amounts[user, better]
-        least = bound[rows] = np.fmin(bound[rows], np.where(slack >= 0, trial.bound, np.inf))
-        outage = infeasible[rows] = (walk.t == 0) & (slack > EDGE)
-
-        walk.advance(trial)
-        closed = outage | (value[rows] >= least * (1 - GAP)) | (walk.split == walk.last_split)
+            weights[user][kept] = walk.weights[user][better]
+            amounts[user][kept] = trial.amounts[user][better]
+        least = bound[rows] = np.fmin(bound[rows], np.where(trial.slack >= 0, trial.bound, np.inf))
+        outage = infeasible[rows] = (walk.t == 0) & (trial.slack > EDGE)
+        closed = outage | (value[rows] >= least * (1 - GAP))
         if closed.all():
             break
-        walk = walk.take(np.flatnonzero(~closed))
+
+        if number == _HASTY_ROUNDS:
+            walk.forget_bracket()
+        gap = np.fmin(np.abs(1 - trial.value / trial.bound), 1)
+        closed |= walk.advance(trial, _HASTE * gap if number < _HASTY_ROUNDS else 0.0)
+        if closed.all():
+            break
+        if closed.any():
+            walk = walk.take(np.flatnonzero(~closed))
 
     q = dual.downlink.secondary(weights / (1 + t)).direction * np.sqrt(share)
     return Found(dual.combine(weights, t, amounts), q, bound * dual.downlink.snr_d, infeasible)
@@ -115,55 +171,19 @@ def _start(dual: Dual) -> _Walk:
         gram = dual.gram(unloaded, t)
         scale = gram.diagonal[::-1] / gram.diagonal.sum(axis=0)
         t = np.maximum((1 + t) * top_eigenvalue(scale, gram) - 1, 0)
-    return _Walk(
+    walk = _Walk(
         dual=dual,
         rows=np.arange(count),
         scale=scale,
-        t=t,
-        slope=1 / (1 + t),
+        weights=scale,
         split=np.full(count, 0.5),
-        # Just outside [0, 1], so that each end can be tried once.
-        low=np.full(count, -1.0),
-        high=np.full(count, 2.0),
-        last_split=np.full(count, np.nan),
-        last_residual=np.full(count, np.nan),
-        last_imbalance=np.full(count, np.nan),
-        last_steps=np.full((2, count), np.inf),
+        bracket=np.empty((2, count)),
+        last=np.full((3, count), np.nan),
+        steps=np.empty((2, count)),
+        t=t,
+        t_low=np.full(count, -1.0),
+        t_high=np.full(count, np.inf),
+        slope=1 / (1 + t),
     )
-
-
-def _least_t(dual: Dual, weights: Array, t: Array, slope: Array) -> tuple[Array, Array]:
-    """The least t ≥ 0 with ρ ≤ 1, and the slack 1/ρ − 1 there.
-
-    The slack is concave and increasing in t, so the secant method converges. It aims just past
-    the root, because only points beyond it prove anything.
-    """
-    found_t, found_slack = np.empty_like(t), np.empty_like(t)
-    rows, low = np.arange(len(t)), np.full(len(t), -1.0)
-    slack = 1 / top_eigenvalue(weights, dual.gram(weights, t)) - 1
-    for _ in range(INNER_STEPS):
-        window = _INNER_TOLERANCE * t * slope + _ROUNDING
-        moving = (slack < 0) | ((slack > window) & (t > 0))
-        remaining = np.count_nonzero(moving)
-        if remaining == 0:
-            break
-        if remaining < 0.7 * len(t):
-            found_t[rows], found_slack[rows] = t, slack
-            keep = np.flatnonzero(moving)
-            dual, weights = dual.take(keep), weights.take(keep, axis=1)
-            rows, t, low, slack, slope, window, moving = (
-                array[keep] for array in (rows, t, low, slack, slope, window, moving)
-            )
-        next_t = np.maximum(t + moving * (window / 2 - slack) / slope, 0)
-        if (overshot := next_t <= low).any():
-            # The slack bends sharply somewhere above t = 1/‖b_D‖², so halve on a log scale.
-            knee = 1 / (1 + dual.downlink.snr_d)
-            middle = np.sqrt((low + knee) * (t + knee)) - knee
-            next_t = np.where(overshot & moving, middle, next_t)
-        low = np.maximum(low, t * (slack < 0) - (slack >= 0))
-        next_slack = 1 / top_eigenvalue(weights, dual.gram(weights, next_t)) - 1
-        rise = next_slack - slack
-        slope = np.where(np.abs(rise) > _ROUNDING, np.abs(rise / (next_t - t)), slope)
-        t, slack = next_t, next_slack
-    found_t[rows], found_slack[rows] = t, slack
-    return found_t, found_slack
+    walk.forget_bracket()
+    return walk

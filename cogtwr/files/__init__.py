@@ -1,0 +1,1 @@
+"""Reading and writing: channel files, study files, run folders and exports."""

@@ -1,0 +1,53 @@
+"""Channels and beams as files to download, and templates to fill in."""
+
+import io
+from collections.abc import Mapping
+
+import numpy as np
+
+from cogtwr.arrays import Array
+from cogtwr.model.channels import Channels
+from cogtwr.study.fading import draw_channels
+from cogtwr.study.scenario import Scenario
+
+EXPORT_FORMAT = 1
+
+
+def to_npz(arrays: Mapping[str, Array]) -> bytes:
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, format=EXPORT_FORMAT, **_marked(arrays))
+    return buffer.getvalue()
+
+
+def to_mat(arrays: Mapping[str, Array]) -> bytes:
+    from scipy.io import savemat  # slow to load
+
+    buffer = io.BytesIO()
+    savemat(buffer, {"format": EXPORT_FORMAT, **_marked(arrays)}, oned_as="column")
+    return buffer.getvalue()
+
+
+def _marked(arrays: Mapping[str, Array]) -> dict[str, Array]:
+    """Channels say which axis is the antennas, so that any shape reads back as it was."""
+    return {**arrays, "antenna_axis": np.array(1)} if "h_a" in arrays else dict(arrays)
+
+
+def to_csv(channels: Channels) -> bytes:
+    names, columns = [], []
+    for link, values in channels.links.items():
+        for antenna, column in enumerate(values.reshape(len(channels), -1).T, start=1):
+            stem = f"{link}_{antenna}" if values.ndim == 2 else link
+            names += [f"{stem}_re", f"{stem}_im"]
+            columns += [column.real, column.imag]
+    lines = [names, *(map(repr, row) for row in np.array(columns).T.tolist())]
+    return "".join(",".join(line) + "\n" for line in lines).encode()
+
+
+def templates() -> dict[str, bytes]:
+    """Twenty simulated realisations at three antennas, by file name."""
+    channels = draw_channels(Scenario(antennas=3), 20)
+    return {
+        "channels.csv": to_csv(channels),
+        "channels.mat": to_mat(channels.links),
+        "channels.npz": to_npz(channels.links),
+    }

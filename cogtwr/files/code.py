@@ -1,0 +1,73 @@
+"""Python source that reproduces what a page shows."""
+
+from cogtwr.model.channels import Channels
+from cogtwr.study.scenario import Scenario
+from cogtwr.study.study import Study
+
+CHANNELS_FILE = "channels.npz"
+_READ_CHANNELS = f'cogtwr.read_channels("{CHANNELS_FILE}")  # from the Export menu'
+
+
+def study_code(study: Study, measured: bool) -> str:
+    """Leaves the result in `result`."""
+    sweep = {name: list(values) for name, values in study.sweep.items()}
+    lines = [
+        "import cogtwr\n",
+        "study = cogtwr.Study(",
+        f"    scenario={_scenario(study.scenario)},",
+        *([f"    sweep={sweep},"] if sweep else []),
+        f"    strategies={list(study.strategies)},",
+        f"    trials={study.trials},",
+        f"    seed={study.seed},",
+        *([f"    stop=cogtwr.Stop({_keywords(study.stop.targets)}),"] if study.stop.targets else []),
+        ")",
+        f"channels = {_READ_CHANNELS if measured else None}",
+        "result = cogtwr.simulate(study, channels)",
+        "print(result.table)",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def map_code(study: Study, measured: bool, outage: float) -> str:
+    return study_code(study, measured) + (
+        f"print(cogtwr.winners(result))\nprint(cogtwr.required_power(study, {outage}, channels))\n"
+    )
+
+
+def design_code(study: Study, trial: int, measured: bool, typed: Channels | None) -> str:
+    """Leaves a design for each strategy in `designs`."""
+    source = _READ_CHANNELS if measured else None
+    if typed is not None:
+        links = "".join(f"    {name}={x[0].tolist()},\n" for name, x in typed.links.items())
+        source, trial = f"cogtwr.Channels(\n{links})", 1
+    return (
+        f"import cogtwr\n\nscenario = {_scenario(study.scenario)}\nsource = {source}\n"
+        f"channels, estimate = cogtwr.draw_trial(scenario, {trial}, {study.seed}, source)\n"
+        "designs = {\n"
+        "    name: cogtwr.design(channels, scenario.system, name, estimate=estimate)\n"
+        f"    for name in {list(study.strategies)}\n"
+        "}\n"
+        "for name, design in designs.items():\n"
+        "    print(name, design.rate_d, design.cause)\n"
+    )
+
+
+def paper_code(trials: int, seed: int) -> str:
+    """Leaves the verdicts in `findings`."""
+    return (
+        "import cogtwr\n"
+        "from cogtwr.study.findings import judge_findings\n"
+        "from cogtwr.study.paper_figures import ALL_SERIES, FIGURES\n\n"
+        f"results = {{s: cogtwr.simulate(s.study({trials}, {seed})) for s in ALL_SERIES}}\n"
+        "figures = {figure.number: figure.table(results.get) for figure in FIGURES}\n"
+        "findings = judge_findings(results)\n"
+        "print(findings)\n"
+    )
+
+
+def _scenario(scenario: Scenario) -> str:
+    return f"cogtwr.Scenario({_keywords(scenario.changes)})"
+
+
+def _keywords(values: dict) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in values.items())

@@ -1,0 +1,71 @@
+"""Getting bytes and text from a path or an upload, and writing files atomically."""
+
+import codecs
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from cogtwr.errors import InputError
+
+Source = str | os.PathLike[str] | bytes | BinaryIO
+MEGABYTE = 2**20
+
+
+def read_bytes(source: Source, max_bytes: int) -> bytes:
+    if isinstance(source, str | os.PathLike):
+        try:
+            if Path(source).stat().st_size > max_bytes:
+                raise too_large(max_bytes)
+            with Path(source).open("rb") as file:
+                return read_bytes(file, max_bytes)
+        except OSError as error:
+            raise InputError(f"Cannot read {source}: {error.strerror}.") from None
+    data = source if isinstance(source, bytes) else _read_up_to(source, max_bytes)
+    if len(data) > max_bytes:
+        raise too_large(max_bytes)
+    if not data:
+        raise InputError("The file is empty.")
+    return data
+
+
+def _read_up_to(file: BinaryIO, max_bytes: int) -> bytes:
+    data = bytearray()
+    while len(data) <= max_bytes and (piece := file.read(MEGABYTE)):
+        data += piece
+    return bytes(data)
+
+
+def too_large(max_bytes: int) -> InputError:
+    return InputError(f"The file unpacks to more than the limit of {max_bytes / MEGABYTE:,.4g} MB.")
+
+
+def decode_text(data: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32. Anything else is read as Windows-1252, which keeps all numbers."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    else:
+        encoding = "utf-8"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """Whatever happens, `path` holds either its old content or all of the new."""
+    draft = path.with_name(f".{path.name}.draft")
+    try:
+        with draft.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()

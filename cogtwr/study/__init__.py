@@ -1,0 +1,1 @@
+"""Monte Carlo studies: scenarios, fading, running, statistics and the paper's results."""

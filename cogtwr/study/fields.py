@@ -1,0 +1,71 @@
+"""The description of a scenario field, from which widgets, links, files and docs derive."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from cogtwr.errors import InputError, check_integer, check_name, check_number, quoted
+
+
+@dataclass(frozen=True)
+class Field:
+    """`limits` are what is accepted. `span` is the usual (first, last, step) of a sweep.
+
+    A default of None means that the value follows from other fields. A `simulated` field shapes
+    the random channels, so it has no say over measured ones.
+    """
+
+    default: Any
+    label: str
+    symbol: str
+    unit: str
+    group: str
+    help: str
+    limits: tuple[float, float] | None = None
+    span: tuple[float, float, float] = (0, 1, 1)
+    choices: tuple[str, ...] = ()
+    simulated: bool = False
+
+    @property
+    def whole(self) -> bool:
+        return type(self.default) is int
+
+    @property
+    def title(self) -> str:
+        """Such as "Relay power P_C (dB)"."""
+        return " ".join(filter(None, (self.label, self.symbol, self.unit and f"({self.unit})")))
+
+    def describe(self, first: float, last: float | None = None) -> str:
+        """Such as "P_C = 0 to 20 dB"."""
+        values = f"{first:g}" if last in (None, first) else f"{first:g} to {last:g}"
+        return f"{self.symbol} = {values} {self.unit}".strip()
+
+    def spaced(self, first: float, last: float, points: int) -> tuple[float, ...]:
+        """Evenly spaced values without float dust, and without repeats if they must be whole."""
+        values = (round(x) if self.whole else round(x, 10) for x in np.linspace(first, last, points).tolist())
+        return tuple(dict.fromkeys(values))
+
+    @property
+    def usual_sweep(self) -> tuple[float, ...]:
+        first, last, step = self.span
+        return self.spaced(first, last, round((last - first) / step) + 1)
+
+    def check(self, name: str, value: Any) -> Any:
+        if value is None and self.default is None:
+            return None
+        if self.choices:
+            return check_name(name, value, self.choices)
+        if self.limits is None:
+            if not isinstance(value, bool | np.bool_):
+                raise InputError(f"{name} must be true or false, not {quoted(value)}.")
+            return bool(value)
+        low, high = self.limits
+        if self.whole:
+            return check_integer(name, value, int(low), int(high))
+        return check_number(name, value, low, high)
+
+
+def declare(default: Any, *arguments: Any, **options: Any) -> Any:
+    """A dataclass field that carries its `Field`."""
+    return field(default=default, metadata={"field": Field(default, *arguments, **options)})

@@ -1,0 +1,183 @@
+"""A scenario: the network's settings in the paper's terms. Each is declared here and only here."""
+
+import math
+from dataclasses import dataclass, fields
+
+from cogtwr.arrays import from_db
+from cogtwr.errors import InputError
+from cogtwr.model.channels import MAX_ANTENNAS
+from cogtwr.model.system import D_DECODING, MAX_RATE, System
+from cogtwr.study.fields import Field, declare
+
+MIN_DISTANCE = 0.001
+POWER_LIMITS = (-100, 100)
+
+
+# fmt: off
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """The defaults are the paper's set-up. docs/scenario.md describes every field.
+
+    >>> round(Scenario(rate_factor=1).system.rate_a, 4)
+    0.5143
+    """
+
+    antennas: int = declare(
+        4, "Relay antennas", "M", "", "Main",
+        "How many antennas the relay C has. A, B and D have one each.",
+        (1, MAX_ANTENNAS), (2, 8, 1), simulated=True)
+    relay_power_db: float = declare(
+        5.0, "Relay power", "P_C", "dB", "Main",
+        "All that C may spend, on relaying and on its own data together.",
+        POWER_LIMITS, (0, 20, 2))
+    primary_power_db: float = declare(
+        5.0, "Primary power", "P", "dB", "Main",
+        "The power of A and of B. It also sets R_0, so more power demands a higher rate.",
+        POWER_LIMITS, (0, 20, 2))
+    rate_factor: float = declare(
+        3.0, "Rate factor", "K", "", "Main",
+        "A and B together demand K times R_0 = ½·log2(1 + P/σ²), the rate of a direct link.",
+        (0, 50), (0.5, 4, 0.5))
+    rate_split: float = declare(
+        0.5, "Rate split", "α", "", "Main",
+        "The share of the primary rate that A sends. At 0.5, A and B send equally.",
+        (0, 1), (0.1, 0.9, 0.1))
+    relay_position: float = declare(
+        0.5, "Relay position", "d_AC", "", "Main",
+        "Where C stands on the line from A, at 0, to B, at 1.",
+        (MIN_DISTANCE, 1 - MIN_DISTANCE), (0.1, 0.9, 0.1), simulated=True)
+
+    power_a_db: float | None = declare(
+        None, "A's own power", "P_A", "dB", "Powers and rates",
+        "Replaces the primary power for A alone.",
+        POWER_LIMITS, (0, 20, 2))
+    power_b_db: float | None = declare(
+        None, "B's own power", "P_B", "dB", "Powers and rates",
+        "Replaces the primary power for B alone.",
+        POWER_LIMITS, (0, 20, 2))
+    noise_db: float = declare(
+        0.0, "Noise power", "σ²", "dB", "Powers and rates",
+        "The noise at every receiver. Give it in dBm, and all powers are in dBm too.",
+        (-200, 100), (-10, 10, 2))
+    rate_a: float | None = declare(
+        None, "Rate that A sends", "R_A", "bit/s/Hz", "Powers and rates",
+        "Replaces α·K·R_0.",
+        (0, MAX_RATE), (0, 3, 0.25))
+    rate_b: float | None = declare(
+        None, "Rate that B sends", "R_B", "bit/s/Hz", "Powers and rates",
+        "Replaces (1 − α)·K·R_0.",
+        (0, MAX_RATE), (0, 3, 0.25))
+
+    secondary_x: float = declare(
+        0.5, "D's position along", "x_D", "", "Geometry and fading",
+        "Where D stands along the line from A, at 0, to B, at 1.",
+        (-10, 10), (0, 1, 0.1), simulated=True)
+    secondary_y: float = declare(
+        0.5, "D's position across", "y_D", "", "Geometry and fading",
+        "How far D stands from that line, in units of the distance from A to B.",
+        (-10, 10), (0.1, 1, 0.1), simulated=True)
+    path_loss_exponent: float = declare(
+        3.0, "Path-loss exponent", "n", "", "Geometry and fading",
+        "A link of length d has the mean power gain d^−n.",
+        (0, 6), (2, 5, 0.5), simulated=True)
+    rician_factor: float = declare(
+        0.0, "Rician factor", "κ", "", "Geometry and fading",
+        "Line-of-sight power over scattered power, not in dB. At 0 the fading is Rayleigh.",
+        (0, 10_000), (0, 10, 1), simulated=True)
+    antenna_correlation: float = declare(
+        0.0, "Antenna correlation", "r", "", "Geometry and fading",
+        "The scattered parts at antennas i and j have the correlation r^|i−j|.",
+        (0, 1), (0, 0.9, 0.1), simulated=True)
+    reciprocal: bool = declare(
+        False, "Reciprocal channels", "g = h", "", "Geometry and fading",
+        "Whether the links from C to A and B equal those from A and B to C.",
+        simulated=True)
+
+    csi_error: float = declare(
+        0.0, "Channel error", "ε", "", "Channel knowledge",
+        "The share of the gain of C's outgoing links that C does not know. C designs on its "
+        "estimate and is scored on the truth, so set a margin too.",
+        (0, 0.99), (0, 0.05, 0.005))
+    sinr_margin_db: float = declare(
+        0.0, "SINR margin", "Δ", "dB", "Channel knowledge",
+        "C designs for this much more SINR than A and B need.",
+        (0, 60), (0, 6, 0.5))
+
+    mac_prelog: float = declare(
+        0.5, "Phase-1 prelog", "β", "", "Readings of the paper",
+        "The factor on the phase-1 capacities at C and D: 0.5 as phase 1 takes half the time, "
+        "or 1 for the region as the paper prints it.",
+        (0.5, 1), (0.5, 1, 0.5))
+    d_decoding: str = declare(
+        "successive", "What D decodes", "", "", "Readings of the paper",
+        "With successive decoding D tries the stronger primary signal, then the weaker. The "
+        "other choices force the outcome.",
+        choices=D_DECODING)
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        for name, field in FIELDS.items():
+            object.__setattr__(self, name, field.check(name, getattr(self, name)))
+        if min(self.distances.values()) < MIN_DISTANCE * 0.999:
+            raise InputError(
+                f"secondary_x and secondary_y put D within {MIN_DISTANCE} of another node."
+            )
+        if max(self.rates) > MAX_RATE:
+            raise InputError(
+                f"rate_factor and primary_power_db demand {max(self.rates):.4g} bit/s/Hz of one "
+                f"user, and the limit is {MAX_RATE:g}. Lower them, or give rate_a and rate_b."
+            )
+
+    @property
+    def rates(self) -> tuple[float, float]:
+        """R_A and R_B."""
+        direct = 0.5 * math.log2(1 + from_db(self.primary_power_db - self.noise_db))
+        total = self.rate_factor * direct
+        return (
+            self.rate_split * total if self.rate_a is None else self.rate_a,
+            (1 - self.rate_split) * total if self.rate_b is None else self.rate_b,
+        )
+
+    @property
+    def distances(self) -> dict[str, float]:
+        """The length of each link."""
+        c, x, y = self.relay_position, self.secondary_x, self.secondary_y
+        return {
+            **{"h_a": c, "h_b": 1 - c, "g_a": c, "g_b": 1 - c},
+            **{"g_d": math.hypot(x - c, y), "h_ad": math.hypot(x, y), "h_bd": math.hypot(x - 1, y)},
+        }
+
+    @property
+    def mean_gains(self) -> dict[str, float]:
+        return {link: d**-self.path_loss_exponent for link, d in self.distances.items()}
+
+    @property
+    def system(self) -> System:
+        """The same settings in linear units, as `design` takes them."""
+        power_a, power_b = (
+            from_db(self.primary_power_db if own is None else own)
+            for own in (self.power_a_db, self.power_b_db)
+        )
+        noise = from_db(self.noise_db)
+        return System(
+            power_a,
+            power_b,
+            from_db(self.relay_power_db),
+            *self.rates,
+            noise_a=noise,
+            noise_b=noise,
+            noise_c=noise,
+            noise_d=noise,
+            mac_prelog=self.mac_prelog,
+            d_decoding=self.d_decoding,
+            sinr_margin=from_db(self.sinr_margin_db),
+        )
+
+    @property
+    def changes(self) -> dict[str, object]:
+        """The fields that differ from the defaults."""
+        return {name: x for name, x in vars(self).items() if x != FIELDS[name].default}
+
+
+FIELDS: dict[str, Field] = {item.name: item.metadata["field"] for item in fields(Scenario)}
+SWEEPABLE = tuple(name for name, field in FIELDS.items() if field.limits)

@@ -1,0 +1,131 @@
+"""A study: a scenario, what to sweep, which strategies, and how many trials."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from cogtwr.errors import InputError, check_integer, check_name, check_number, quoted
+from cogtwr.precoding.strategies import PAPER_STRATEGIES, check_strategy_name, find_strategy
+from cogtwr.study.scenario import FIELDS, SWEEPABLE, Scenario
+
+MAX_POINTS = 10_000
+MAX_STRATEGIES = 16
+MAX_TRIALS = 1_000_000_000
+MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop:
+    """End a point before the cap on trials, once every strategy meets each target given.
+
+    `rate_width` is the full width of the 95% interval of `su_rate`, in bit/s/Hz. `outages` is
+    a count.
+    """
+
+    rate_width: float | None = None
+    outages: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.rate_width is not None:
+            width = check_number("rate_width", self.rate_width, 1e-9, 100)
+            object.__setattr__(self, "rate_width", width)
+        if self.outages is not None:
+            count = check_integer("outages", self.outages, 1, MAX_TRIALS)
+            object.__setattr__(self, "outages", count)
+
+    @property
+    def targets(self) -> dict[str, float]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """`sweep` maps one or two numeric scenario fields to their values, and may be left out.
+
+    >>> len(Study(sweep={"antennas": [2, 4], "relay_power_db": [0, 10, 20]}).points)
+    6
+    """
+
+    scenario: Scenario = field(default_factory=Scenario)
+    sweep: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    strategies: Sequence[str] = PAPER_STRATEGIES
+    trials: int = 2000
+    seed: int = 1
+    stop: Stop = field(default_factory=Stop)
+
+    def __post_init__(self) -> None:
+        for name, kind in (("scenario", Scenario), ("stop", Stop)):
+            if not isinstance(value := getattr(self, name), kind):
+                raise InputError(f"{name} must be a cogtwr.{kind.__name__}, not {quoted(value)}.")
+        vars(self).update(
+            sweep=_checked_sweep({} if self.sweep is None else self.sweep),
+            strategies=self._checked_strategies(),
+            trials=check_integer("trials", self.trials, 1, MAX_TRIALS),
+            seed=check_integer("seed", self.seed, 0, MAX_SEED),
+        )
+        first = self.points[0]
+        for name in self.sweep.keys() & {"rate_factor", "rate_split"}:
+            if first.rate_a is not None and first.rate_b is not None:
+                raise InputError(f"Sweeping {name} changes nothing while rate_a and rate_b are set.")
+
+    @cached_property
+    def points(self) -> list[Scenario]:
+        """The scenario at each point. The last swept field varies fastest."""
+        return [
+            replace(self.scenario, **dict[str, Any](zip(self.sweep, values, strict=True)))
+            for values in itertools.product(*self.sweep.values())
+        ]
+
+    def _checked_strategies(self) -> tuple[str, ...]:
+        names = _distinct("strategies", self.strategies, MAX_STRATEGIES)
+        for name in names:
+            self._check_strategy(name)
+        return names
+
+    @staticmethod
+    def _check_strategy(name: str) -> None:
+        find_strategy(name)
+
+
+class PastStudy(Study):
+    """A study read back with its results, whose own strategies need not be registered here."""
+
+    @staticmethod
+    def _check_strategy(name: str) -> None:
+        check_strategy_name(name)
+
+
+def _checked_sweep(sweep: Any) -> dict[str, tuple[float, ...]]:
+    if not isinstance(sweep, Mapping):
+        raise InputError(f"sweep must map field names to lists of values, not {quoted(sweep)}.")
+    if len(sweep) > 2:
+        raise InputError(f"sweep takes one or two fields, not {len(sweep)}.")
+    checked = {}
+    for name, given in sweep.items():
+        if check_name("sweep field", name, FIELDS) not in SWEEPABLE:
+            raise InputError(f"{name} is not a number, so it cannot be swept.")
+        values = _distinct(f"The sweep of {name}", given, MAX_POINTS)
+        if any(value is None for value in values):
+            raise InputError(f"The sweep of {name} must hold numbers, not None.")
+        checked[name] = tuple(FIELDS[name].check(name, value) for value in values)
+    if (points := math.prod(map(len, checked.values()))) > MAX_POINTS:
+        raise InputError(f"sweep has {points:,} points and the limit is {MAX_POINTS:,}.")
+    return checked
+
+
+def _distinct(what: str, given: Any, limit: int) -> tuple[Any, ...]:
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        raise InputError(f"{what} must be a list, not {quoted(given)}.")
+    values = tuple(itertools.islice(given, limit + 1))
+    if not 0 < len(values) <= limit:
+        raise InputError(f"{what} must have from 1 to {limit:,} entries.")
+    try:
+        repeats = len(set(values)) < len(values)
+    except TypeError:
+        raise InputError(f"{what} must be a flat list.") from None
+    if repeats:
+        raise InputError(f"{what} must not repeat an entry.")
+    return values

@@ -1,0 +1,100 @@
+"""Reading a result: who leads where, and why a scenario might serve nobody."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import groupby
+from typing import TypeVar
+
+import pandas as pd
+
+from cogtwr.precoding.strategies import label_of
+from cogtwr.study.result import Result
+from cogtwr.study.scenario import FIELDS
+
+# Designs are certified to 1e-6, so a smaller lead in bit/s/Hz could be the solver's.
+SOLVER_NOISE = 1e-6
+_MOST_STRETCHES = 4
+State = TypeVar("State", bound=Hashable)
+
+_ADVICE = {
+    "relay_decoding": "C cannot decode A and B at these rates, which no relay power mends. "
+    "Lower the rates, or add antennas.",
+    "relay_power": "No beams give A and B their rates within C's power. "
+    "Lower the rates, or raise the relay power.",
+    "rate_missed": "The beams miss a primary rate on the true channel. Raise the SINR margin.",
+    "power_exceeded": "The beams spend more than C's power.",
+}
+_UNITS = " If the channels are in physical units, normalise them or give powers and noise in dBm."
+
+
+def winners(result: Result) -> pd.DataFrame:
+    """At each point, the strategy with the highest rate and its paired lead over the next.
+
+    `clear` is whether its lead over every other strategy has a 95% interval above zero.
+    """
+    axes, count = list(result.study.sweep), len(result.study.strategies)
+    cells, pairs = result.table.to_dict("records"), result.differences.to_dict("records")
+    rows = []
+    for point in range(len(cells) // count if count > 1 else 0):
+        ranked = sorted(cells[point * count : (point + 1) * count], key=_falling_rate)
+        best, second = ranked[0]["strategy"], ranked[1]["strategy"]
+        here = pairs[point * count * (count - 1) : (point + 1) * count * (count - 1)]
+        leads = {pair["versus"]: pair for pair in here if pair["strategy"] == best}
+        clear = all(pair["su_rate_low"] > SOLVER_NOISE for pair in leads.values())
+        lead = [leads[second][f"su_rate{end}"] for end in ("", "_low", "_high")]
+        rows.append([*(ranked[0][axis] for axis in axes), best, second, *lead, clear])
+    columns = ["winner", "runner_up", "lead", "lead_low", "lead_high", "clear"]
+    return pd.DataFrame(rows, columns=axes + columns)
+
+
+def _falling_rate(cell: dict) -> float:
+    return 1.0 if pd.isna(cell["su_rate"]) else -cell["su_rate"]
+
+
+def stretches(states: Iterable[tuple[float, State]]) -> Iterator[tuple[State, float, float]]:
+    """Runs of equal states along an axis, as (state, first value, last value)."""
+    for state, group in groupby(sorted(states, key=lambda item: item[0]), lambda item: item[1]):
+        values = [value for value, _ in group]
+        yield state, values[0], values[-1]
+
+
+def lead_sentence(result: Result) -> str:
+    """One sentence on which strategy leads where, and whether the lead exceeds the noise."""
+    table, axes = winners(result), list(result.study.sweep)
+    if table.empty:
+        rates = result.table["su_rate"]
+        span = " to ".join(dict.fromkeys(f"{rate:.3g}" for rate in (rates.min(), rates.max())))
+        return f"{label_of(result.study.strategies[0])} gives D {span} bit/s/Hz on average."
+    clear = table[table["clear"]]
+    if clear.empty:
+        return "No strategy leads the others by more than the sampling noise."
+    leads = " to ".join(dict.fromkeys(f"{x:.2g}" for x in (clear["lead"].min(), clear["lead"].max())))
+    size = f"by {leads} bit/s/Hz, which is more than the sampling noise"
+    if len(clear) == len(table) and clear["winner"].nunique() == 1:
+        where = " at every point" if len(table) > 1 else ""
+        return f"{label_of(clear['winner'].iloc[0])} gives D the highest rate{where}, {size}."
+    runs = list(stretches(zip(table[axes[0]], table["winner"].where(table["clear"], ""), strict=True)))
+    if len(axes) == 1 and len(runs) <= _MOST_STRETCHES:
+        places = [(name, FIELDS[axes[0]].describe(*ends)) for name, *ends in runs]
+    else:
+        counts = table["winner"].where(table["clear"], "").value_counts()
+        places = [(name, f"{count} of {len(table)} points") for name, count in counts.items()]
+    led = " and ".join(f"{label_of(name)} leads at {place}" for name, place in places if name)
+    tied = " and ".join(place for name, place in places if not name)
+    return f"{led}, {size}" + (f"; at {tied} the lead is within it." if tied else ".")
+
+
+def why_nobody_is_served(result: Result) -> str | None:
+    """If every solved trial is an outage, the commonest cause and what would help."""
+    table = result.table
+    if not table["outages"].sum() or (table["outage"] < 1).any():
+        return None
+    counts = result.causes.groupby("cause")["count"].sum()
+    # AF never decodes, so its outages would hide the cause that power cannot mend.
+    decoding = result.causes.query("cause == 'relay_decoding'").groupby("strategy")["share"].mean()
+    cause = "relay_decoding" if decoding.max() > 0.5 else counts.idxmax()
+    rate_a, rate_b = result.study.points[0].rates
+    first = " at the first point" if result.study.sweep else ""
+    return (
+        f"Every trial is an outage. A and B demand {rate_a:.3g} and {rate_b:.3g} bit/s/Hz"
+        f"{first}. {_ADVICE[cause]}{_UNITS if result.channels else ''}"
+    )
