@@ -19,7 +19,11 @@ def study_code(study: Study, measured: bool) -> str:
         f"    strategies={list(study.strategies)},",
         f"    trials={study.trials},",
         f"    seed={study.seed},",
-        *([f"    stop=cogtwr.Stop({_keywords(study.stop.targets)}),"] if study.stop.targets else []),
+        *(
+            [f"    stop=cogtwr.Stop({_keywords(study.stop.targets)}),"]
+            if study.stop.targets
+            else []
+        ),
         ")",
         f"channels = {_READ_CHANNELS if measured else None}",
         "result = cogtwr.simulate(study, channels)",

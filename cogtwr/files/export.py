@@ -74,6 +74,8 @@ FORMATS = {
     "xlsx": Format("Excel", ".xlsx", lambda export: tables.to_excel(export.tables())),
     "mat": Format("MATLAB", ".mat", lambda export: tables.to_mat(export.main_table())),
     "latex": Format("LaTeX table", ".tex", lambda export: latex.to_latex(export.main_table())),
-    "pgfplots": Format("pgfplots", "_plot.tex", lambda export: latex.to_pgfplots(export.main_table())),
+    "pgfplots": Format(
+        "pgfplots", "_plot.tex", lambda export: latex.to_pgfplots(export.main_table())
+    ),
     "zip": Format("Everything, as a zip", ".zip", Export.to_zip),
 }

@@ -49,7 +49,9 @@ def to_latex(table: pd.DataFrame) -> bytes:
     columns = [name for name in table if not name.endswith(("_low", "_high"))]
     if "outage_high" in table:
         columns = [*axes_of(table), *_HEADINGS]
-    headings = [_symbol(name) if name in FIELDS else _HEADINGS.get(name, escape(name)) for name in columns]
+    headings = [
+        _symbol(name) if name in FIELDS else _HEADINGS.get(name, escape(name)) for name in columns
+    ]
     body = [[_cell(row, name) for name in columns] for row in table.to_dict("records")]
     alignment = "".join("r" if pd.api.types.is_numeric_dtype(table[c]) else "l" for c in columns)
     lines = [
@@ -79,7 +81,11 @@ def _picture(table: pd.DataFrame, metric: str) -> list[str]:
     axes, names = axes_of(table), list(table["strategy"].unique())
     options = [f"ylabel={{{escape(METRIC_TITLES[metric])}}}", "grid=major"]
     options += ["legend pos=outer north east"] + ["ymode=log"] * (metric == "outage")
-    options.append(f"xlabel={{{escape(FIELDS[axes[-1]].label)} {_symbol(axes[-1])}}}" if axes else r"xtick=\empty")
+    options.append(
+        f"xlabel={{{escape(FIELDS[axes[-1]].label)} {_symbol(axes[-1])}}}"
+        if axes
+        else r"xtick=\empty"
+    )
     lines, settings = [r"\begin{tikzpicture}", f"\\begin{{axis}}[{', '.join(options)}]"], []
     for (*setting, name), curve in table.groupby([*axes[:-1], "strategy"], sort=False):
         settings += [setting] * (setting not in settings)
@@ -90,14 +96,20 @@ def _picture(table: pd.DataFrame, metric: str) -> list[str]:
         curve = curve.sort_values("x").dropna(subset=metric)
         unseen = (curve[metric] == 0) & (metric == "outage")
         if unseen.any():
-            limits = " ".join(f"({row.x:.10g},{row.outage_high:.6g})" for row in curve[unseen].itertuples())
+            limits = " ".join(
+                f"({row.x:.10g},{row.outage_high:.6g})" for row in curve[unseen].itertuples()
+            )
             marks = "only marks, mark=triangle, mark options={rotate=180}, forget plot"
             lines.append(f"\\addplot[{colour}, {marks}] coordinates {{{limits}}};")
         dash = _DASHES[settings.index(setting) % len(_DASHES)]
         look = f"{colour}, {dash}, mark={_MARKS.get(style.marker, 'star')}, mark options={{solid}}"
         points = [_point(row, metric) for row in curve[~unseen].to_dict("records")]
         if points:
-            lines += [f"\\addplot[{look}, error bars/.cd, y dir=both, y explicit] coordinates {{", *points, "};"]
+            lines += [
+                f"\\addplot[{look}, error bars/.cd, y dir=both, y explicit] coordinates {{",
+                *points,
+                "};",
+            ]
         else:
             lines.append(f"\\addlegendimage{{{look}}}")
         details = [f"{_symbol(axis)} = {x:g}" for axis, x in zip(axes, setting, strict=False)]

@@ -82,7 +82,9 @@ def _tally(stored: Any, count: int) -> Tally:
         and all(len(pair.lone_outages) == 2 for pair in tally.pairs)
         and all(
             len(part.statuses) == len(Status)
-            and part.rate.size + part.statuses[Status.UNSOLVED] == sum(part.statuses) == tally.trials
+            and part.rate.size + part.statuses[Status.UNSOLVED]
+            == sum(part.statuses)
+            == tally.trials
             for part in tally.strategies
         )
     )

@@ -4,11 +4,11 @@ import codecs
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO
 
 from cogtwr.errors import InputError
 
-Source = str | os.PathLike[str] | bytes | BinaryIO
+Source = str | os.PathLike[str] | bytes | IO[bytes]
 MEGABYTE = 2**20
 
 
@@ -29,7 +29,7 @@ def read_bytes(source: Source, max_bytes: int) -> bytes:
     return data
 
 
-def _read_up_to(file: BinaryIO, max_bytes: int) -> bytes:
+def _read_up_to(file: IO[bytes], max_bytes: int) -> bytes:
     data = bytearray()
     while len(data) <= max_bytes and (piece := file.read(MEGABYTE)):
         data += piece

@@ -71,7 +71,7 @@ def read_text_table(text: str) -> TextTable:
     lines = [
         (number, line)
         for number, line in enumerate(text.split("\n"), start=1)
-        if line.strip(" \t,;|\"\xa0")
+        if line.strip(' \t,;|"\xa0')
     ]
     for position, (_, line) in enumerate(islice(lines, _TITLE_LINES)):
         if line.lstrip().startswith(("#", "%")):
@@ -87,7 +87,9 @@ def read_text_table(text: str) -> TextTable:
                 header.pop()
             body = [item for item in lines[position:] if not item[1].lstrip().startswith("#")]
             if len(header) < 2:
-                return TextTable(None, max(i for i, c in enumerate(cells) if c) + 1, delimiter, body)
+                return TextTable(
+                    None, max(i for i, c in enumerate(cells) if c) + 1, delimiter, body
+                )
             return TextTable(header, len(header), delimiter, body)
     raise InputError("No table of numbers was found: it needs at least two columns and one row.")
 

@@ -15,6 +15,15 @@ VECTOR_LINKS = ("h_a", "h_b", "g_a", "g_b", "g_d")
 SCALAR_LINKS = ("h_ad", "h_bd")
 LINKS = VECTOR_LINKS + SCALAR_LINKS
 REQUIRED_LINKS = ("h_a", "h_b", "g_d")
+LINK_NAMES = {
+    "h_a": "A to the relay",
+    "h_b": "B to the relay",
+    "g_d": "The relay to D",
+    "g_a": "The relay to A",
+    "g_b": "The relay to B",
+    "h_ad": "A to D",
+    "h_bd": "B to D",
+}
 
 
 class Channels:

@@ -95,7 +95,7 @@ def score(
     sinr_b = primary_sinr("b", "a", system.noise_b)
     at_d, (left_a, left_b) = received["d"], relaying.uncancelled(decoding)
     if relaying.single_stream:
-        interference = left_a * at_d["ab"]
+        interference: Array = left_a * at_d["ab"]
     else:
         interference = left_a * at_d["a"] + left_b * at_d["b"] + at_d.get("relay_noise", 0.0)
     sinr_d = at_d["secondary"] / (interference + system.noise_d)

@@ -71,7 +71,9 @@ class _Walk(Batch):
         low = np.where(settled & (trial.imbalance < 0), split, self.bracket[0])
         high = np.where(settled & (trial.imbalance > 0), split, self.bracket[1])
         proposal, seen = self._propose(trial)
-        sound = (low < proposal) & (proposal < high) & (np.abs(proposal - split) < self.steps[0] / 2)
+        sound = (
+            (low < proposal) & (proposal < high) & (np.abs(proposal - split) < self.steps[0] / 2)
+        )
         middle = (np.maximum(low, 0) + np.minimum(high, 1)) / 2
         self.split = np.where(settled, np.where(sound, proposal, middle), split)
         self.bracket = np.array([low, high])

@@ -23,7 +23,7 @@ class OutcomeCache:
     """Outcomes by point, strategy and block, shared between threads and bounded in bytes."""
 
     def __init__(self, max_bytes: int) -> None:
-        self._entries = LRUCache(max_bytes, getsizeof=_size)
+        self._entries: LRUCache[Hashable, Outcomes] = LRUCache(max_bytes, getsizeof=_size)
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Outcomes | None:
@@ -37,7 +37,7 @@ class OutcomeCache:
 
     @property
     def bytes_used(self) -> int:
-        return self._entries.currsize
+        return int(self._entries.currsize)
 
 
 def _size(outcomes: Outcomes) -> int:
@@ -61,7 +61,9 @@ class Evaluator:
         self._drawn_for: tuple[object, ...] = ()
         self._drawn: tuple[Channels, Channels | None, Subspace]
 
-    def tally(self, block: Block, point: Scenario, strategies: Sequence[Strategy | BestOf]) -> Tally:
+    def tally(
+        self, block: Block, point: Scenario, strategies: Sequence[Strategy | BestOf]
+    ) -> Tally:
         where = (block.key, block.measured and self._owner, point)
         found = {strategy: self._cache.get((where, strategy)) for strategy in strategies}
         if None in found.values():
@@ -78,6 +80,9 @@ class Evaluator:
         if key != self._drawn_for:
             channels = block.channels(point)
             estimate = block.estimate(point, channels)
-            self._drawn_for, self._drawn = key, (channels, estimate, Subspace.of(channels, estimate))
+            self._drawn_for, self._drawn = (
+                key,
+                (channels, estimate, Subspace.of(channels, estimate)),
+            )
         channels, estimate, subspace = self._drawn
         return Problem(channels, point.system, estimate, subspace)

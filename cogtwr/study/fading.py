@@ -59,7 +59,10 @@ class Block:
         if kappa := scenario.rician_factor:
             sight, scatter = np.sqrt(kappa / (kappa + 1)), np.sqrt(1 / (kappa + 1))
             to_array, to_d = self._line_of_sight(scenario.antennas)
-            vectors, scalars = sight * to_array + scatter * vectors, sight * to_d + scatter * scalars
+            vectors, scalars = (
+                sight * to_array + scatter * vectors,
+                sight * to_d + scatter * scalars,
+            )
         unit = zip(VECTOR_LINKS + SCALAR_LINKS, [*vectors, *scalars], strict=True)
         gains = scenario.mean_gains
         links = {name: (link * np.sqrt(gains[name])).T for name, link in unit}

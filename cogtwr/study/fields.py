@@ -43,7 +43,10 @@ class Field:
 
     def spaced(self, first: float, last: float, points: int) -> tuple[float, ...]:
         """Evenly spaced values without float dust, and without repeats if they must be whole."""
-        values = (round(x) if self.whole else round(x, 10) for x in np.linspace(first, last, points).tolist())
+        values = (
+            round(x) if self.whole else round(x, 10)
+            for x in np.linspace(first, last, points).tolist()
+        )
         return tuple(dict.fromkeys(values))
 
     @property

@@ -102,7 +102,9 @@ def _midpoint(curves: list[_Curves]) -> Judged:
         for name in PAPER_STRATEGIES:
             middle = c.get("su_rate", 0.5, name)
             leads = {x: middle.minus(c.get("su_rate", x, name)) for x in c.values if x != 0.5}
-            checks.append(Check(f"{label_of(name)} at {c.series.label}", all_of(map(above, leads.values()))))
+            checks.append(
+                Check(f"{label_of(name)} at {c.series.label}", all_of(map(above, leads.values())))
+            )
             gaps += [(lead, c.where(x), name) for x, lead in leads.items()]
     gap, where, name = min(gaps)
     return checks, f"The midpoint's least lead is {_shown(gap)}, for {label_of(name)} over {where}."

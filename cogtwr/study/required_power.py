@@ -64,7 +64,7 @@ def _search(tally: Callable[[float], StrategyTally], target: float) -> tuple[flo
         return seen[-1].outage
 
     # Scan upwards: with imperfect channel knowledge, more power can also hurt.
-    scanned = []
+    scanned: list[int] = []
     for power_db in range(POWER_LIMITS[0], POWER_LIMITS[1] + 1, _STRIDE_DB):
         try:
             enough = outage_at(power_db).high <= target

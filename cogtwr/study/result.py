@@ -104,7 +104,13 @@ class Result:
     def causes(self) -> DataFrame:
         """How many outages had each cause, and their share of the solved trials."""
         rows = [
-            (*where, name, cause.name.lower(), part.statuses[cause], _over(part.statuses[cause], part.rate.size))
+            (
+                *where,
+                name,
+                cause.name.lower(),
+                part.statuses[cause],
+                _over(part.statuses[cause], part.rate.size),
+            )
             for where, name, part in self._cells()
             for cause in OUTAGE_CAUSES
         ]

@@ -57,7 +57,7 @@ class Run:
 
     def result(self) -> Result:
         """The result so far."""
-        fingerprint = self.channels and self.channels.fingerprint
+        fingerprint = self.channels.fingerprint if self.channels else None
         return Result(self.study, tuple(self.progress), fingerprint)
 
     def steps(
@@ -95,7 +95,9 @@ class Run:
                 for index, point in enumerate(self.progress)
                 if not self._reasons[index] and point.trials <= start
             ]
-            block = Block(study.seed, start // BLOCK, min(BLOCK, study.trials - start), self.channels)
+            block = Block(
+                study.seed, start // BLOCK, min(BLOCK, study.trials - start), self.channels
+            )
             for first in range(0, len(due), size):
                 indices = due[first : first + size]
                 yield indices, _Task(block, [study.points[i] for i in indices], strategies)

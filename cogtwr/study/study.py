@@ -69,7 +69,9 @@ class Study:
         first = self.points[0]
         for name in self.sweep.keys() & {"rate_factor", "rate_split"}:
             if first.rate_a is not None and first.rate_b is not None:
-                raise InputError(f"Sweeping {name} changes nothing while rate_a and rate_b are set.")
+                raise InputError(
+                    f"Sweeping {name} changes nothing while rate_a and rate_b are set."
+                )
 
     @cached_property
     def points(self) -> list[Scenario]:

@@ -4,15 +4,20 @@ from collections.abc import Hashable, Iterable, Iterator
 from itertools import groupby
 from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 
+from cogtwr.model.channels import Channels
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.result import Result
-from cogtwr.study.scenario import FIELDS
+from cogtwr.study.run import simulate
+from cogtwr.study.scenario import FIELDS, Scenario
+from cogtwr.study.study import Study
 
 # Designs are certified to 1e-6, so a smaller lead in bit/s/Hz could be the solver's.
 SOLVER_NOISE = 1e-6
 _MOST_STRETCHES = 4
+_SAMPLE = 2000
 State = TypeVar("State", bound=Hashable)
 
 _ADVICE = {
@@ -67,12 +72,16 @@ def lead_sentence(result: Result) -> str:
     clear = table[table["clear"]]
     if clear.empty:
         return "No strategy leads the others by more than the sampling noise."
-    leads = " to ".join(dict.fromkeys(f"{x:.2g}" for x in (clear["lead"].min(), clear["lead"].max())))
+    leads = " to ".join(
+        dict.fromkeys(f"{x:.2g}" for x in (clear["lead"].min(), clear["lead"].max()))
+    )
     size = f"by {leads} bit/s/Hz, which is more than the sampling noise"
     if len(clear) == len(table) and clear["winner"].nunique() == 1:
         where = " at every point" if len(table) > 1 else ""
         return f"{label_of(clear['winner'].iloc[0])} gives D the highest rate{where}, {size}."
-    runs = list(stretches(zip(table[axes[0]], table["winner"].where(table["clear"], ""), strict=True)))
+    runs = list(
+        stretches(zip(table[axes[0]], table["winner"].where(table["clear"], ""), strict=True))
+    )
     if len(axes) == 1 and len(runs) <= _MOST_STRETCHES:
         places = [(name, FIELDS[axes[0]].describe(*ends)) for name, *ends in runs]
     else:
@@ -98,3 +107,9 @@ def why_nobody_is_served(result: Result) -> str | None:
         f"Every trial is an outage. A and B demand {rate_a:.3g} and {rate_b:.3g} bit/s/Hz"
         f"{first}. {_ADVICE[cause]}{_UNITS if result.channels else ''}"
     )
+
+
+def level_warning(scenario: Scenario, channels: Channels) -> str | None:
+    """Try an even sample of measured channels, and say why if none can be served."""
+    rows = np.unique(np.linspace(0, len(channels) - 1, _SAMPLE).astype(np.intp))
+    return why_nobody_is_served(simulate(Study(scenario=scenario), channels.take(rows)))

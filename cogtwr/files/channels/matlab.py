@@ -15,7 +15,18 @@ from cogtwr.arrays import Array
 from cogtwr.files.channels.contents import Contents, as_complex
 from cogtwr.files.source import too_large
 
-_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
+_TYPES = {
+    1: "i1",
+    2: "u1",
+    3: "i2",
+    4: "u2",
+    5: "i4",
+    6: "u4",
+    7: "f4",
+    9: "f8",
+    12: "i8",
+    13: "u8",
+}
 _MATRIX, _COMPRESSED = 14, 15
 _CELL, _STRUCT, _SPARSE, _OPAQUE = 1, 2, 5, 17
 _NUMERIC = range(6, 16)

@@ -119,7 +119,9 @@ def _from_user_array(contents: Contents, layout: Layout) -> _Found:
         which = ["users drawn at random"] * 3
     else:
         raise InputError("Give either users, to pick A, B and D, or triples, to draw them.")
-    origins = {link: f"{name} {values.shape}: {who}" for link, who in zip(links, which, strict=True)}
+    origins = {
+        link: f"{name} {values.shape}: {who}" for link, who in zip(links, which, strict=True)
+    }
     return links, origins, {name}
 
 

@@ -48,7 +48,9 @@ def draw_triples(ordered: Array, triples: int, seed: int, max_bytes: int) -> dic
     if triples * 3 * antennas * 16 > max_bytes:
         raise too_large(max_bytes)
     random = np.random.default_rng(check_integer("seed", seed, 0, MAX_SEED))
-    rows, a, b, d = random.integers([realisations, users, users - 1, users - 2], size=(triples, 4)).T
+    rows, a, b, d = random.integers(
+        [realisations, users, users - 1, users - 2], size=(triples, 4)
+    ).T
     # Step over the users already taken.
     b += b >= a
     d += d >= np.minimum(a, b)

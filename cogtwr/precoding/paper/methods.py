@@ -95,7 +95,9 @@ def _solve_rows(
         except np.linalg.LinAlgError:
             solution = None
         if solution is not None:
-            beams = problem.beams(relaying, *_in_subspace(program, solution), rows=slice(row, row + 1))
+            beams = problem.beams(
+                relaying, *_in_subspace(program, solution), rows=slice(row, row + 1)
+            )
             plan.beams.primary[row], plan.beams.secondary[row] = (beam[0] for beam in beams)
             plan.bound[row] = solution.bound
 

@@ -32,7 +32,7 @@ def solve_socp(program: Program, gap: float) -> Solution | None:
         answer = solver.solve(_build, (program.size,), parameters, options)
         if answer.status == "solved":
             real, imaginary = np.split(answer.variables["q"], 2)
-            bound = (answer.value * length_d) ** 2
+            bound = float(answer.value * length_d) ** 2
             found = program.rescale(answer.variables["x"] @ units, real + 1j * imaginary, bound)
             if found and abs(found.sinr - bound) <= gap * found.sinr:
                 return found

@@ -1,0 +1,59 @@
+"""Exports together with their offline charts, for the dashboard and the command line alike."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from cogtwr.charts.common import offline_html
+from cogtwr.charts.sets import paper_charts, result_charts
+from cogtwr.files.code import paper_code
+from cogtwr.files.export import Export
+from cogtwr.files.study_file import study_to_toml
+from cogtwr.model.channels import Channels
+from cogtwr.study.paper_figures import FIGURES, PaperFigure, Series
+from cogtwr.study.result import Result
+
+
+def result_export(result: Result, channels: Channels | None = None) -> Export:
+    return Export.of(result, lambda: offline_html("cogtwr", result_charts(result)), channels)
+
+
+def figure_export(figure: PaperFigure, results: Mapping[Series, Result]) -> Export:
+    return _paper_export(f"Figure {figure.number}. {figure.title}", [figure], results, {})
+
+
+def findings_export(findings: pd.DataFrame, results: Mapping[Series, Result]) -> Export:
+    return _paper_export("The paper's figures", list(FIGURES), results, {"findings": findings})
+
+
+def _paper_export(
+    title: str,
+    figures: list[PaperFigure],
+    results: Mapping[Series, Result],
+    first: dict[str, pd.DataFrame],
+) -> Export:
+    result_of, study = results.__getitem__, next(iter(results.values())).study
+
+    def charts() -> str:
+        panels = {
+            f"Figure {figure.number} {heading}": chart
+            for figure in figures
+            for heading, chart in paper_charts(figure, result_of).items()
+        }
+        return offline_html(title, panels)
+
+    def study_files() -> dict[str, bytes]:
+        return {
+            f"study_{s.axis}_alpha{s.rate_split:g}_k{s.rate_factor:g}.toml": study_to_toml(
+                results[s].study
+            ).encode()
+            for figure in figures
+            for s in figure.series
+        }
+
+    return Export(
+        lambda: first | {f"figure_{figure.number}": figure.table(result_of) for figure in figures},
+        charts,
+        paper_code(study.trials, study.seed),
+        study_files,
+    )

@@ -1,0 +1,109 @@
+"""Heat maps over two swept fields."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from cogtwr.charts.common import GREY, Trace, axis, field_title, figure, marker_of, name_of, tint
+from cogtwr.study.result import axes_of
+
+_MOST_LABELLED = 12  # cells along an axis
+_TIE = "rgba(138, 143, 152, 0.25)"
+
+
+def winner_map(winners: pd.DataFrame) -> go.Figure:
+    """Each cell has its winner's colour, marker and lead, or is grey if the lead is noise."""
+    x, y = winners.columns[:2]
+    names = list(winners.loc[winners["clear"], "winner"].unique())
+    colours = [_TIE, *(tint(name, 0.35) for name in names)]
+    cells = winners.assign(
+        code=[
+            names.index(w) + 1 if c else 0
+            for w, c in zip(winners["winner"], winners["clear"], strict=True)
+        ],
+        hover=[
+            f"{name_of(row.winner)} leads {name_of(row.runner_up)} by {row.lead:.3g}<br>"
+            f"[{row.lead_low:.3g}, {row.lead_high:.3g}] bit/s/Hz"
+            for row in winners.itertuples()
+        ],
+    )
+    steps = [[(i + end) / len(colours), c] for i, c in enumerate(colours) for end in (0, 1)]
+    scale = {"colorscale": steps, "zmin": -0.5, "zmax": len(names) + 0.5, "showscale": False}
+    traces: list[Trace] = [_heat(cells, x, y, "code") | scale]
+    roomy = max(cells[x].nunique(), cells[y].nunique()) <= _MOST_LABELLED
+    for name in names:
+        won = cells[cells["clear"] & (cells["winner"] == name)]
+        traces.append(
+            {
+                "x": _labels(won[x]),
+                "y": _labels(won[y]),
+                "name": name_of(name),
+                "mode": "markers+text" if roomy else "markers",
+                "marker": marker_of(name, size=8 if roomy else 5),
+                "text": [f"{lead:.2f}" if lead >= 0.005 else "&lt;.01" for lead in won["lead"]],
+                "textposition": "bottom center",
+                "textfont": {"size": 11},
+                "hoverinfo": "skip",
+            }
+        )
+    if not cells["clear"].all():
+        key = {"symbol": "square", "color": GREY, "opacity": 0.5, "size": 12}
+        traces.append({"x": [None], "y": [None], "mode": "markers", "marker": key, "name": "Tie"})
+    return figure(traces, 520, **_axes(cells, x, y))
+
+
+def metric_map(table: pd.DataFrame, strategy: str, metric: str) -> go.Figure:
+    """One strategy's rate or outage, on a colour scale shared by all strategies in `table`."""
+    x, y = axes_of(table)[-2:]
+    values, low, high = (table[metric + end] for end in ("", "_low", "_high"))
+    hover = [f"{v:.4g} [{a:.4g}, {b:.4g}]" for v, a, b in zip(values, low, high, strict=True)]
+    bar: dict[str, Any] = {"thickness": 10, "outlinewidth": 0}
+    if metric == "outage":
+        values = np.log10(values.where(values > 0, high))
+        decades = list(range(0, -10, -1))
+        bar |= {
+            "tickvals": decades,
+            "ticktext": [f"10<sup>{d}</sup>" if d else "1" for d in decades],
+        }
+    scale = {
+        "colorscale": "Magma_r" if metric == "outage" else "Viridis",
+        "zmin": float(np.floor(values.fillna(0).min())),
+        "zmax": 0.0 if metric == "outage" else float(values.fillna(0).max()),
+        "colorbar": bar,
+    }
+    cells = table.assign(value=values, hover=hover)[table["strategy"] == strategy]
+    return figure(
+        [_heat(cells, x, y, "value") | scale], 300, showlegend=False, **_axes(cells, x, y)
+    )
+
+
+def _heat(cells: pd.DataFrame, x: str, y: str, value: str) -> Trace:
+    grid, text = (cells.pivot(index=y, columns=x, values=name) for name in (value, "hover"))
+    return {
+        "type": "heatmap",
+        "x": _labels(grid.columns),
+        "y": _labels(grid.index),
+        "z": grid.to_numpy().tolist(),
+        "text": text.fillna("").to_numpy().tolist(),
+        "hovertemplate": "%{x}, %{y}<br>%{text}<extra></extra>",
+        "xgap": 1,
+        "ygap": 1,
+    }
+
+
+def _axes(cells: pd.DataFrame, x: str, y: str) -> dict[str, Any]:
+    return {
+        key: axis(
+            field_title(name),
+            type="category",
+            showgrid=False,
+            range=[-0.5, cells[name].nunique() - 0.5],
+        )
+        for key, name in (("xaxis", x), ("yaxis", y))
+    }
+
+
+def _labels(values: Any) -> list[str]:
+    return [f"{value:.10g}" for value in values]

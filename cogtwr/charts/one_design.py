@@ -1,0 +1,154 @@
+"""Charts that explain one realisation."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from cogtwr.arrays import power
+from cogtwr.charts.common import GREY, NEUTRAL_COLOURS, Trace, axis, figure, name_of, tint
+from cogtwr.model.channels import Channels
+from cogtwr.model.decoding import mac_region
+from cogtwr.model.relaying import Relaying
+from cogtwr.model.symbols import Reception
+from cogtwr.model.system import System
+from cogtwr.study.appearance import style_of
+from cogtwr.study.explanation import Explanation, to_db
+
+STREAMS = {
+    "a": ("A's message", NEUTRAL_COLOURS[1]),
+    "b": ("B's message", NEUTRAL_COLOURS[3]),
+    "ab": ("Both messages", NEUTRAL_COLOURS[1]),
+    "relay_noise": ("Relay noise", GREY),
+    "secondary": ("D's data", NEUTRAL_COLOURS[0]),
+}
+_FLOOR_DB = -30
+_DOTS = 500
+
+
+def power_split_chart(explanations: Sequence[Explanation]) -> go.Figure:
+    traces = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "y": [name_of(item.name) for item in explanations],
+            "x": [getattr(item.design, part)[0] / item.system.power_c for item in explanations],
+            "name": label,
+            "marker": {"color": colour},
+            "texttemplate": "%{x:.0%}",
+            "textposition": "inside",
+            "hovertemplate": "%{x:.2%}",
+        }
+        for part, label, colour in (
+            ("primary_power", "Relaying for A and B", GREY),
+            ("secondary_power", *STREAMS["secondary"]),
+        )
+    ]
+    shares = axis("Share of C's power", tickformat=".0%", rangemode="tozero")
+    return figure(traces, 300, barmode="stack", xaxis=shares, yaxis=axis("", autorange="reversed"))
+
+
+def mac_chart(channels: Channels, system: System) -> go.Figure:
+    """The rate pairs that C can decode, and the one that A and B demand."""
+    most_a, most_b, total = (float(limit[0]) for limit in mac_region(channels, system))
+    region = {
+        "x": [0, most_a, most_a, total - most_b, 0, 0],
+        "y": [0, 0, total - most_a, most_b, most_b, 0],
+        "name": "What C can decode",
+        "mode": "lines",
+        "fill": "toself",
+        "line": {"color": NEUTRAL_COLOURS[4]},
+    }
+    demand = {
+        "x": [system.rate_a],
+        "y": [system.rate_b],
+        "name": "Demanded",
+        "mode": "markers",
+        "marker": {"symbol": "x", "size": 12, "color": NEUTRAL_COLOURS[3]},
+    }
+    x, y = (axis(f"Rate that {user} sends (bit/s/Hz)", rangemode="tozero") for user in "AB")
+    return figure([region, demand], 300, xaxis=x, yaxis=y)
+
+
+def received_chart(item: Explanation) -> go.Figure:
+    """Each stream's power at A, B and D before cancellation, over that receiver's noise."""
+    traces = []
+    for stream, (label, colour) in STREAMS.items():
+        if stream in item.score.received["d"]:
+            levels = [
+                to_db(item.score.received[node][stream][0] / getattr(item.system, f"noise_{node}"))
+                for node in "abd"
+            ]
+            bars = {
+                "x": ["At A", "At B", "At D"],
+                "y": [max(level - _FLOOR_DB, 0) for level in levels],
+                "base": _FLOOR_DB,
+                "hovertext": [f"{level:.1f} dB" for level in levels],
+                "hoverinfo": "text+name",
+            }
+            traces.append({"type": "bar", "name": label, "marker": {"color": colour}, **bars})
+    return figure(
+        traces, yaxis=axis("Power over the noise (dB)", zeroline=True, zerolinecolor=GREY)
+    )
+
+
+def weights_chart(item: Explanation) -> go.Figure:
+    """The size of each beam's weight on each antenna, with its phase on hover."""
+    w, q = item.design.primary[0], item.design.secondary[0]
+    if item.relaying is Relaying.AF:
+        beams = {
+            "a": w @ item.channels.h_a[0] * np.sqrt(item.system.power_a),
+            "b": w @ item.channels.h_b[0] * np.sqrt(item.system.power_b),
+        }
+    else:
+        beams = {"ab": w} if item.relaying.single_stream else {"a": w[0], "b": w[1]}
+    traces = [
+        {
+            "type": "bar",
+            "x": list(range(1, len(beam) + 1)),
+            "y": np.abs(beam).tolist(),
+            "customdata": np.angle(beam, deg=True).tolist(),
+            "name": STREAMS[stream][0],
+            "marker": {"color": STREAMS[stream][1]},
+            "hovertemplate": "%{y:.3g} at %{customdata:.0f}°",
+        }
+        for stream, beam in (beams | {"secondary": q}).items()
+    ]
+    antennas = axis("Antenna", dtick=1 if len(q) <= 12 else None)
+    return figure(traces, xaxis=antennas, yaxis=axis("Size of the weight"))
+
+
+def constellation_chart(strategy: str, receptions: dict[str, Reception]) -> go.Figure:
+    """The samples at A, B and D, side by side."""
+    traces: list[Trace] = []
+    layout: dict[str, Any] = {}
+    for index, (node, reception) in enumerate(receptions.items()):
+        dots, suffix = reception.samples[:_DOTS], str(index + 1) * bool(index)
+        reach = max(1.5, float(np.sqrt(np.quantile(power(dots), 0.98))))
+        traces.append(
+            {
+                "x": dots.real.round(3).tolist(),
+                "y": dots.imag.round(3).tolist(),
+                "xaxis": f"x{suffix}",
+                "yaxis": f"y{suffix}",
+                "mode": "markers",
+                "marker": {
+                    "color": tint(strategy, 0.55),
+                    "size": 2.5,
+                    "symbol": style_of(strategy).marker,
+                },
+                "hoverinfo": "skip",
+            }
+        )
+        bare = {
+            "range": [-reach, reach],
+            "showticklabels": False,
+            "showgrid": False,
+            "constrain": "domain",
+        }
+        bare |= {"zeroline": True, "zerolinecolor": GREY}
+        place = {"domain": [index * 0.35, index * 0.35 + 0.3], "anchor": f"y{suffix}"}
+        layout[f"xaxis{suffix}"] = axis(f"At {node.upper()}", **bare, **place)
+        layout[f"yaxis{suffix}"] = {**bare, "anchor": f"x{suffix}", "scaleanchor": f"x{suffix}"}
+    return figure(traces, 190, showlegend=False, **layout)

@@ -1,0 +1,103 @@
+"""The Design page's view of each strategy: its card, and its column in each tab."""
+
+import math
+
+import pandas as pd
+import streamlit as st
+
+from cogtwr.charts import one_design
+from cogtwr.dashboard.display import chart, plain, side_by_side
+from cogtwr.dashboard.jobs import server
+from cogtwr.model.scoring import OUTAGE_CAUSES, Status
+from cogtwr.precoding.strategies import label_of
+from cogtwr.study.explanation import Explanation, to_db
+
+_SYMBOLS, _MOST_SAMPLES = 20_000, 640_000  # samples are symbols times antennas
+
+
+def card(item: Explanation) -> None:
+    name = plain(label_of(item.name))
+    if item.used.name != item.name and item.transmits:
+        name += f", using {item.used.label}"
+    if item.status is Status.UNSOLVED:
+        st.metric(name, "Unsolved")
+        st.markdown("No solver could certify an answer. This is not an outage.")
+    elif item.status is Status.SERVED:
+        st.metric(name, f"{item.design.rate_d[0]:.3f} bit/s/Hz", help="D's rate in this draw.")
+    else:
+        st.metric(name, "Outage")
+        st.markdown(f"{OUTAGE_CAUSES[item.status]}. {_remedy(item)}")
+    if not item.transmits:
+        return
+    needs = [*map(_decibels, item.relaying.thresholds(item.system)), ""]
+    _sinr_table({"SINR": [_decibels(x) for x in item.sinrs.values()], "Needs": needs})
+    gap = item.design.gap[0]
+    st.caption(
+        "A baseline, with no claim to be optimal."
+        if math.isnan(gap)
+        else f"Certificate: no beams could raise D's planned SINR by more than {gap:.1e} of it."
+    )
+
+
+def _remedy(item: Explanation) -> str:
+    if math.isinf(item.needed_power):
+        return "No relay power would serve them."
+    if math.isnan(item.needed_power):
+        return ""
+    # Rounded up, so that the figure shown is itself enough.
+    needed, has = math.ceil(to_db(item.needed_power) * 100) / 100, to_db(item.system.power_c)
+    return f"Serving A and B takes at least **{needed:.2f} dB**, and C has {has:.4g} dB."
+
+
+def tabs(items: list[Explanation], seed: int) -> None:
+    sending = [item for item in items if item.transmits]
+    if not sending:
+        return
+    bodies = {
+        "Received power": (
+            lambda item: chart(one_design.received_chart(item), f"received-{item.name}"),
+            "Before cancellation. A and B then remove their own message, and D what it decoded. "
+            "A missing bar is more than 30 dB under the noise.",
+        ),
+        "Beam weights": (
+            lambda item: chart(one_design.weights_chart(item), f"weights-{item.name}"),
+            "Point at a bar for its phase. AF's bars are the matrix W applied to each incoming "
+            "signal; W itself is in the download.",
+        ),
+        "Symbols": (
+            lambda item: _symbols(item, seed),
+            "QPSK symbols sent through both phases with noise, these beams and cancellation. The "
+            "SINR is measured from the samples, and predicted by the model.",
+        ),
+    }
+    opened = st.tabs(list(bodies), key="design-details", on_change="rerun")
+    for tab, (body, note) in zip(opened, bodies.values(), strict=True):
+        if tab.open:
+            with tab:
+                for item in side_by_side(sending):
+                    st.markdown(f"**{plain(label_of(item.name))}**")
+                    body(item)
+                st.caption(note)
+
+
+def _symbols(item: Explanation, seed: int) -> None:
+    with server().turns.turn():
+        receptions = item.symbols(min(_SYMBOLS, _MOST_SAMPLES // item.channels.antennas), seed)
+    chart(one_design.constellation_chart(item.name, receptions), f"symbols-{item.name}")
+    _sinr_table(
+        {
+            "Measured": [
+                _decibels(reception.sinr if item.sinrs[node] else 0)
+                for node, reception in receptions.items()
+            ],
+            "Predicted": [_decibels(sinr) for sinr in item.sinrs.values()],
+        }
+    )
+
+
+def _sinr_table(columns: dict[str, list[str]]) -> None:
+    st.table(pd.DataFrame({"At": ["A", "B", "D"], **columns}), border="horizontal", hide_index=True)
+
+
+def _decibels(value: float) -> str:
+    return f"{to_db(value):.2f} dB" if value else "Nothing"

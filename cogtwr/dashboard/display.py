@@ -1,0 +1,51 @@
+"""Putting text, charts and links on a page."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from cogtwr.charts.common import image_config
+from cogtwr.dashboard.visitor import visitor
+from cogtwr.study.scenario import FIELDS
+
+Item = TypeVar("Item")
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Addresses and :shortcodes: are found after escapes are undone, so they need breaking up.
+_LIVE = re.compile(r":(?=\S)|@|www(?=\.)", re.IGNORECASE)
+_SYMBOLS = re.compile(r"\b([PRdxy])\\?_([A-D]{1,2}|0)\b")
+
+
+def plain(text: str) -> str:
+    """Markdown that shows `text` as it is."""
+    return _PUNCTUATION.sub(r"\\\g<0>", _LIVE.sub("\\g<0>\u2060", " ".join(text.split())))
+
+
+def typeset(text: str) -> str:
+    """Like `plain`, with the paper's symbols such as P_C set with subscripts."""
+    return _SYMBOLS.sub(r"$\1_{\2}$", plain(text))
+
+
+def field_label(name: str) -> str:
+    return typeset(FIELDS[name].title)
+
+
+def chart(figure: go.Figure, key: str) -> None:
+    st.plotly_chart(figure, key=key, config=image_config(visitor().image_format.lower()))
+
+
+def side_by_side(items: Sequence[Item], most: int = 3, border: bool = False) -> Iterator[Item]:
+    """Yield each item inside a column of its own, in rows of at most `most`."""
+    width = min(len(items), most)
+    for start in range(0, len(items), most):
+        for column, item in zip(st.columns(width), items[start : start + most], strict=False):
+            with column, st.container(border=border, height="stretch"):
+                yield item
+
+
+def link_to(page: str, label: str, query: dict[str, str] | None = None) -> None:
+    """`page` is the name of one in `shell.PAGES`."""
+    target = st.session_state["pages"][page]
+    st.page_link(target, label=label, icon=":material/arrow_forward:", query_params=query)

@@ -1,0 +1,154 @@
+"""The sidebar's groups of controls, shared by the pages."""
+
+from collections.abc import Collection
+from itertools import groupby
+
+import streamlit as st
+
+from cogtwr.dashboard.display import link_to, plain
+from cogtwr.dashboard.links import ANY_UPLOAD, FINGERPRINT_LENGTH, names_channels
+from cogtwr.dashboard.visitor import visitor
+from cogtwr.dashboard.widgets import bound, field_widget, synced
+from cogtwr.model.channels import Channels
+from cogtwr.precoding.strategies import find_strategy, label_of, strategy_names
+from cogtwr.study.scenario import FIELDS
+from cogtwr.study.study import MAX_SEED, MAX_TRIALS
+
+
+def strategies() -> None:
+    found = map(find_strategy, strategy_names())
+    st.pills(
+        "Strategies",
+        strategy_names(),
+        selection_mode="multi",
+        format_func=lambda name: plain(label_of(name)),
+        help="\n".join(f"- **{plain(s.label)}** {s.summary}." for s in found),
+        wrap=True,
+        **synced(
+            "strategies",
+            list(visitor().settings["strategies"]),
+            lambda new: visitor().change(strategies=tuple(new)),
+        ),
+    )
+
+
+def scenario(swept: Collection[str] = (), given_channels: bool = False) -> None:
+    """The main fields. A swept one is left out, since its axis sets it."""
+    for name, field in FIELDS.items():
+        if field.group == "Main" and name not in swept:
+            field_widget(name, _overridden(name, swept, given_channels))
+
+
+def advanced(swept: Collection[str] = (), given_channels: bool = False, stop: bool = True) -> None:
+    panel = st.expander("Advanced", key=f"{visitor().page}-advanced", on_change="rerun")
+    if not panel.open:  # closed, its widgets would only slow every slider move
+        return
+    with panel:
+        st.toggle(
+            "Type exact values",
+            key="exact",
+            persist_state="session",
+            help="Number boxes in place of the sliders, with each field's full range.",
+        )
+        for group, names in groupby(FIELDS, lambda name: FIELDS[name].group):
+            if group != "Main":
+                st.markdown(f"**{group}**")
+                for name in names:
+                    field_widget(name, _overridden(name, swept, given_channels))
+        if stop:
+            _stopping()
+
+
+def changed_advanced() -> list[str]:
+    """Advanced fields that are not at their defaults, which a closed panel would hide."""
+    return [
+        f"{field.label}: {value:g} {field.unit}".strip()
+        if field.limits
+        else f"{field.label}: {value}"
+        for name, field in FIELDS.items()
+        if field.group != "Main" and (value := visitor().settings[name]) != field.default
+    ]
+
+
+def _overridden(name: str, swept: Collection[str], given_channels: bool) -> str:
+    settings = visitor().settings
+    if name in swept:
+        return "It is being swept."
+    if FIELDS[name].simulated and (given_channels or settings["channels"]):
+        return "Your channels fix it."
+    rates_given = settings["rate_a"] is not None and settings["rate_b"] is not None
+    if name in ("rate_factor", "rate_split") and rates_given:
+        return "Both rates are given directly, under Advanced."
+    return ""
+
+
+def _stopping() -> None:
+    st.markdown("**Stop a point early**")
+    st.number_input(
+        "At a rate interval this wide (bit/s/Hz)",
+        1e-9,
+        100.0,
+        None,
+        format="%g",
+        placeholder="Never",
+        help="Checked after every 5,000 trials. The number of trials is then a cap.",
+        **bound("stop_rate_width"),
+    )
+    st.number_input(
+        "At this many outages",
+        1,
+        MAX_TRIALS,
+        None,
+        placeholder="Never",
+        help="Every strategy must reach it. With both targets set, both must be met.",
+        **bound("stop_outages"),
+    )
+
+
+def trials(fixed: bool = False) -> None:
+    left, right = st.columns(2, gap="xsmall", wrap=False)
+    hint = "Random channel draws at each point. With your own channels, each is used once."
+    left.number_input(
+        "Trials", 1, MAX_TRIALS, step=1000, help=hint, disabled=fixed, **bound("trials")
+    )
+    with right:
+        seed()
+
+
+def seed() -> None:
+    st.number_input(
+        "Seed", 0, MAX_SEED, help="The same seed gives the same draws.", **bound("seed")
+    )
+
+
+def channel_source() -> None:
+    own = visitor()
+    uploaded = own.channels.fingerprint[:FINGERPRINT_LENGTH] if own.channels else ANY_UPLOAD
+    st.radio(
+        "Channels",
+        ["Simulated", "Uploaded"],
+        horizontal=True,
+        help="Random fading, or a file of your own from the Channels page.",
+        **synced(
+            "channels",
+            "Uploaded" if own.settings["channels"] else "Simulated",
+            lambda new: own.change(channels=uploaded if new == "Uploaded" else ""),
+        ),
+    )
+
+
+def chosen_channels() -> Channels | None:
+    """The visitor's channels if they are asked for. Ends the page if they are not here."""
+    own = visitor()
+    wanted = own.settings["channels"]
+    if not wanted:
+        return None
+    if not (own.channels and names_channels(wanted, own.channels)):
+        st.info(
+            "This study needs a channel file. An upload stays private to the visitor who made it, "
+            "so a link cannot carry it. Load the file, or pick simulated channels in the sidebar.",
+            icon=":material/upload_file:",
+        )
+        link_to("channels", "Load a channel file")
+        st.stop()
+    return own.channels

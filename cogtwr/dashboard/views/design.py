@@ -1,0 +1,168 @@
+"""Design: one realisation, and what each strategy does with it."""
+
+import re
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from cogtwr.arrays import Array
+from cogtwr.charts import one_design
+from cogtwr.charts.common import offline_html
+from cogtwr.dashboard import design_details, result_parts, sidebar
+from cogtwr.dashboard.display import chart, plain, side_by_side
+from cogtwr.dashboard.exports import channel_download, export_buttons
+from cogtwr.dashboard.jobs import server
+from cogtwr.dashboard.requests import scenario_of, study_of, typed_channels
+from cogtwr.dashboard.visitor import visitor
+from cogtwr.dashboard.widgets import bound, synced
+from cogtwr.errors import InputError
+from cogtwr.files.channels import writing
+from cogtwr.files.code import CHANNELS_FILE, design_code
+from cogtwr.files.export import Export
+from cogtwr.files.study_file import study_to_toml
+from cogtwr.model.channels import LINK_NAMES, Channels
+from cogtwr.model.decoding import decode
+from cogtwr.precoding.strategies import label_of
+from cogtwr.study.explanation import Explanation, explanation_table
+from cogtwr.study.fading import draw_trial
+from cogtwr.study.study import MAX_TRIALS, Study
+
+_MOST_TYPED_ANTENNAS = 8
+
+
+def show() -> None:
+    settings = visitor().settings
+    with st.sidebar:
+        sidebar.strategies()
+        _pick_realisation()
+        sidebar.scenario(given_channels=settings["typed"])
+        if not settings["typed"]:
+            sidebar.channel_source()
+        sidebar.advanced(given_channels=settings["typed"], stop=False)
+
+    st.title("One design, explained")
+    st.caption("A single draw of the channels, and the beams that each strategy finds for it.")
+    if settings["typed"]:
+        _typing_boxes()
+    study = study_of(settings)
+    typed = typed_channels(settings) if settings["typed"] else None
+    source, trial = (typed, 1) if typed else (sidebar.chosen_channels(), settings["trial"])
+    system = study.scenario.system
+    with server().turns.turn():
+        channels, estimate = draw_trial(study.scenario, trial, study.seed, source)
+        items = [Explanation.of(name, channels, system, estimate) for name in study.strategies]
+
+    result_parts.settings_caption()
+    st.markdown(_phase_one(channels, items[0]))
+    for item in side_by_side(items, border=True):
+        design_details.card(item)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        chart(one_design.power_split_chart(items), "split")
+    with right:
+        chart(one_design.mac_chart(channels, system), "mac")
+    design_details.tabs(items, study.seed)
+    upload = None if typed else source
+    code = design_code(study, trial, upload is not None, typed)
+    with st.container(horizontal=True):
+        _downloads(study, items, estimate, upload, code)
+
+
+def _pick_realisation() -> None:
+    settings = visitor().settings
+    left, right = st.columns(2, gap="xsmall", wrap=False)
+    hint = "Trial 1 is the first draw of any study with this seed."
+    left.number_input(
+        "Trial", 1, MAX_TRIALS, help=hint, disabled=settings["typed"], **bound("trial")
+    )
+    with right:
+        sidebar.seed()
+    st.toggle(
+        "Type the channels in",
+        help="Starts from a simulated draw, which you can then edit.",
+        **synced("typed", settings["typed"], _start_typing),
+    )
+
+
+def _start_typing(typed: bool) -> None:
+    own = visitor()
+    own.change(typed=typed, **dict.fromkeys(LINK_NAMES, ""))
+    if not typed:
+        return
+    try:
+        scenario = scenario_of(own.settings)
+    except InputError:  # the page is already saying why
+        return
+    small = replace(scenario, antennas=min(scenario.antennas, _MOST_TYPED_ANTENNAS))
+    channels, _ = draw_trial(small, own.settings["trial"], own.settings["seed"])
+    own.change(
+        **{
+            name: ", ".join(f"{x:.3g}" for x in link.ravel())
+            for name, link in channels.links.items()
+        }
+    )
+
+
+def _typing_boxes() -> None:
+    with st.container(border=True):
+        st.caption(
+            "One number for each antenna, such as 1+2j, with commas between. Left empty, g_a and "
+            "g_b equal h_a and h_b, and h_ad and h_bd are 0."
+        )
+        for link in side_by_side(list(LINK_NAMES), 2):
+            st.text_input(f"{LINK_NAMES[link]}, {plain(link)}", **bound(link))
+
+
+def _phase_one(channels: Channels, item: Explanation) -> str:
+    relay, has_a, has_b = (bool(flag[0]) for flag in decode(channels, item.system))
+    at_d = {
+        (True, True): "both messages",
+        (True, False): "A's message only",
+        (False, True): "B's message only",
+        (False, False): "neither message",
+    }[has_a, has_b]
+    can = "can" if relay else "cannot"
+    return (
+        f"**In phase 1, C {can} decode both A and B, and D decodes {at_d}.** "
+        "D cancels what it decoded, though of a single combined stream only if it has both."
+    )
+
+
+def _downloads(
+    study: Study,
+    items: list[Explanation],
+    estimate: Channels | None,
+    upload: Channels | None,
+    code: str,
+) -> None:
+    arrays: dict[str, Array] = dict(items[0].channels.links)
+    if estimate:
+        arrays |= {f"estimated_{name}": estimate.links[name] for name in ("g_a", "g_b", "g_d")}
+    for item in items:
+        stem = re.sub(r"\W", "_", item.name)
+        arrays |= {
+            f"{stem}_primary": item.design.primary,
+            f"{stem}_secondary": item.design.secondary,
+        }
+
+    def charts() -> str:
+        figures = {"Power split": one_design.power_split_chart(items)}
+        figures["Phase 1"] = one_design.mac_chart(items[0].channels, items[0].system)
+        for item in (item for item in items if item.transmits):
+            figures[f"{label_of(item.name)}: received power"] = one_design.received_chart(item)
+            figures[f"{label_of(item.name)}: beam weights"] = one_design.weights_chart(item)
+        return offline_html("One design", figures)
+
+    def files() -> dict[str, bytes]:
+        return {
+            "study.toml": study_to_toml(study, upload.fingerprint if upload else None).encode(),
+            "beams.npz": writing.to_npz(arrays),
+            **({CHANNELS_FILE: writing.to_npz(upload.links)} if upload else {}),
+        }
+
+    export = Export(lambda: {"design": explanation_table(items)}, charts, code, files)
+    export_buttons(export, channel_download(upload), stem="design")
+    for suffix, write in ((".npz", writing.to_npz), (".mat", writing.to_mat)):
+        label = f"Channels and beams ({suffix})"
+        st.download_button(label, partial(write, arrays), f"beams{suffix}", on_click="ignore")

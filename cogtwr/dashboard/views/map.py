@@ -1,0 +1,161 @@
+"""Map: which strategy wins over two swept fields, and the power that an outage target needs."""
+
+import math
+from dataclasses import replace
+from itertools import count
+
+import pandas as pd
+import streamlit as st
+
+from cogtwr.charts.breakdowns import wins_chart
+from cogtwr.charts.maps import metric_map, winner_map
+from cogtwr.dashboard import result_parts, sidebar
+from cogtwr.dashboard.display import chart, plain, side_by_side, typeset
+from cogtwr.dashboard.exports import export_buttons, result_downloads
+from cogtwr.dashboard.jobs import Job, job, refuse_if_too_large
+from cogtwr.dashboard.limits import host_limits, work_of
+from cogtwr.dashboard.requests import study_of
+from cogtwr.dashboard.visitor import visitor
+from cogtwr.dashboard.widgets import axis_widgets, bound
+from cogtwr.files.code import map_code
+from cogtwr.model.channels import Channels
+from cogtwr.precoding.strategies import label_of
+from cogtwr.study.required_power import MOST_EVALUATIONS, TARGET_LIMITS, required_power
+from cogtwr.study.result import Result
+from cogtwr.study.study import Study
+from cogtwr.study.summary import winners
+
+
+def show() -> None:
+    settings = visitor().settings
+    with st.sidebar:
+        sidebar.strategies()
+        axis_widgets("x", "Across")
+        axis_widgets("y", "Up")
+        # The swept fields stay: they set the scenario for the question of least power.
+        sidebar.scenario()
+        sidebar.trials(fixed=bool(settings["channels"]))
+        sidebar.channel_source()
+        sidebar.advanced()
+
+    st.title("Which strategy, where")
+    st.caption("Each cell is a study of its own, and all of them meet the same channel draws.")
+    channels = sidebar.chosen_channels()
+    study = study_of(settings, "x", "y")
+    refuse_if_too_large(study, channels)
+    search = MOST_EVALUATIONS * work_of(replace(study, sweep={}), channels)
+    affordable = search <= host_limits().max_designs
+    with job([study], channels, search * affordable) as running:
+        result = running.result(study)
+        with st.container():
+            worth_charting = result_parts.headline(result)
+            result_parts.settings_caption()
+        if result.table.empty:
+            return
+        with st.container():
+            if worth_charting:
+                _maps(result)
+        buttons = st.container(horizontal=True)
+        powers = _least_power(running, study, channels, affordable)
+
+    export, more = result_downloads(result, channels)
+    extra = {"winners": winners(result)} | ({} if powers is None else {"least_power": powers})
+    code = map_code(result.study, channels is not None, settings["target_outage"])
+    with buttons:
+        export_buttons(replace(export, tables=lambda: export.tables() | extra, code=code), more)
+
+
+def _maps(result: Result) -> None:
+    table = result.table
+    adaptive = ["Adaptive's choices"] * ("adaptive" in result.study.strategies)
+    winner, rate, outage, *choices, numbers = st.tabs(
+        ["Winner", "Rate", "Outage", *adaptive, "Table"], key="maps", on_change="rerun"
+    )
+    if winner.open:
+        with winner:
+            if len(result.study.strategies) < 2:
+                st.info("Pick a second strategy to see which wins.")
+            else:
+                chart(winner_map(winners(result)), "winners")
+                st.caption(
+                    "Numbers are the winner's lead in D's rate over the runner-up, in bit/s/Hz. "
+                    "Grey cells are ties: the lead's 95% interval reaches zero."
+                )
+    for tab, metric, note in (
+        (rate, "su_rate", "D's mean rate in bit/s/Hz, with outages counted as zero."),
+        (
+            outage,
+            "outage",
+            "Outage probability. Where none was seen, the colour is its upper limit.",
+        ),
+    ):
+        if tab.open:
+            with tab:
+                for name in side_by_side(result.study.strategies):
+                    st.markdown(f"**{plain(label_of(name))}**")
+                    chart(metric_map(table, name, metric), f"{metric}-{name}")
+                st.caption(note)
+    if choices and choices[0].open:
+        with choices[0]:
+            across = next(iter(result.study.sweep))
+            chart(wins_chart(result_parts.at_one_point(result.wins, [across])), "wins")
+    if numbers.open:
+        with numbers:
+            result_parts.data_table(table)
+
+
+def _least_power(
+    running: Job, study: Study, channels: Channels | None, affordable: bool
+) -> pd.DataFrame | None:
+    target = visitor().settings["target_outage"]
+    st.subheader(f"What is the least relay power for {target * 100:g}% outage?")
+    rates = "{:.3g} and {:.3g}".format(*study.scenario.rates)
+    st.caption(typeset(f"For the sidebar's scenario, where A and B send {rates} bit/s/Hz."))
+    st.number_input(
+        "Outage target",
+        *TARGET_LIMITS,
+        step=0.005,
+        format="%g",
+        width=200,
+        **bound("target_outage"),
+    )
+    if not affordable:
+        st.info(
+            "This search is over the server's limit. Show code gives it to run on your machine."
+        )
+    if not affordable or running.stopped:
+        return None
+    steps, most = count(), MOST_EVALUATIONS * len(study.strategies)
+
+    def on_step() -> None:
+        done = next(steps) / most
+        running.show(lambda: done, "Searching for the least power")
+
+    running.take_place()
+    table = required_power(study, target, channels, evaluator=running.evaluator, on_step=on_step)
+    result_parts.unsolved_warning(table)
+    answers = [_answer(row) for row in table.to_dict("records")]
+    st.table(
+        pd.DataFrame(answers, columns=["Strategy", "Least relay power", "95% interval"]),
+        hide_index=True,
+    )
+    return table
+
+
+def _answer(row: dict) -> tuple[str, str, str]:
+    power, low, high = (row[f"relay_power_db{end}"] for end in ("", "_low", "_high"))
+    floor = (
+        f"{row['least_outage']:.2%} [{row['least_outage_low']:.2%}, {row['least_outage_high']:.2%}]"
+    )
+    name = plain(label_of(row["strategy"]))
+    if math.isinf(low):
+        return name, "No power is enough", f"The least outage at any power is {floor}"
+    if math.isinf(power):
+        return (
+            name,
+            "Probably no power is enough",
+            f"The least outage is {floor}; more trials would tell",
+        )
+    if math.isinf(high):
+        return name, f"{power:.1f} dB", f"From {low:.1f} dB up; an upper end needs more trials"
+    return name, f"{power:.1f} dB", f"{low:.1f} to {high:.1f} dB"

@@ -1,0 +1,95 @@
+"""Paper: Figures 2 to 7 simulated afresh, and a verdict on each finding."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import streamlit as st
+
+from cogtwr.charts.exports import figure_export, findings_export
+from cogtwr.charts.sets import paper_charts
+from cogtwr.dashboard import result_parts, sidebar
+from cogtwr.dashboard.display import chart, link_to, plain, side_by_side, typeset
+from cogtwr.dashboard.exports import export_buttons
+from cogtwr.dashboard.jobs import job, over_limit
+from cogtwr.dashboard.limits import work_of
+from cogtwr.dashboard.links import study_query
+from cogtwr.dashboard.visitor import visitor
+from cogtwr.study import verdicts
+from cogtwr.study.findings import judge_findings
+from cogtwr.study.paper_figures import ALL_SERIES, FIGURES, PaperFigure, Series
+from cogtwr.study.result import Result
+
+_BADGES = {
+    verdicts.HOLDS: "green",
+    verdicts.IN_PART: "orange",
+    verdicts.FAILS: "red",
+    verdicts.TOO_CLOSE: "gray",
+}
+_PLACES = {"holds_at": "Holds", "fails_at": "Fails", "too_close_at": "Too close to call"}
+
+
+def show() -> None:
+    trials, seed = visitor().settings["trials"], visitor().settings["seed"]
+    with st.sidebar:
+        sidebar.trials()
+        st.caption(
+            typeset(
+                "All else is the paper's set-up. M is the number of antennas at the relay, P_C its "
+                "power and d_AC its place between A and B. K scales the rate that A and B demand, "
+                "and α is A's share of it."
+            )
+        )
+        contents = [f"[Figure {f.number}](#figure-{f.number}): {f.title}" for f in FIGURES]
+        st.markdown("\n".join(f"- {line}" for line in [*contents, "[Findings](#findings)"]))
+
+    st.title("The paper, reproduced")
+    st.caption(
+        "R. Wang, M. Tao and Y. Liu, “Optimal Linear Transceiver Designs for Cognitive Two-Way "
+        "Relay Networks”, IEEE Transactions on Signal Processing 61(4), 2013. Every curve is "
+        "simulated here and now, with its 95% interval."
+    )
+    studies = {series: series.study(trials, seed) for series in ALL_SERIES}
+    if over_limit(sum(map(work_of, studies.values()))):
+        st.code(f"cogtwr paper --out paper --trials {trials} --seed {seed}", "bash")
+        return
+    results: dict[Series, Result] = {}
+    with job(list(studies.values())) as running:
+        for figure in FIGURES:
+            results |= {s: running.result(studies[s]) for s in figure.series if s not in results}
+            if not all(results[series].finished for series in figure.series):
+                return
+            _figure(figure, {series: results[series] for series in figure.series})
+    findings = judge_findings(results)
+    _findings(findings)
+    with st.container(horizontal=True):
+        export_buttons(findings_export(findings, results), stem="findings", without="pgfplots")
+
+
+def _figure(figure: PaperFigure, results: Mapping[Series, Result]) -> None:
+    st.subheader(f"Figure {figure.number}. {figure.title}", f"figure-{figure.number}")
+    result_parts.unsolved_warning(figure.table(results.__getitem__))
+    for heading, panel in side_by_side(list(paper_charts(figure, results.__getitem__).items()), 2):
+        st.caption(plain(heading))
+        chart(panel, f"figure-{figure.number}-{heading}")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        export_buttons(figure_export(figure, results), stem=f"figure_{figure.number}")
+        with st.popover("Open in Compare", icon=":material/stacked_line_chart:"):
+            for series, result in results.items():
+                link_to("compare", series.label, study_query(result.study))
+
+
+def _findings(findings: pd.DataFrame) -> None:
+    st.subheader("The nine findings", "findings")
+    st.caption(
+        "Each claim is tested at every point above that it covers, with paired 95% intervals. "
+        "More trials settle more of the close calls."
+    )
+    for row in findings.to_dict("records"):
+        with st.container(border=True, gap="xsmall"):
+            badge = f":{_BADGES[row['verdict']]}-badge[{row['verdict'].capitalize()}]"
+            st.markdown(f"{badge} **{row['finding']}\\. {typeset(row['claim'])}**")
+            st.markdown(typeset(row["evidence"]))
+            if row["verdict"] != verdicts.HOLDS:
+                for column, label in _PLACES.items():
+                    if row[column]:
+                        st.caption(f"**{label}:** {typeset(row[column])}")

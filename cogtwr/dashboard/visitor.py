@@ -1,0 +1,56 @@
+"""What one visitor's session holds: settings, kept in step with the address, and uploads."""
+
+import secrets
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from cachetools import LRUCache
+
+from cogtwr.dashboard import links
+from cogtwr.model.channels import Channels
+
+_KEPT_RESULTS = 24
+
+
+@dataclass
+class Visitor:
+    settings: links.Settings = field(default_factory=lambda: links.from_query({})[0])
+    link_problems: list[str] = field(default_factory=list)
+    page: str = ""
+    address: dict[str, str] | None = None  # as last read or written
+    token: str = field(default_factory=secrets.token_hex)
+    channels: Channels | None = None
+    channels_name: str = ""
+    pinned: pd.DataFrame | None = None
+    image_format: str = "SVG"
+    results: LRUCache = field(default_factory=lambda: LRUCache(_KEPT_RESULTS))
+    stopped: object = None  # the job that the visitor stopped
+
+    def follow_address(self, page: str) -> None:
+        """Take the settings from the address if it is new, and keep them across a page change."""
+        query = {name: ",".join(st.query_params.get_all(name)) for name in st.query_params}
+        if query != self.address and (query or page == self.page):
+            self.settings, self.link_problems = links.from_query(query)
+        self.page, self.address = page, query
+        # A faulty link stays as it came until a control changes, so that it can be mended.
+        if not self.link_problems:
+            self.write_address()
+
+    def write_address(self) -> None:
+        query = links.to_query(self.settings)
+        untouched = not self.address and len(query) == 1
+        if query != self.address and not untouched:
+            st.query_params.from_dict(query)
+            self.address = query
+
+    def change(self, **values: Any) -> None:
+        self.settings.update(values)
+        self.link_problems = []
+
+
+def visitor() -> Visitor:
+    if "visitor" not in st.session_state:
+        st.session_state["visitor"] = Visitor()
+    return st.session_state["visitor"]

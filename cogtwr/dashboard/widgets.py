@@ -1,0 +1,105 @@
+"""Widgets that show and change the visitor's settings."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from cogtwr.dashboard.display import field_label, typeset
+from cogtwr.dashboard.links import NO_SWEEP, axis_settings
+from cogtwr.dashboard.requests import axis_range
+from cogtwr.dashboard.visitor import visitor
+from cogtwr.study.scenario import FIELDS, SWEEPABLE
+from cogtwr.study.study import MAX_POINTS
+
+# (least, most, step) of the sliders, which stretch to take in a value from a link.
+_SLIDERS: dict[str, tuple[float, float, float]] = {
+    "antennas": (1, 16, 1),
+    "relay_power_db": (-10, 40, 0.5),
+    "primary_power_db": (-10, 40, 0.5),
+    "rate_factor": (0, 6, 0.1),
+    "rate_split": (0, 1, 0.05),
+    "relay_position": (0.05, 0.95, 0.05),
+}
+
+
+def synced(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
+    """Keywords for a widget that shows `value`, and calls `store` when the visitor changes it."""
+    key = f"{visitor().page}-{key}"
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+
+
+def bound(name: str, shown: Any = None, variant: str = "") -> dict[str, Any]:
+    """`synced` for a setting. `shown` stands in for it, and `variant` makes a fresh widget."""
+    value = visitor().settings[name] if shown is None else shown
+    return synced(name + variant, value, lambda new: visitor().change(**{name: new}))
+
+
+def field_widget(name: str, overridden: str = "") -> None:
+    """`overridden` says why the field has no effect at the moment."""
+    field, value = FIELDS[name], visitor().settings[name]
+    label = field_label(name)
+    options: dict[str, Any] = {
+        "help": typeset(f"{field.help} {overridden}"),
+        "disabled": bool(overridden),
+    }
+    kind = int if field.whole else float
+    if field.choices:
+        st.selectbox(label, field.choices, format_func=str.capitalize, **options, **bound(name))
+    elif field.limits is None:
+        st.toggle(label, **options, **bound(name))
+    elif name in _SLIDERS and not st.session_state.get("exact"):
+        least, most, step = _SLIDERS[name]
+        least, most = min(least, value), max(most, value)
+        keywords = options | bound(name, variant=f"-{least}-{most}")
+        st.slider(label, kind(least), kind(most), step=kind(step), format="%g", **keywords)
+    else:
+        if field.default is None:
+            options |= {"value": None, "placeholder": "From the settings above"}
+        low, high, step = map(kind, (*field.limits, field.span[2]))
+        st.number_input(
+            label,
+            low,
+            high,
+            step=step,
+            format="%d" if field.whole else "%g",
+            **options,
+            **bound(name),
+        )
+
+
+def axis_widgets(prefix: str, label: str, optional: bool = False) -> None:
+    """The field to sweep and its values."""
+    settings = visitor().settings
+    st.selectbox(
+        label,
+        [*SWEEPABLE, *[NO_SWEEP] * optional],
+        format_func=_axis_name,
+        help="The setting that varies along the axis.",
+        **synced(
+            prefix, settings[prefix], lambda new: visitor().change(**axis_settings(prefix, new))
+        ),
+    )
+    if settings[prefix] == NO_SWEEP:
+        return
+    if settings[f"{prefix}_values"]:
+        hint = "Numbers with commas between them. Clear the list to get an even range."
+        st.text_input("Values", help=hint, **bound(f"{prefix}_values"))
+        return
+    first, last, points = axis_range(settings, prefix)
+    left, middle, right = st.columns(3, gap="xsmall", wrap=False)
+    end = partial(st.number_input, min_value=-1e6, max_value=1e6, format="%g")
+    with left:
+        end("From", **bound(f"{prefix}_from", float(first)))
+    with middle:
+        end("To", **bound(f"{prefix}_to", float(last)))
+    right.number_input("Points", 1, MAX_POINTS, **bound(f"{prefix}_points", points))
+
+
+def _axis_name(name: str) -> str:
+    if name == NO_SWEEP:
+        return "Nothing: one point"
+    return FIELDS[name].label + f" ({FIELDS[name].unit})" * bool(FIELDS[name].unit)

@@ -1,0 +1,88 @@
+"""One realisation under one strategy, with everything needed to explain it."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import pandas as pd
+
+from cogtwr.model.channels import Channels
+from cogtwr.model.relaying import Relaying
+from cogtwr.model.scoring import Score, Status, score
+from cogtwr.model.symbols import Reception, send_symbols
+from cogtwr.model.system import System
+from cogtwr.precoding.design import design
+from cogtwr.precoding.least_power import least_power
+from cogtwr.precoding.result import Design
+from cogtwr.precoding.strategies import BUILT_IN_NAMES, Strategy, find_strategy
+
+
+def to_db(value: float) -> float:
+    return 10 * math.log10(value) if value > 0 else -math.inf if value == 0 else math.nan
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`used` differs from `name` under "adaptive". `needed_power` is set in a lack of power."""
+
+    name: str
+    used: Strategy
+    channels: Channels
+    system: System
+    design: Design
+    score: Score
+    needed_power: float
+
+    @classmethod
+    def of(cls, name: str, channels: Channels, system: System, estimate: Channels | None) -> Self:
+        result = design(channels, system, name, estimate=estimate)
+        used = find_strategy(str(result.chosen[0]))
+        assert isinstance(used, Strategy)
+        if used.name != name:
+            result = design(channels, system, used.name, estimate=estimate)
+        needed = math.inf if result.status[0] == Status.RELAY_DECODING else math.nan
+        if result.status[0] == Status.RELAY_POWER and name in BUILT_IN_NAMES:
+            needed = float(least_power(estimate or channels, system, name)[0])
+        scored = score(channels, system, used.relaying, result.beams)
+        return cls(name, used, channels, system, result, scored, needed)
+
+    @property
+    def status(self) -> Status:
+        return Status(self.design.status[0])
+
+    @property
+    def relaying(self) -> Relaying:
+        return self.used.relaying
+
+    @property
+    def transmits(self) -> bool:
+        return bool(self.design.primary_power[0] + self.design.secondary_power[0] > 0)
+
+    @property
+    def sinrs(self) -> dict[str, float]:
+        return {node: float(getattr(self.score, f"sinr_{node}")[0]) for node in "abd"}
+
+    def symbols(self, count: int, seed: int) -> dict[str, Reception]:
+        return send_symbols(
+            self.channels, self.system, self.relaying, self.design.beams, count, seed
+        )
+
+    def row(self) -> dict[str, Any]:
+        result, (need_a, need_b) = self.design, self.relaying.thresholds(self.system)
+        return {
+            "strategy": self.name,
+            "status": self.status.name.lower(),
+            "su_rate": result.rate_d[0],
+            "su_power_share": result.secondary_power[0] * result.feasible[0] / self.system.power_c,
+            "sinr_d": result.sinr_d[0],
+            "gap": result.gap[0],
+            "sinr_a": result.sinr_a[0],
+            "threshold_a": need_a,
+            "sinr_b": result.sinr_b[0],
+            "threshold_b": need_b,
+            "least_power_db": to_db(self.needed_power),
+        }
+
+
+def explanation_table(explanations: list[Explanation]) -> pd.DataFrame:
+    return pd.DataFrame([explanation.row() for explanation in explanations])

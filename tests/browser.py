@@ -1,0 +1,78 @@
+"""A real server on loopback and a real Chromium, for the browser tests and the benchmarks."""
+
+import io
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pandas as pd
+
+ROOT = Path(__file__).parents[1]
+CHART = ".js-plotly-plot"
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+_IDLE = """() => document.querySelector('[data-test-script-state="notRunning"]')
+    && document.querySelector('h1') && !document.querySelector('[data-stale="true"]')
+    && !document.querySelector('[data-testid="stSkeleton"]')"""
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serve(command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT, **environment):
+    """Yields the address and the process. No page has been requested yet."""
+    port = free_port()
+    address = f"http://127.0.0.1:{port}"
+    flags = ["--server.address=127.0.0.1", f"--server.port={port}", "--server.headless=true"]
+    process = subprocess.Popen(
+        [*command, *flags], cwd=cwd, env=os.environ | environment, stdout=subprocess.DEVNULL
+    )
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        for _ in range(1200):
+            with suppress(OSError), direct.open(f"{address}/_stcore/health", timeout=1):
+                break
+            assert process.poll() is None, "the server ended"
+            time.sleep(0.05)
+        yield address, process
+    finally:
+        process.kill()
+        process.wait()
+
+
+def settle(page):
+    """Wait until the script has run and the page has stayed as it is for a moment."""
+    for _ in range(2):
+        page.wait_for_timeout(300)
+        page.wait_for_function(_IDLE, timeout=90_000)
+
+
+def download(page, label, index=0):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=label).nth(index).click()
+    return Path(started.value.path()).read_bytes()
+
+
+def download_table(page, index=0):
+    data = download(page, "Download CSV", index)
+    return pd.read_csv(io.BytesIO(data), float_precision="round_trip")
