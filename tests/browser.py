@@ -75,4 +75,4 @@ def download(page, label, index=0):
 
 def download_table(page, index=0):
     data = download(page, "Download CSV", index)
-    return pd.read_csv(io.BytesIO(data), float_precision="round_trip")
+    return pd.read_csv(io.BytesIO(data))

@@ -40,7 +40,7 @@ def metric_chart(layers: Sequence[Layer], metric: str, curve: Curve | None = Non
         traces += _layer_traces(layer, metric, log)
     if any(trace.get("meta") == "limit" for trace in traces):
         key = {"symbol": "triangle-down-open", "color": GREY, "size": 9}
-        name = "None seen: upper limit"
+        name = "Upper limit"
         traces.append({"x": [None], "y": [None], "mode": "markers", "marker": key, "name": name})
     if curve:
         line = {"color": GREY, "width": 3, "dash": "dashdot"}
@@ -78,13 +78,15 @@ def _layer_traces(layer: Layer, metric: str, log: bool) -> list[Trace]:
     strategies = table["strategy"].to_numpy()
     values = np.array([table[metric + end].to_numpy(float) for end in ("", "_low", "_high")])
     places = table[axes[-1]].to_numpy() if axes else np.array([name_of(s) for s in strategies])
-    for strategy in dict.fromkeys(strategies):
+    for rank, strategy in enumerate(dict.fromkeys(strategies)):
         rows = strategies == strategy
-        traces += _curve(layer, strategy, places[rows], values[:, rows], log)
+        traces += _curve(layer, strategy, rank, places[rows], values[:, rows], log)
     return traces
 
 
-def _curve(layer: Layer, strategy: str, x: Array, values: Array, log: bool) -> list[Trace]:
+def _curve(
+    layer: Layer, strategy: str, rank: int, x: Array, values: Array, log: bool
+) -> list[Trace]:
     name = f"{name_of(strategy)} {layer.note}".strip()
     unseen = (values[0] == 0) & log
     y, low, high = np.where(unseen, np.nan, values)
@@ -125,7 +127,8 @@ def _curve(layer: Layer, strategy: str, x: Array, values: Array, log: bool) -> l
             "x": x[unseen].tolist(),
             "y": values[2, unseen].tolist(),
             "mode": "markers",
-            "marker": marker_of(strategy, symbol="triangle-down-open", size=9),
+            # Limits often coincide, so each strategy's triangle nests around the last.
+            "marker": marker_of(strategy, symbol="triangle-down-open", size=6 + 5 * (rank % 4)),
             "hovertemplate": "%{x}: none seen, so below %{y:.2g}",
         }
         traces.append({**shared, **limits, "showlegend": False, "meta": "limit"})
@@ -133,7 +136,6 @@ def _curve(layer: Layer, strategy: str, x: Array, values: Array, log: bool) -> l
 
 
 def _decades(traces: list[Trace]) -> list[float]:
-    """A log range of whole decades around the points. A band's thin end may run off it."""
+    """A log range from 1 down past the lowest point. A band's thin end may run off it."""
     shown = [y for trace in traces if "fill" not in trace for y in trace["y"] if y and y > 0]
-    low, high = np.log10([min(shown, default=0.1), max(shown, default=1)])
-    return [float(np.floor(low - 0.05)) - 0.05, float(np.ceil(high)) + 0.05]
+    return [float(np.floor(np.log10(min(shown, default=0.1)) - 0.05)) - 0.05, 0.05]

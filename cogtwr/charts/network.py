@@ -21,8 +21,8 @@ def network_svg(scenario: Scenario) -> str:
         _antennas(c, scenario.antennas),
         *(_node(point, name, _PRIMARY) for point, name in ((a, "A"), (b, "B"))),
         *(_node(point, name, _SECONDARY) for point, name in ((c, "C"), (d, "D"))),
-        _text((a[0], a[1] - 22), f"sends {rate_a:.3g}"),
-        _text((b[0], b[1] - 22), f"sends {rate_b:.3g}"),
+        _text((a[0] - 12, a[1] - 22), f"sends {rate_a:.3g}"),
+        _text((b[0] + 12, b[1] - 22), f"sends {rate_b:.3g}"),
         _text((c[0], c[1] + 48), f"relay, M = {scenario.antennas}"),
         _text((d[0], d[1] + (-22 if scenario.secondary_y >= 0 else 30)), "secondary receiver"),
     ]

@@ -25,6 +25,7 @@ STREAMS = {
 }
 _FLOOR_DB = -30
 _DOTS = 500
+_TWO_LEGEND_ROWS = {"l": 10, "r": 10, "t": 66, "b": 10}  # so that neighbouring charts line up
 
 
 def power_split_chart(explanations: Sequence[Explanation]) -> go.Figure:
@@ -67,19 +68,17 @@ def mac_chart(channels: Channels, system: System) -> go.Figure:
         "mode": "markers",
         "marker": {"symbol": "x", "size": 12, "color": NEUTRAL_COLOURS[3]},
     }
-    x, y = (axis(f"Rate that {user} sends (bit/s/Hz)", rangemode="tozero") for user in "AB")
+    reach = 1.08 * max(most_a, most_b, system.rate_a, system.rate_b)
+    x, y = (axis(f"Rate that {user} sends (bit/s/Hz)", range=[0, reach]) for user in "AB")
     return figure([region, demand], 300, xaxis=x, yaxis=y)
 
 
-def received_chart(item: Explanation) -> go.Figure:
-    """Each stream's power at A, B and D before cancellation, over that receiver's noise."""
+def received_chart(item: Explanation, beside: Sequence[Explanation] = ()) -> go.Figure:
+    """Each stream's power at A, B and D before cancellation, on the scale of those `beside`."""
     traces = []
     for stream, (label, colour) in STREAMS.items():
         if stream in item.score.received["d"]:
-            levels = [
-                to_db(item.score.received[node][stream][0] / getattr(item.system, f"noise_{node}"))
-                for node in "abd"
-            ]
+            levels = _over_noise(item, stream)
             bars = {
                 "x": ["At A", "At B", "At D"],
                 "y": [max(level - _FLOOR_DB, 0) for level in levels],
@@ -88,9 +87,19 @@ def received_chart(item: Explanation) -> go.Figure:
                 "hoverinfo": "text+name",
             }
             traces.append({"type": "bar", "name": label, "marker": {"color": colour}, **bars})
-    return figure(
-        traces, yaxis=axis("Power over the noise (dB)", zeroline=True, zerolinecolor=GREY)
+    top = max(
+        x for one in (item, *beside) for s in one.score.received["d"] for x in _over_noise(one, s)
     )
+    decibels = axis("Power over the noise (dB)", range=[_FLOOR_DB, max(top, 0) + 3])
+    decibels |= {"zeroline": True, "zerolinecolor": GREY}
+    return figure(traces, yaxis=decibels, margin=_TWO_LEGEND_ROWS)
+
+
+def _over_noise(item: Explanation, stream: str) -> list[float]:
+    return [
+        to_db(item.score.received[node][stream][0] / getattr(item.system, f"noise_{node}"))
+        for node in "abd"
+    ]
 
 
 def weights_chart(item: Explanation) -> go.Figure:
@@ -116,7 +125,7 @@ def weights_chart(item: Explanation) -> go.Figure:
         for stream, beam in (beams | {"secondary": q}).items()
     ]
     antennas = axis("Antenna", dtick=1 if len(q) <= 12 else None)
-    return figure(traces, xaxis=antennas, yaxis=axis("Size of the weight"))
+    return figure(traces, xaxis=antennas, yaxis=axis("Size of the weight"), margin=_TWO_LEGEND_ROWS)
 
 
 def constellation_chart(strategy: str, receptions: dict[str, Reception]) -> go.Figure:

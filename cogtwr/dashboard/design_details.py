@@ -35,7 +35,7 @@ def card(item: Explanation) -> None:
     st.caption(
         "A baseline, with no claim to be optimal."
         if math.isnan(gap)
-        else f"Certificate: no beams could raise D's planned SINR by more than {gap:.1e} of it."
+        else f"Proven optimal: the gap to the bound on D's SINR is {gap:.1e} of that bound."
     )
 
 
@@ -55,7 +55,7 @@ def tabs(items: list[Explanation], seed: int) -> None:
         return
     bodies = {
         "Received power": (
-            lambda item: chart(one_design.received_chart(item), f"received-{item.name}"),
+            lambda item: chart(one_design.received_chart(item, sending), f"received-{item.name}"),
             "Before cancellation. A and B then remove their own message, and D what it decoded. "
             "A missing bar is more than 30 dB under the noise.",
         ),
@@ -83,12 +83,12 @@ def tabs(items: list[Explanation], seed: int) -> None:
 def _symbols(item: Explanation, seed: int) -> None:
     with server().turns.turn():
         receptions = item.symbols(min(_SYMBOLS, _MOST_SAMPLES // item.channels.antennas), seed)
+    receptions = {node: found for node, found in receptions.items() if item.sinrs[node]}
     chart(one_design.constellation_chart(item.name, receptions), f"symbols-{item.name}")
     _sinr_table(
         {
             "Measured": [
-                _decibels(reception.sinr if item.sinrs[node] else 0)
-                for node, reception in receptions.items()
+                _decibels(receptions[node].sinr if sinr else 0) for node, sinr in item.sinrs.items()
             ],
             "Predicted": [_decibels(sinr) for sinr in item.sinrs.values()],
         }

@@ -10,7 +10,7 @@ from cogtwr.charts.curves import difference_chart
 from cogtwr.dashboard import sidebar
 from cogtwr.dashboard.display import chart, field_label, plain, typeset
 from cogtwr.dashboard.visitor import visitor
-from cogtwr.precoding.strategies import label_of
+from cogtwr.precoding.strategies import find_strategy, label_of
 from cogtwr.study.result import Result
 from cogtwr.study.summary import lead_sentence, why_nobody_is_served
 
@@ -26,6 +26,11 @@ def headline(result: Result) -> bool:
         return False
     st.markdown(f"**{typeset(lead_sentence(result))}**")
     return True
+
+
+def glossary(strategies: Iterable[str]) -> str:
+    """What each strategy does, in Markdown."""
+    return " ".join(f"**{plain(s.label)}** {s.summary}." for s in map(find_strategy, strategies))
 
 
 def unsolved_warning(table: pd.DataFrame) -> None:

@@ -22,14 +22,20 @@ PAGES = {
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding-top: 4.5rem; max-width: 90rem; }
 @media (min-width: 768px) { [data-testid="stMainBlockContainer"] { padding-inline: 2.5rem; } }
-[data-testid="stSidebarHeader"] { height: 2.5rem; margin-bottom: 0; }
+[data-testid="stSidebarHeader"] { margin-bottom: 0; }
+[data-testid="stSidebar"] [data-testid="stColumn"] { min-width: 0; }
 .katex { font-size: 1.05em !important; }
 </style>"""
+_LOGO = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 96 28"><text y="21" font-size="23" '
+    'font-family="sans-serif" font-weight="700" fill="#6472D8" textLength="92">cogtwr</text></svg>'
+)
 
 
 def main() -> None:
     """Draw the page that the address names. Any entry file may call this."""
     st.set_page_config(page_icon=":material/cell_tower:", layout="wide")
+    st.logo(_LOGO)
     pages = {
         name: st.Page(
             partial(_show, name),

@@ -33,10 +33,10 @@ def strategies() -> None:
 
 
 def scenario(swept: Collection[str] = (), given_channels: bool = False) -> None:
-    """The main fields. A swept one is left out, since its axis sets it."""
+    """The main fields, less those that an axis, a file or another field overrides."""
     for name, field in FIELDS.items():
-        if field.group == "Main" and name not in swept:
-            field_widget(name, _overridden(name, swept, given_channels))
+        if field.group == "Main" and not _overridden(name, swept, given_channels):
+            field_widget(name)
 
 
 def advanced(swept: Collection[str] = (), given_channels: bool = False, stop: bool = True) -> None:

@@ -38,8 +38,8 @@ def bound(name: str, shown: Any = None, variant: str = "") -> dict[str, Any]:
     return synced(name + variant, value, lambda new: visitor().change(**{name: new}))
 
 
-def field_widget(name: str, overridden: str = "") -> None:
-    """`overridden` says why the field has no effect at the moment."""
+def field_widget(name: str, overridden: str = "", place: str = "") -> None:
+    """`overridden` says why the field has no effect at the moment. `place` tells twins apart."""
     field, value = FIELDS[name], visitor().settings[name]
     label = field_label(name)
     options: dict[str, Any] = {
@@ -54,7 +54,7 @@ def field_widget(name: str, overridden: str = "") -> None:
     elif name in _SLIDERS and not st.session_state.get("exact"):
         least, most, step = _SLIDERS[name]
         least, most = min(least, value), max(most, value)
-        keywords = options | bound(name, variant=f"-{least}-{most}")
+        keywords = options | bound(name, variant=f"{place}-{least}-{most}")
         st.slider(label, kind(least), kind(most), step=kind(step), format="%g", **keywords)
     else:
         if field.default is None:
@@ -67,7 +67,7 @@ def field_widget(name: str, overridden: str = "") -> None:
             step=step,
             format="%d" if field.whole else "%g",
             **options,
-            **bound(name),
+            **bound(name, variant=place),
         )
 
 

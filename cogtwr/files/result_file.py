@@ -12,9 +12,10 @@ from cogtwr.errors import InputError
 from cogtwr.files import study_file
 from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.model.scoring import Status
+from cogtwr.precoding.strategies import strategy_names
 from cogtwr.study.intervals import Moments
 from cogtwr.study.result import Progress, Result
-from cogtwr.study.study import PastStudy
+from cogtwr.study.study import PastStudy, Study
 from cogtwr.study.tally import PairTally, StrategyTally, Tally
 
 RESULT_FORMAT = 1
@@ -40,7 +41,8 @@ def read_result(source: Source, max_bytes: int = MAX_BYTES) -> Result:
     try:
         document = json.loads(decode_text(_unzipped(data, max_bytes) if is_zip(data) else data))
         study_file.check_format("result", document["format"], RESULT_FORMAT)
-        study, channels = study_file.from_document(document["study"], PastStudy)
+        known = set(document["study"]["strategies"]) <= set(strategy_names())
+        study, channels = study_file.from_document(document["study"], Study if known else PastStudy)
         progress = tuple(
             Progress(*(tally and _tally(tally, len(study.strategies)) for tally in point))
             for point, _ in zip(document["progress"], study.points, strict=True)

@@ -48,7 +48,7 @@ _PAPER = (
 )
 _BUILT_IN: tuple[Strategy | BestOf, ...] = (
     *_PAPER,
-    BestOf("adaptive", "Adaptive", "takes the best of those three in each trial", _PAPER),
+    BestOf("adaptive", "Adaptive", "takes the best of AF, DF-XOR and DF-SUP in each trial", _PAPER),
     Strategy(
         "df-joint",
         "DF-joint",

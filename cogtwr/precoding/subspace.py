@@ -75,7 +75,7 @@ def _along(unit: Array, vectors: Array) -> Array:
 
 def _orthonormalise(vectors: list[Array]) -> tuple[list[Array], list[Array]]:
     """Gram-Schmidt across a batch: the basis, and each vector's coordinates in it."""
-    count, antennas = vectors[0].shape
+    count = len(vectors[0])
     basis: list[Array] = []
     coordinates = []
     for index, vector in enumerate(vectors):
@@ -84,11 +84,11 @@ def _orthonormalise(vectors: list[Array]) -> tuple[list[Array], list[Array]]:
         for column, unit in enumerate(basis):
             found[:, column] = _along(unit, rest)
             rest = rest - unit * found[:, column, None]
-        left = energy(rest) if index < antennas else np.zeros(count)
+        left = energy(rest)
         turn = np.ones(count, dtype=complex)
         if basis:
             whole = left + energy(found)
-            if index < antennas and (bent := np.flatnonzero(left < _PROJECT_AGAIN * whole)).size:
+            if (bent := np.flatnonzero(left < _PROJECT_AGAIN * whole)).size:
                 for unit in basis:
                     rest[bent] -= unit[bent] * _along(unit[bent], rest[bent])[:, None]
                 left[bent] = energy(rest[bent])

@@ -77,12 +77,18 @@ def _charts(result: Result, curves: dict) -> None:
         middle = result.study.points[len(result.study.points) // 2]
         st.markdown(network_svg(middle), unsafe_allow_html=True)
         st.caption(
-            "Rates are in bit/s/Hz. D overhears A and B along the dotted links."
-            + " The places are only a sketch for your channels." * bool(result.channels)
+            "Rates are in bit/s/Hz. "
+            + (
+                "Your channels decide the links."
+                if result.channels
+                else "D overhears the dotted links."
+            )
         )
     st.caption(
-        "An outage is a trial in which A and B cannot both get their rates; D then gets nothing, "
-        "and the means count it as zero. Bands are 95% confidence intervals."
+        result_parts.glossary(result.study.strategies)
+        + " An outage is a trial in which A and B cannot both get their rates; D then gets "
+        "nothing, and the means count it as zero. Bands are 95% confidence intervals. Where no "
+        "outage was seen, a triangle marks the most that it is likely to be."
     )
 
 

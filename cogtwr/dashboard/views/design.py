@@ -42,7 +42,10 @@ def show() -> None:
         sidebar.advanced(given_channels=settings["typed"], stop=False)
 
     st.title("One design, explained")
-    st.caption("A single draw of the channels, and the beams that each strategy finds for it.")
+    st.caption(
+        "A single draw of the channels, and the beams that each strategy finds for it. "
+        "SINR is a signal's power over that of interference and noise."
+    )
     if settings["typed"]:
         _typing_boxes()
     study = study_of(settings)
@@ -71,13 +74,9 @@ def show() -> None:
 
 def _pick_realisation() -> None:
     settings = visitor().settings
-    left, right = st.columns(2, gap="xsmall", wrap=False)
     hint = "Trial 1 is the first draw of any study with this seed."
-    left.number_input(
-        "Trial", 1, MAX_TRIALS, help=hint, disabled=settings["typed"], **bound("trial")
-    )
-    with right:
-        sidebar.seed()
+    st.number_input("Trial", 1, MAX_TRIALS, help=hint, disabled=settings["typed"], **bound("trial"))
+    sidebar.seed()
     st.toggle(
         "Type the channels in",
         help="Starts from a simulated draw, which you can then edit.",
@@ -125,7 +124,7 @@ def _phase_one(channels: Channels, item: Explanation) -> str:
     can = "can" if relay else "cannot"
     return (
         f"**In phase 1, C {can} decode both A and B, and D decodes {at_d}.** "
-        "D cancels what it decoded, though of a single combined stream only if it has both."
+        "D can cancel a message that it decoded, but it needs both to cancel an XOR."
     )
 
 

@@ -10,13 +10,13 @@ import streamlit as st
 from cogtwr.charts.breakdowns import wins_chart
 from cogtwr.charts.maps import metric_map, winner_map
 from cogtwr.dashboard import result_parts, sidebar
-from cogtwr.dashboard.display import chart, plain, side_by_side, typeset
+from cogtwr.dashboard.display import chart, plain, side_by_side
 from cogtwr.dashboard.exports import export_buttons, result_downloads
 from cogtwr.dashboard.jobs import Job, job, refuse_if_too_large
 from cogtwr.dashboard.limits import host_limits, work_of
 from cogtwr.dashboard.requests import study_of
 from cogtwr.dashboard.visitor import visitor
-from cogtwr.dashboard.widgets import axis_widgets, bound
+from cogtwr.dashboard.widgets import axis_widgets, bound, field_widget
 from cogtwr.files.code import map_code
 from cogtwr.model.channels import Channels
 from cogtwr.precoding.strategies import label_of
@@ -32,14 +32,17 @@ def show() -> None:
         sidebar.strategies()
         axis_widgets("x", "Across")
         axis_widgets("y", "Up")
-        # The swept fields stay: they set the scenario for the question of least power.
-        sidebar.scenario()
+        swept = [settings["x"], settings["y"]]
+        sidebar.scenario(swept)
         sidebar.trials(fixed=bool(settings["channels"]))
         sidebar.channel_source()
-        sidebar.advanced()
+        sidebar.advanced(swept)
 
     st.title("Which strategy, where")
-    st.caption("Each cell is a study of its own, and all of them meet the same channel draws.")
+    st.caption(
+        "Which way of relaying for A and B leaves the secondary receiver D the highest rate? "
+        "Every cell meets the same channel draws."
+    )
     channels = sidebar.chosen_channels()
     study = study_of(settings, "x", "y")
     refuse_if_too_large(study, channels)
@@ -69,7 +72,10 @@ def _maps(result: Result) -> None:
     table = result.table
     adaptive = ["Adaptive's choices"] * ("adaptive" in result.study.strategies)
     winner, rate, outage, *choices, numbers = st.tabs(
-        ["Winner", "Rate", "Outage", *adaptive, "Table"], key="maps", on_change="rerun"
+        ["Winner", "Rate", "Outage", *adaptive, "Table"],
+        default="Winner" if len(result.study.strategies) > 1 else "Rate",
+        key="maps",
+        on_change="rerun",
     )
     if winner.open:
         with winner:
@@ -79,7 +85,8 @@ def _maps(result: Result) -> None:
                 chart(winner_map(winners(result)), "winners")
                 st.caption(
                     "Numbers are the winner's lead in D's rate over the runner-up, in bit/s/Hz. "
-                    "Grey cells are ties: the lead's 95% interval reaches zero."
+                    "Grey cells are ties: the lead's 95% interval reaches zero. "
+                    + result_parts.glossary(result.study.strategies)
                 )
     for tab, metric, note in (
         (rate, "su_rate", "D's mean rate in bit/s/Hz, with outages counted as zero."),
@@ -109,15 +116,13 @@ def _least_power(
 ) -> pd.DataFrame | None:
     target = visitor().settings["target_outage"]
     st.subheader(f"What is the least relay power for {target * 100:g}% outage?")
-    rates = "{:.3g} and {:.3g}".format(*study.scenario.rates)
-    st.caption(typeset(f"For the sidebar's scenario, where A and B send {rates} bit/s/Hz."))
-    st.number_input(
-        "Outage target",
-        *TARGET_LIMITS,
-        step=0.005,
-        format="%g",
-        width=200,
-        **bound("target_outage"),
+    st.caption("For the sidebar's scenario, with the swept fields held at these values.")
+    *held, goal = st.columns(3, gap="medium")
+    for column, name in zip(held, study.sweep, strict=True):
+        with column:
+            field_widget(name, "It is being sought." * (name == "relay_power_db"), "-held")
+    goal.number_input(
+        "Outage target", *TARGET_LIMITS, step=0.005, format="%g", **bound("target_outage")
     )
     if not affordable:
         st.info(

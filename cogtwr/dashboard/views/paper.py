@@ -46,7 +46,8 @@ def show() -> None:
     st.caption(
         "R. Wang, M. Tao and Y. Liu, “Optimal Linear Transceiver Designs for Cognitive Two-Way "
         "Relay Networks”, IEEE Transactions on Signal Processing 61(4), 2013. Every curve is "
-        "simulated here and now, with its 95% interval."
+        "simulated here and now, with its 95% interval. Where no outage was seen, a triangle marks "
+        "its upper limit."
     )
     studies = {series: series.study(trials, seed) for series in ALL_SERIES}
     if over_limit(sum(map(work_of, studies.values()))):

@@ -1,0 +1,52 @@
+"""Prints the table of docs/performance.md. Name some parts to run only those."""
+
+import argparse
+import os
+import platform
+import re
+from pathlib import Path
+
+# Before NumPy loads, so that neither side of a ratio gets a second core through BLAS.
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+
+import psutil
+
+from benchmarks import dashboard, engine, runs
+from cogtwr.study.result import current_versions
+
+PARTS = {
+    "design": engine.against_cvxpy,
+    "scaling": engine.scaling,
+    "million": engine.million_draws,
+    "workers": runs.two_workers,
+    "memory": runs.memory,
+    "browser": dashboard.latency,
+    "visitors": dashboard.ten_visitors,
+}
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    memory = psutil.virtual_memory().total / 2**30
+    versions = ", ".join(f"{name} {number}" for name, number in current_versions().items())
+    processor = named[1] if named else platform.processor()
+    return (
+        f"{processor}, {os.cpu_count()} cores, {memory:.0f} GiB, {platform.system()}; {versions}."
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    names = parser.parse_args().parts or PARTS
+    if unknown := set(names) - set(PARTS):
+        parser.error(f"unknown part: {', '.join(unknown)}")
+    print(f"{hardware()}\n\n| Measure | Result | Target | From |\n|---|---|---|---|")
+    for name in names:
+        for row in PARTS[name]():
+            print(f"| {' | '.join(row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

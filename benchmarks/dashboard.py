@@ -1,0 +1,111 @@
+"""The dashboard in Chromium, against a server of its own on loopback."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from statistics import mean, median
+
+import psutil
+from playwright.sync_api import Browser, Page, sync_playwright
+
+import cogtwr
+from benchmarks.measure import SDP_DRAWS, Row, at_most, medians, tuned_cvxpy
+from cogtwr.precoding.strategies import PAPER_STRATEGIES
+from tests.browser import CHART, CHROMIUM_FLAGS, download_table, find_chromium, serve, settle
+
+VISITORS = 10
+# Notes the time from the next release of the mouse to the frame after every chart has changed.
+_STOPWATCH = """selector => {
+    const drawn = () => [...document.querySelectorAll(selector)]
+        .map(chart => JSON.stringify((chart._fullData || []).map(trace => trace.y)));
+    const before = drawn();
+    window.waited = null;
+    document.addEventListener("pointerup", () => {
+        const start = performance.now();
+        const look = () => {
+            const now = drawn();
+            const done = now.length == before.length && now.every((x, i) => x != before[i] && x != "[]");
+            requestAnimationFrame(done ? () => { window.waited = performance.now() - start } : look);
+        };
+        look();
+    }, {once: true, capture: true});
+}"""
+
+
+@contextmanager
+def _chromium() -> Iterator[Browser]:
+    if (path := find_chromium()) is None:
+        raise SystemExit("The browser benchmarks need Chromium on PATH, or named by CHROMIUM.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
+
+
+def _new_visitor(browser: Browser) -> Page:
+    page = browser.new_context(viewport={"width": 1366, "height": 900}).new_page()
+    page.set_default_timeout(120_000)
+    return page
+
+
+def _move(page: Page, fraction: float) -> None:
+    """Click the rate factor's slider this far along, with the stopwatch running."""
+    slider = page.get_by_test_id("stSlider").filter(has_text="Rate factor")
+    track, thumb = slider.bounding_box(), slider.get_by_role("slider").bounding_box()
+    page.evaluate(_STOPWATCH, CHART)
+    page.mouse.click(track["x"] + fraction * track["width"], thumb["y"] + thumb["height"] / 2)
+
+
+def _waited(page: Page) -> float:
+    return page.wait_for_function("window.waited", polling=200).json_value() / 1000
+
+
+def latency() -> Iterator[Row]:
+    solve = mean(medians(*map(tuned_cvxpy, PAPER_STRATEGIES))) / SDP_DRAWS
+    with _chromium() as browser:
+        page, start = _new_visitor(browser), time.perf_counter()
+        with serve() as (address, _):
+            page.goto(address)
+            page.locator(f"{CHART} .scatterlayer .trace").first.wait_for(state="attached")
+            cold, waits = time.perf_counter() - start, []
+            places = [0.44, 0.53, 0.46, 0.55, 0.42, 0.48, 0.57]
+            for fraction in places * 2:  # the second time round, each view is cached
+                settle(page)
+                _move(page, fraction)
+                waits.append(_waited(page))
+    fresh, cached = median(waits[: len(places)]), median(waits[len(places) :])
+    yield Row(
+        "Cold start to the first chart, in CVXPY solves", f"{cold / solve:.0f}", "", f"{cold:.1f} s"
+    )
+    basis = f"{fresh:.2f} s against {solve * 1e3:.1f} ms"
+    yield at_most("Slider move to all four new charts, in CVXPY solves", fresh / solve, 150, basis)
+    yield Row("The same for a cached view", f"{cached / solve:.0f}", "", f"{cached:.2f} s")
+
+
+def ten_visitors() -> Iterator[Row]:
+    """Ten visitors with their own studies each move a slider at once."""
+    sweep = {"relay_power_db": range(0, 21, 2)}
+    with _chromium() as browser, serve() as (address, process):
+        server, pages = psutil.Process(process.pid), []
+        for seed in range(VISITORS):
+            pages.append(_new_visitor(browser))
+            pages[-1].goto(f"{address}/?seed={seed}&antennas={3 + seed % 4}")
+            settle(pages[-1])
+            if not seed:
+                _move(pages[0], 0.42)
+                alone, memory_alone = _waited(pages[0]), server.memory_info().rss / 2**20
+        for page in pages:
+            _move(page, 0.55)
+        waits = [_waited(page) for page in pages]
+        memory, right = server.memory_info().rss / 2**20, 0
+        for seed, page in enumerate(pages):
+            settle(page)
+            factor = float(page.get_by_role("slider", name="Rate factor").input_value())
+            scenario = cogtwr.Scenario(antennas=3 + seed % 4, rate_factor=factor)
+            study = cogtwr.Study(scenario=scenario, sweep=sweep, seed=seed)
+            right += download_table(page).equals(cogtwr.simulate(study).table)
+    yield Row("Of 10 visitors at once, those with their own exact table", str(right), "10", "")
+    basis = f"median {median(waits):.1f} s, longest {max(waits):.1f} s, alone {alone:.1f} s"
+    yield Row("Their median wait over a lone visitor's", f"{median(waits) / alone:.1f}", "", basis)
+    basis = f"{memory:.0f} MB against {memory_alone:.0f} MB"
+    yield Row(
+        "Server memory with them, over that with one", f"{memory / memory_alone:.2f}", "", basis
+    )

@@ -1,0 +1,56 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+import cogtwr.precoding.strategies
+from tests import browser as chromium
+
+pytest.register_assert_rewrite("tests.oracle")
+settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _forget_registered_strategies(monkeypatch):
+    module = cogtwr.precoding.strategies
+    monkeypatch.setattr(module, "_register", dict(module._register))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if (path := chromium.find_chromium()) is None:
+        reason = "Chromium is not on PATH, and CHROMIUM does not name it"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=chromium.CHROMIUM_FLAGS)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens an address as a new visitor, who shares nothing with the others."""
+    contexts = []
+
+    def open_page(address, wait=True):
+        contexts.append(browser.new_context(viewport={"width": 1400, "height": 1500}))
+        page = contexts[-1].new_page()
+        page.goto(address)
+        if wait:
+            chromium.settle(page)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--install",
+        action="append",
+        default=[],
+        choices=["wheel", "git"],
+        help="also install cogtwr this way into a new environment, which needs the network",
+    )

@@ -1,0 +1,151 @@
+"""The dashboard without a browser: links, limits, turns, and every page under odd addresses."""
+
+import sys
+import threading
+import time
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from cogtwr import Scenario, Stop, Study
+from cogtwr.dashboard import links
+from cogtwr.dashboard.limits import work_of
+from cogtwr.dashboard.requests import study_of
+from cogtwr.dashboard.turns import Turns
+
+
+@pytest.fixture(autouse=True)
+def _restore_main(monkeypatch):
+    # Streamlit installs its script as __main__, which worker processes would then run.
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+
+def page_script(name):
+    import streamlit as st
+
+    from cogtwr.dashboard import shell
+
+    st.session_state["pages"] = dict.fromkeys(shell.PAGES, "http://localhost/")
+    shell._show(name)
+
+
+def show(name, **query):
+    app = AppTest.from_function(page_script, args=(name,), default_timeout=60)
+    app.query_params.update({"trials": "40"} | query)
+    return app.run()
+
+
+def messages(app):
+    assert not app.exception
+    text = " ".join(item.value for item in (*app.error, *app.warning, *app.info))
+    assert "Something went wrong" not in text
+    return text.replace("\\", "")
+
+
+@pytest.mark.parametrize(
+    ("sweep", "prefixes"),
+    [
+        ({}, ["sweep"]),
+        ({"antennas": [2, 7]}, ["sweep"]),
+        ({"rate_a": [0.1, 1 / 3], "noise_db": [-1e-7]}, ["x", "y"]),
+    ],
+)
+def test_a_link_holds_the_whole_study(sweep, prefixes):
+    scenario = Scenario(rate_split=1 / 3, reciprocal=True, power_b_db=0, d_decoding="none")
+    study = Study(
+        scenario=scenario,
+        sweep=sweep,
+        strategies=["zf", "af"],
+        seed=2**53 - 1,
+        stop=Stop(rate_width=0.1),
+    )
+    settings, problems = links.from_query(links.study_query(study))
+    assert not problems
+    assert study_of(settings, *prefixes) == study
+
+
+@pytest.mark.parametrize("text", ["", "nan", "-1e999", "9" * 5000, "<b>", "1,2", "true"])
+def test_no_value_in_a_link_escapes_its_check(text):
+    settings, problems = links.from_query(dict.fromkeys(links.SETTINGS, text))
+    assert len(problems) > 20
+    assert (settings["antennas"], settings["trials"]) == (4, 2000)
+
+
+@pytest.mark.parametrize(
+    ("page", "query", "message"),
+    [
+        ("compare", {"antennas": "0"}, "antennas must be from 1 to 256"),
+        ("compare", {"antenas": "3"}, "Did you mean 'antennas'"),
+        ("compare", {"strategies": ""}, "at least one strategy"),
+        ("compare", {"sweep": "rate_split", "sweep_to": "7"}, "rate_split must be from 0 to 1"),
+        ("compare", {"sweep_values": "1,x"}, "not a number"),
+        ("compare", {"secondary_y": "0"}, "put D within"),
+        ("compare", {"rate_factor": "30"}, "C cannot decode"),
+        ("compare", {"channels": "abc"}, "needs a channel file"),
+        ("compare", {"trials": "1000000000"}, "this server's limit"),
+        ("compare", {"noise_db": "-200", "rate_a": "1", "rate_b": "1"}, "limit of 200 dB"),
+        ("map", {"y": "rate_split"}, "two different fields"),
+        ("map", {"x_points": "9999", "y_points": "9999"}, "limit is 10,000"),
+        ("map", {"x_points": "99", "y_points": "99"}, "this server's limit"),
+        ("paper", {"trials": "100000"}, "this server's limit"),
+        ("design", {"typed": "true", "h_a": "1,2", "h_b": "1", "g_d": "1"}, "must match"),
+    ],
+)
+def test_a_bad_address_gets_a_reason(page, query, message):
+    assert message in messages(show(page, **query))
+
+
+@pytest.mark.parametrize("page", ["compare", "map", "design"])
+@pytest.mark.parametrize(
+    "query",
+    [
+        {"trials": "1", "antennas": "1", "rate_factor": "0.2"},
+        {
+            "strategies": "af,df-xor,df-sup,adaptive,df-joint,mrt,zf",
+            "csi_error": "0.01",
+            "sinr_margin_db": "1",
+        },
+        {"strategies": "adaptive", "sweep": "none", "antennas": "40", "relay_position": "0.001"},
+        {"rate_a": "0", "rate_b": "0", "x": "antennas", "y": "relay_power_db"},
+    ],
+)
+def test_unusual_settings_still_draw(page, query):
+    app = show(page, x_points="2", y_points="2", sweep_points="2", **query)
+    assert "error" not in messages(app)
+    assert not app.error
+    assert app.get("plotly_chart")
+
+
+def test_an_unexpected_error_shows_no_detail(monkeypatch):
+    def broken():
+        raise OSError("/srv/secret")
+
+    monkeypatch.setattr("cogtwr.dashboard.views.open.show", broken)
+    app = show("open")
+    assert not app.exception
+    assert [error.value for error in app.error] == [
+        "Something went wrong on the server, and its log has the details."
+    ]
+
+
+def test_work_counts_antennas_and_adaptives_parts():
+    assert (
+        work_of(Study(sweep={"antennas": [4, 64]}, strategies=["adaptive", "af"])) == 3 * 2000 * 5
+    )
+
+
+def test_turns_are_taken_in_order_of_arrival():
+    turns, order, threads = Turns(), [], []
+
+    def work(name):
+        with turns.turn():
+            order.append(name)
+
+    with turns.turn():
+        for name in range(4):
+            threads.append(threading.Thread(target=work, args=(name,)))
+            threads[-1].start()
+            while len(turns) < name + 2:
+                time.sleep(0.001)
+    work("the first again")
+    assert order == [0, 1, 2, 3, "the first again"]
