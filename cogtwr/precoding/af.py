@@ -51,31 +51,32 @@ class _Amplify(Dual):
 
     def forms(self, weights: Array, t: Array) -> Forms:
         factors = self._factor(weights, t)
-        along = _back_substitute(factors)
-        spent, noise_a, noise_b = [], [], []
-        for column, first, eigenvalue in zip(factors.columns, along, self.eigenvalues, strict=True):
-            across = self._across(column, first)
-            spent += [(z, eigenvalue) for z in (first, across[:, 0], across[:, 1])]
-            # b_iᴴz_j, from the elimination rather than a sum that could cancel.
-            own, shared = column.across
-            at_a, at_b = (column.rest[user].conj() * first for user in range(2))
-            at_a[0] += column.heard[0] * own[0]
-            at_a[1] += column.heard[1] * shared
-            at_b[0] += column.heard[0] * shared.conj()
-            at_b[1] += column.heard[1] * own[1]
-            noise_a.append((at_a, 1.0))
-            noise_b.append((at_b, 1.0))
+        z = self._solve(factors)
+        along = z[:, :, 0]
+        # b_iᴴz_j as (j, i, column, n), from the elimination rather than a sum that could cancel.
+        received = np.empty((2, 2, 2, len(t)), dtype=complex)
+        for index, column in enumerate(factors.columns):
+            (own_a, own_b), shared = column.across
+            across = np.array([[own_a, shared.conj()], [shared, own_b]])
+            received[:, :, index] = (
+                column.rest.conj() * along[:, index, None] + column.heard[:, None] * across
+            )
         first_pivot, multiplier, second_pivot = self.exposure
-        at_d = [(along[0] + multiplier * along[1], first_pivot), (along[1], second_pivot)]
-        noise = _sum_of_squares(noise_a), _sum_of_squares(noise_b)
-        return Forms(_gram(factors), _sum_of_squares(spent), _sum_of_squares(at_d), noise)
+        at_d = along[:, 0] + multiplier * along[:, 1], along[:, 1]
+        noise = _products(received)
+        return Forms(
+            gram=_gram(factors),
+            spent=_weighted(_products(z), self.eigenvalues),
+            interference=_sum_of_squares(at_d, (first_pivot, second_pivot)),
+            noise=(
+                Form(noise.diagonal[:, 0], noise.cross[0]),
+                Form(noise.diagonal[:, 1], noise.cross[1]),
+            ),
+        )
 
     def combine(self, weights: Array, t: Array, amounts: Array) -> Array:
-        factors = self._factor(weights, t)
-        left, right = (
-            (amounts[:, None] * np.hstack([first[:, None], self._across(column, first)])).sum(0)
-            for column, first in zip(factors.columns, _back_substitute(factors), strict=True)
-        )
+        z = self._solve(self._factor(weights, t))
+        left, right = amounts[0] * z[0] + amounts[1] * z[1]
         cosine, sine = self.rotation
         return np.stack([left * cosine - right * sine, left * sine + right * cosine], axis=1)
 
@@ -101,33 +102,40 @@ class _Amplify(Dual):
         sides = first_side, two.heard * two.rest - multiplier * first_side
         return _Factors(columns, multiplier, (first_inverse, second_inverse), sides)
 
-    def _across(self, column: _Column, first: Array) -> Array:
-        """A column's coordinates across b_D for z_A and z_B, given the one along it."""
-        solved, lean = self.downlink.solve_across(column.loads, column.shrink)
-        return solved * (column.heard * column.inverse)[:, None] + lean * first[:, None]
-
-
-def _back_substitute(factors: _Factors) -> tuple[Array, Array]:
-    second = factors.sides[1] * factors.inverse_pivots[1]
-    return factors.sides[0] * factors.inverse_pivots[0] - factors.multiplier * second, second
+    def _solve(self, factors: _Factors) -> Array:
+        """z_A and z_B by back-substitution, as (user, column, coordinate, n)."""
+        second = factors.sides[1] * factors.inverse_pivots[1]
+        first = factors.sides[0] * factors.inverse_pivots[0] - factors.multiplier * second
+        z = np.empty((2, 2, 3, first.shape[-1]), dtype=complex)
+        for index, (column, along) in enumerate(zip(factors.columns, (first, second), strict=True)):
+            solved, lean = self.downlink.solve_across(column.loads, column.shrink)
+            z[:, index, 0] = along
+            solved *= (column.heard * column.inverse)[:, None]
+            np.add(solved, lean * along[:, None], out=z[:, index, 1:])
+        return z
 
 
 def _gram(factors: _Factors) -> Form:
-    diagonal, cross = _sum_of_squares(list(zip(factors.sides, factors.inverse_pivots, strict=True)))
+    diagonal, cross = _sum_of_squares(factors.sides, factors.inverse_pivots)
     for column in factors.columns:
         diagonal += column.heard**2 * column.across.diagonal
         cross += (column.heard[0] * column.heard[1]) * column.across.cross
     return Form(diagonal, cross)
 
 
-def _sum_of_squares(terms: list) -> Form:
-    """Σ weight·conj(z_i)·z_j, over terms (z, weight) with z of shape (2, n)."""
-    (z, weight), *others = terms
-    diagonal, cross = power(z) * weight, z[0].conj() * z[1] * weight
-    for z, weight in others:
-        diagonal += power(z) * weight
-        cross += z[0].conj() * z[1] * weight
-    return Form(diagonal, cross)
+def _sum_of_squares(terms: tuple[Array, Array], weights: tuple[Array, Array]) -> Form:
+    """Σ_k weights_k·conj(x_ki)·x_kj, for two terms x_k of shape (2, n)."""
+    (x, y), (u, v) = terms, weights
+    return Form(power(x) * u + power(y) * v, x[0].conj() * x[1] * u + y[0].conj() * y[1] * v)
+
+
+def _products(x: Array) -> Form:
+    """x_iᴴx_j for vectors laid along the axis before the realisations."""
+    return Form(power(x).sum(axis=-2), (x[0].conj() * x[1]).sum(axis=-2))
+
+
+def _weighted(form: Form, weights: Array) -> Form:
+    return Form((form.diagonal * weights).sum(axis=-2), (form.cross * weights).sum(axis=-2))
 
 
 def plan(problem: Problem) -> Plan:

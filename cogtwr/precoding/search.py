@@ -84,7 +84,7 @@ class _Walk(Batch):
         weights *= 1 / (weights[0] + weights[1])
         # The smaller weight holds the digits of the change.
         change = (weights - self.weights) * self.weights[::-1]
-        self.t = np.fmax(self.t + trial.drift * (change[0] - change[1]), self.t / 4)
+        self.t = np.fmax(self.t + trial.drift * (change[0] - change[1]), self.t / 2)
         self.t_low = np.where(settled, -1.0, self.t_low)
         self.t_high = np.where(settled, np.inf, self.t_high)
         self.weights = weights
@@ -107,7 +107,9 @@ class _Walk(Batch):
         by_residual, by_imbalance = seen[1:] / (self.last[1:] - seen[1:])
         fraction = np.where(np.isnan(by_residual), by_imbalance, by_residual)
         secant = fraction * (self.split - self.last[0])
-        proposal = self.split + np.where(np.isfinite(secant), secant, residual)
+        # Unmixed beams want an end of the range, which is usually too far for a first step.
+        first = residual * np.where(trial.mixed, 1, 0.7)
+        proposal = self.split + np.where(np.isfinite(secant), secant, first)
         return np.minimum(np.maximum(proposal, 0), 1), seen
 
     def _slack(self) -> Array:
