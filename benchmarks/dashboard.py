@@ -24,8 +24,9 @@ _STOPWATCH = """selector => {
         const start = performance.now();
         const look = () => {
             const now = drawn();
-            const done = now.length == before.length && now.every((x, i) => x != before[i] && x != "[]");
-            requestAnimationFrame(done ? () => { window.waited = performance.now() - start } : look);
+            const done = before.every((old, i) => now[i] && now[i] != old && now[i] != "[]");
+            const finish = () => { window.waited = performance.now() - start };
+            requestAnimationFrame(done ? finish : look);
         };
         look();
     }, {once: true, capture: true});

@@ -1,6 +1,7 @@
 """The command line: its arguments, and how failures are reported."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,6 +18,8 @@ from cogtwr.version import __version__
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exits with 2 for bad input, 1 for a failure of the disk or workers, and 130 on Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # not every console has an α
     parser = _parser()
     options, others = parser.parse_known_args(arguments)
     if others and options.command is not commands.app:
@@ -27,12 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         return _fail(str(error), 2)
     except (OSError, WorkerError) as error:
-        return _fail(
-            f"{error}. Saved progress is intact, and the same command carries on.".replace(
-                "..", "."
-            ),
-            1,
-        )
+        return _fail(str(error), 1)
     except KeyboardInterrupt:
         return _fail("Interrupted.", 130)
     return 0

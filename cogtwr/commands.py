@@ -58,7 +58,8 @@ def run(options: Namespace) -> None:
         except BaseException:
             with suppress(OSError):  # the error that stopped the run is the one to report
                 folder.finish()
-                _note(f"The table so far is in {options.out / TABLE_FILE}. Run again to resume.")
+                _note(f"The table so far is in {options.out / TABLE_FILE}.")
+            _note("The same command resumes from the last save.")
             raise
         result = folder.finish()
     _report_unsolved([result])
@@ -107,7 +108,7 @@ def channels(options: Namespace) -> None:
     """Show what is read from a channel file, and what is assumed."""
     reading = _read_channels(options)
     found = reading.channels
-    print(f"{len(found):,} realisations at {found.antennas} antennas")
+    print(found)
     for link, origin in reading.origins.items():
         print(f"  {link:5} mean gain {to_db(found.mean_gains[link]):6.1f} dB, from {origin}")
     print(f"Fingerprint {found.fingerprint}")

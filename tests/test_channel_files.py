@@ -231,6 +231,9 @@ REFUSED = [
     (b"h_a_1,h_a_3,h_b_1,g_d_1\n1,2,3,4\n", "number them"),
     (b"h_a_1,H_A_1,h_b_1,g_d_1\n1,2,3,4\n", "appears twice"),
     (b"h_a_1;h_b_1;g_d_1\n1.000;2,5;3\n", "one decimal mark"),
+    (b"h_a_1,h_b_1,g_d_1\n#DIV/0!,2,3\n1,2,3\n", "line 2 has '#DIV/0!'"),
+    (b"h_a_1,h_b_1,g_d_1\n1,2,3\n#N/A,2,3\n", "1 of 2 realisations have NaN"),
+    (b"h_a_1,h_b_1,g_d_1\n1,(2.5),3\n", r"line 2 has '\(2.5\)'"),
     (b"1,2,3\n4,5,6\n", "needs a header"),
 ]
 

@@ -170,7 +170,8 @@ def test_a_curve_is_read(text):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [("a,b,c\n1,2,3", "two columns"), ("x,y\n1,2\n3,no", "Line 3")]
+    ("text", "message"),
+    [("a,b,c\n1,2,3", "two columns"), ("x,y\n1,2\n3,no", "Line 3"), ("x,y\n1,\n3,4", "Line 2")],
 )
 def test_a_bad_curve_is_named(text, message):
     with pytest.raises(cogtwr.InputError, match=message):

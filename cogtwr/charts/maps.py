@@ -10,14 +10,14 @@ from cogtwr.charts.common import GREY, Trace, axis, field_title, figure, marker_
 from cogtwr.study.result import axes_of
 
 _MOST_LABELLED = 12  # cells along an axis
-_TIE = "rgba(138, 143, 152, 0.25)"
+_GREYED = "rgba(138, 143, 152, 0.25)"
 
 
 def winner_map(winners: pd.DataFrame) -> go.Figure:
     """Each cell has its winner's colour, marker and lead, or is grey if the lead is noise."""
     x, y = winners.columns[:2]
     names = list(winners.loc[winners["clear"], "winner"].unique())
-    colours = [_TIE, *(tint(name, 0.35) for name in names)]
+    colours = [_GREYED, *(tint(name, 0.35) for name in names)]
     cells = winners.assign(
         code=[
             names.index(w) + 1 if c else 0
@@ -61,21 +61,27 @@ def metric_map(table: pd.DataFrame, strategy: str, metric: str) -> go.Figure:
     hover = [f"{v:.4g} [{a:.4g}, {b:.4g}]" for v, a, b in zip(values, low, high, strict=True)]
     bar: dict[str, Any] = {"thickness": 10, "outlinewidth": 0}
     if metric == "outage":
-        values = np.log10(values.where(values > 0, high))
+        values = np.log10(values.where(values > 0))
         decades = list(range(0, -10, -1))
         bar |= {
             "tickvals": decades,
             "ticktext": [f"10<sup>{d}</sup>" if d else "1" for d in decades],
         }
     scale = {
-        "colorscale": "Magma_r" if metric == "outage" else "Viridis",
-        "zmin": float(np.floor(values.fillna(0).min())),
+        "colorscale": "YlOrRd" if metric == "outage" else "Viridis",
+        "zmin": float(np.floor(values.fillna(-1).min())) if metric == "outage" else 0.0,
         "zmax": 0.0 if metric == "outage" else float(values.fillna(0).max()),
         "colorbar": bar,
     }
     cells = table.assign(value=values, hover=hover)[table["strategy"] == strategy]
+    # Zero has no place on a log scale, so those cells show the grey beneath.
+    beneath = _heat(cells.assign(value=0), x, y, "value")
+    beneath |= {"colorscale": [[0, _GREYED], [1, _GREYED]], "showscale": False}
     return figure(
-        [_heat(cells, x, y, "value") | scale], 300, showlegend=False, **_axes(cells, x, y)
+        [beneath, _heat(cells, x, y, "value") | scale | {"hoverongaps": False}],
+        300,
+        showlegend=False,
+        **_axes(cells, x, y),
     )
 
 

@@ -28,6 +28,14 @@ def headline(result: Result) -> bool:
     return True
 
 
+def introduce(result: Result) -> bool:
+    """`headline` and `settings_caption`, in one block so that what follows keeps its place."""
+    with st.container():
+        worth_charting = headline(result)
+        settings_caption()
+    return worth_charting
+
+
 def glossary(strategies: Iterable[str]) -> str:
     """What each strategy does, in Markdown."""
     return " ".join(f"**{plain(s.label)}** {s.summary}." for s in map(find_strategy, strategies))
@@ -46,8 +54,7 @@ def settings_caption() -> None:
     """Settings that the sidebar does not show at a glance."""
     own, notes = visitor(), sidebar.changed_advanced()
     if own.settings["channels"] and own.channels:
-        size = f"{len(own.channels):,} realisations at {own.channels.antennas} antennas"
-        notes.insert(0, f"Channels: {own.channels_name}, {size}")
+        notes.insert(0, f"Channels: {own.channels_name}, {own.channels}")
     if notes:
         st.caption(" · ".join(map(plain, notes)))
 

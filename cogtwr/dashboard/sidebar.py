@@ -41,6 +41,12 @@ def scenario(swept: Collection[str] = (), given_channels: bool = False) -> None:
 
 def advanced(swept: Collection[str] = (), given_channels: bool = False, stop: bool = True) -> None:
     panel = st.expander("Advanced", key=f"{visitor().page}-advanced", on_change="rerun")
+    st.button(
+        "Reset all settings",
+        type="tertiary",
+        icon=":material/restart_alt:",
+        on_click=visitor().reset,
+    )
     if not panel.open:  # closed, its widgets would only slow every slider move
         return
     with panel:

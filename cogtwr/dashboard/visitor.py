@@ -34,20 +34,18 @@ class Visitor:
         if query != self.address and (query or page == self.page):
             self.settings, self.link_problems = links.from_query(query)
         self.page, self.address = page, query
-        # A faulty link stays as it came until a control changes, so that it can be mended.
-        if not self.link_problems:
-            self.write_address()
-
-    def write_address(self) -> None:
-        query = links.to_query(self.settings)
-        untouched = not self.address and len(query) == 1
-        if query != self.address and not untouched:
-            st.query_params.from_dict(query)
-            self.address = query
+        # An address that already means these settings stays as it is: rewriting it would add to
+        # the history and trap the Back button.
+        if links.from_query(query)[0] != self.settings:
+            self.address = links.to_query(self.settings)
+            st.query_params.from_dict(self.address)
 
     def change(self, **values: Any) -> None:
         self.settings.update(values)
         self.link_problems = []
+
+    def reset(self) -> None:
+        self.change(**links.from_query({})[0])
 
 
 def visitor() -> Visitor:

@@ -58,7 +58,7 @@ def field_widget(name: str, overridden: str = "", place: str = "") -> None:
         st.slider(label, kind(least), kind(most), step=kind(step), format="%g", **keywords)
     else:
         if field.default is None:
-            options |= {"value": None, "placeholder": "From the settings above"}
+            options |= {"value": None, "placeholder": "Not set"}
         low, high, step = map(kind, (*field.limits, field.span[2]))
         st.number_input(
             label,

@@ -37,6 +37,7 @@ _MARKS = {
     "x": "x",
     "cross": "+",
 }
+_LONGEST_UNWRAPPED = 40
 _DASHES = ("solid", "dashed", "dotted", "dashdotted")
 
 
@@ -46,14 +47,14 @@ def escape(text: str) -> str:
 
 def to_latex(table: pd.DataFrame) -> bytes:
     """A booktabs table. Of a study's table it keeps the main columns, to fit a page."""
-    columns = [name for name in table if not name.endswith(("_low", "_high"))]
+    columns = [name for name in table if not name.endswith(("_low", "_high", "_at"))]
     if "outage_high" in table:
         columns = [*axes_of(table), *_HEADINGS]
     headings = [
         _symbol(name) if name in FIELDS else _HEADINGS.get(name, escape(name)) for name in columns
     ]
     body = [[_cell(row, name) for name in columns] for row in table.to_dict("records")]
-    alignment = "".join("r" if pd.api.types.is_numeric_dtype(table[c]) else "l" for c in columns)
+    alignment = "".join(_alignment(table[name]) for name in columns)
     lines = [
         f"{_STAMP} Needs \\usepackage{{booktabs}}. Brackets are 95% intervals.",
         f"\\begin{{tabular}}{{{alignment}}}",
@@ -77,10 +78,18 @@ def to_pgfplots(table: pd.DataFrame) -> bytes:
     return ("\n".join(lines) + "\n").encode()
 
 
+def _alignment(column: pd.Series) -> str:
+    if pd.api.types.is_numeric_dtype(column):
+        return "r"
+    return r"p{0.35\linewidth}" if column.str.len().max() > _LONGEST_UNWRAPPED else "l"
+
+
 def _picture(table: pd.DataFrame, metric: str) -> list[str]:
     axes, names = axes_of(table), list(table["strategy"].unique())
     options = [f"ylabel={{{escape(METRIC_TITLES[metric])}}}", "grid=major"]
-    options += ["legend pos=outer north east"] + ["ymode=log"] * (metric == "outage")
+    options += ["legend pos=outer north east", "legend cell align=left"] + ["ymode=log"] * (
+        metric == "outage"
+    )
     options.append(
         f"xlabel={{{escape(FIELDS[axes[-1]].label)} {_symbol(axes[-1])}}}"
         if axes

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import tomli_w
 
-from cogtwr.errors import InputError, check_name, quoted
+from cogtwr.errors import InputError, check_integer, check_name, quoted
 from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.study.scenario import FIELDS, Scenario
 from cogtwr.study.study import Stop, Study
@@ -82,7 +82,7 @@ def from_document(document: Mapping[str, Any], kind: type[Study] = Study) -> Stu
 
 
 def check_format(what: str, found: Any, newest: int) -> None:
-    if type(found) is not int or not 1 <= found <= newest:
+    if check_integer("format", found, 1, 1000) > newest:
         raise InputError(
             f"This {what} has format {quoted(found)}, and this cogtwr reads format {newest}. "
             "If a newer cogtwr wrote it, upgrade."

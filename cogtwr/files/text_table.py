@@ -11,6 +11,7 @@ from cogtwr.errors import InputError, quoted
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _TITLE_LINES = 30
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
+_COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")  # but not a spreadsheet's #DIV/0!
 _SIGNS = re.compile(r"\s*([+-])\s*")
 
 
@@ -25,7 +26,8 @@ def parse_number(cell: str) -> complex | None:
         return complex("nan")
     text = _SIGNS.sub(r"\1", text.replace("−", "-").replace(",", "."))
     text = re.sub(r"\s*\*?\s*[ij](\)?)$", r"j\1", text.replace("+-", "-"))
-    if "_" in text or text == "j":
+    # A real number in brackets is an accountant's negative, which Python would read as positive.
+    if "_" in text or text == "j" or (text.startswith("(") and "j" not in text):
         return None
     try:
         return complex(text)
@@ -74,24 +76,32 @@ def read_text_table(text: str) -> TextTable:
         if line.strip(' \t,;|"\xa0')
     ]
     for position, (_, line) in enumerate(islice(lines, _TITLE_LINES)):
-        if line.lstrip().startswith(("#", "%")):
-            continue
-        above = lines[position - 1][1].lstrip("#% ") if position else ""
-        counts = {mark: _count_numbers(line, mark) for mark in _DELIMITERS}
-        # A decimal comma cuts "1,5;2,5" into numbers too, so the header's delimiter comes first.
-        usable = [mark for mark in _DELIMITERS if counts[mark] >= 2]
-        if usable:
-            delimiter = next((mark for mark in usable if mark in above), usable[0])
-            header, cells = _split(above, delimiter), _split(line, delimiter)
-            while header and not header[-1]:
-                header.pop()
-            body = [item for item in lines[position:] if not item[1].lstrip().startswith("#")]
-            if len(header) < 2:
-                return TextTable(
-                    None, max(i for i, c in enumerate(cells) if c) + 1, delimiter, body
-                )
-            return TextTable(header, len(header), delimiter, body)
+        usable = [mark for mark in _DELIMITERS if _count_numbers(line, mark) >= 2]
+        if usable and not _COMMENT.match(line):
+            above = lines[position - 1][1] if position else ""
+            # A decimal comma cuts "1,5;2,5" into numbers too, so the header's delimiter wins.
+            return _table(lines, position, next((m for m in usable if m in above), usable[0]))
     raise InputError("No table of numbers was found: it needs at least two columns and one row.")
+
+
+def _table(lines: list[tuple[int, str]], start: int, delimiter: str) -> TextTable:
+    def cells(position: int) -> list[str]:
+        found = _split(lines[position][1].lstrip("#% "), delimiter) if position >= 0 else []
+        while found and not found[-1]:
+            found.pop()
+        return found
+
+    # A damaged first row is still a row, and must not pass for the header.
+    while (
+        not _COMMENT.match(lines[start - 1][1])
+        and delimiter in lines[start - 1][1]
+        and any(cell and parse_number(cell) is not None for cell in cells(start - 1))
+    ):
+        start -= 1
+    body = [(number, line) for number, line in lines[start:] if not _COMMENT.match(line)]
+    if len(header := cells(start - 1)) >= 2:
+        return TextTable(header, len(header), delimiter, body)
+    return TextTable(None, len(cells(start)), delimiter, body)
 
 
 def _split(line: str, delimiter: str) -> list[str]:

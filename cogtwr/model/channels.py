@@ -93,8 +93,14 @@ class Channels:
     def __len__(self) -> int:
         return len(self.g_d)
 
+    def __str__(self) -> str:
+        count, antennas = len(self), self.antennas
+        return (
+            f"{count:,} realisation{'s' * (count > 1)} at {antennas} antenna{'s' * (antennas > 1)}"
+        )
+
     def __repr__(self) -> str:
-        return f"<Channels: {len(self)} realisations, {self.antennas} antennas>"
+        return f"<Channels: {self}>"
 
 
 def _numbers(name: str, values: ArrayLike) -> Array:

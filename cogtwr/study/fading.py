@@ -112,7 +112,7 @@ def draw_channels(scenario: Scenario, trials: int, seed: int = 1) -> Channels:
     """The channels of the first `trials` trials of any study with this scenario and seed.
 
     >>> draw_channels(Scenario(antennas=2), trials=3)
-    <Channels: 3 realisations, 2 antennas>
+    <Channels: 3 realisations at 2 antennas>
     """
     trials = check_integer("trials", trials, 1, MAX_TRIALS)
     seed = check_integer("seed", seed, 0, MAX_SEED)

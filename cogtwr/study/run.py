@@ -41,19 +41,13 @@ class Run:
             for point in progress or [Progress()] * len(self.study.points)
         ]
         self._reasons = [point.stop_reason(self.study) for point in self.progress]
+        # The part of `total` that is finished, or that a stopped point will not need.
+        self.done = sum(map(self._done_at, range(len(self.progress))))
 
     @property
     def total(self) -> int:
         """Trials over all points, if none stops early."""
         return self.study.trials * len(self.progress)
-
-    @property
-    def done(self) -> int:
-        """The part of `total` that is finished, or that a stopped point will not need."""
-        return sum(
-            self.study.trials if reason else point.trials
-            for point, reason in zip(self.progress, self._reasons, strict=True)
-        )
 
     def result(self) -> Result:
         """The result so far."""
@@ -105,8 +99,13 @@ class Run:
     def _accept(self, indices: list[int], tallies: list[Tally]) -> None:
         for index, tally in zip(indices, tallies, strict=True):
             if not self._reasons[index]:  # workers run ahead, past where a point may stop
+                self.done -= self._done_at(index)
                 self.progress[index] = self.progress[index].extended(tally)
                 self._reasons[index] = self.progress[index].stop_reason(self.study)
+                self.done += self._done_at(index)
+
+    def _done_at(self, index: int) -> int:
+        return self.study.trials if self._reasons[index] else self.progress[index].trials
 
 
 @dataclass

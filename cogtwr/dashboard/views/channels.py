@@ -68,8 +68,7 @@ def show() -> None:
 
 def _in_use(channels: Channels) -> None:
     st.success(
-        f"Loaded {plain(visitor().channels_name)}: {len(channels):,} realisations at "
-        f"{channels.antennas} antennas.",
+        f"Loaded {plain(visitor().channels_name)}: {channels}.",
         icon=":material/check:",
     )
     st.button("Forget this file", on_click=_forget)
@@ -92,9 +91,7 @@ def _what_a_file_holds(expanded: bool) -> None:
 
 def _preview(reading: Reading) -> None:
     channels = reading.channels
-    st.subheader(
-        f"{len(channels):,} realisation{'s' * (len(channels) > 1)} at {channels.antennas} antennas"
-    )
+    st.subheader(str(channels))
     left, right = st.columns([3, 2], gap="medium")
     rows = [
         (f"`{link}`", plain(origin), f"{to_db(channels.mean_gains[link]):.1f} dB")

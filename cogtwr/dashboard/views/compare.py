@@ -6,7 +6,7 @@ from cogtwr.charts.curves import metric_chart
 from cogtwr.charts.network import network_svg
 from cogtwr.dashboard import overlays, result_parts, sidebar
 from cogtwr.dashboard.display import chart, plain
-from cogtwr.dashboard.exports import export_buttons, result_downloads
+from cogtwr.dashboard.downloads import export_buttons, result_downloads
 from cogtwr.dashboard.jobs import job, refuse_if_too_large, server
 from cogtwr.dashboard.requests import study_of
 from cogtwr.dashboard.visitor import visitor
@@ -39,9 +39,7 @@ def show() -> None:
     with job([study], channels) as running:
         result = running.result(study)
 
-    with st.container():
-        worth_charting = result_parts.headline(result)
-        result_parts.settings_caption()
+    worth_charting = result_parts.introduce(result)
     if result.table.empty:
         return
     charts = st.container()

@@ -11,7 +11,7 @@ from cogtwr.charts import one_design
 from cogtwr.charts.common import offline_html
 from cogtwr.dashboard import design_details, result_parts, sidebar
 from cogtwr.dashboard.display import chart, plain, side_by_side
-from cogtwr.dashboard.exports import channel_download, export_buttons
+from cogtwr.dashboard.downloads import channel_download, export_buttons
 from cogtwr.dashboard.jobs import server
 from cogtwr.dashboard.requests import scenario_of, study_of, typed_channels
 from cogtwr.dashboard.visitor import visitor

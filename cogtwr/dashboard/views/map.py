@@ -11,7 +11,7 @@ from cogtwr.charts.breakdowns import wins_chart
 from cogtwr.charts.maps import metric_map, winner_map
 from cogtwr.dashboard import result_parts, sidebar
 from cogtwr.dashboard.display import chart, plain, side_by_side
-from cogtwr.dashboard.exports import export_buttons, result_downloads
+from cogtwr.dashboard.downloads import export_buttons, result_downloads
 from cogtwr.dashboard.jobs import Job, job, refuse_if_too_large
 from cogtwr.dashboard.limits import host_limits, work_of
 from cogtwr.dashboard.requests import study_of
@@ -50,9 +50,7 @@ def show() -> None:
     affordable = search <= host_limits().max_designs
     with job([study], channels, search * affordable) as running:
         result = running.result(study)
-        with st.container():
-            worth_charting = result_parts.headline(result)
-            result_parts.settings_caption()
+        worth_charting = result_parts.introduce(result)
         if result.table.empty:
             return
         with st.container():
@@ -93,7 +91,7 @@ def _maps(result: Result) -> None:
         (
             outage,
             "outage",
-            "Outage probability. Where none was seen, the colour is its upper limit.",
+            "Outage probability. Grey cells saw none; point at one for its upper limit.",
         ),
     ):
         if tab.open:

@@ -7,7 +7,7 @@ from cogtwr.charts.common import offline_html
 from cogtwr.charts.sets import result_charts, table_charts
 from cogtwr.dashboard import overlays, result_parts
 from cogtwr.dashboard.display import chart, link_to, plain, side_by_side
-from cogtwr.dashboard.exports import Downloads, export_buttons, result_downloads
+from cogtwr.dashboard.downloads import Downloads, export_buttons, result_downloads
 from cogtwr.dashboard.limits import host_limits
 from cogtwr.dashboard.links import study_query
 from cogtwr.files.export import Export

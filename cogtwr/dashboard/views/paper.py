@@ -9,7 +9,7 @@ from cogtwr.charts.exports import figure_export, findings_export
 from cogtwr.charts.sets import paper_charts
 from cogtwr.dashboard import result_parts, sidebar
 from cogtwr.dashboard.display import chart, link_to, plain, side_by_side, typeset
-from cogtwr.dashboard.exports import export_buttons
+from cogtwr.dashboard.downloads import export_buttons
 from cogtwr.dashboard.jobs import job, over_limit
 from cogtwr.dashboard.limits import work_of
 from cogtwr.dashboard.links import study_query
@@ -82,7 +82,7 @@ def _figure(figure: PaperFigure, results: Mapping[Series, Result]) -> None:
 def _findings(findings: pd.DataFrame) -> None:
     st.subheader("The nine findings", "findings")
     st.caption(
-        "Each claim is tested at every point above that it covers, with paired 95% intervals. "
+        "Each claim is tested at every point above that it covers, with 95% intervals. "
         "More trials settle more of the close calls."
     )
     for row in findings.to_dict("records"):

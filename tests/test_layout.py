@@ -1,0 +1,37 @@
+import re
+import subprocess
+import sys
+
+from tests.browser import ROOT
+
+LAYERS = [
+    "version",
+    "errors",
+    "arrays",
+    "model",
+    "precoding",
+    "study",
+    "files",
+    "charts",
+    "dashboard",
+    "commands",
+    "cli",
+]
+
+
+def test_imports_run_one_way():
+    for path in (ROOT / "cogtwr").rglob("*.py"):
+        own, source = (
+            path.relative_to(ROOT / "cogtwr").parts[0].removesuffix(".py"),
+            path.read_text(),
+        )
+        if own in LAYERS:
+            for used in re.findall(r"from cogtwr\.(\w+)", source):
+                assert LAYERS.index(used) <= LAYERS.index(own), path
+            assert own == "dashboard" or not re.search(r"(import|from) streamlit", source), path
+
+
+def test_the_library_loads_neither_streamlit_nor_plotly_nor_cvxpy():
+    script = "import sys, cogtwr; cogtwr.simulate(cogtwr.Study()).table; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split()
+    assert not {"streamlit", "plotly", "cvxpy"} & set(loaded)
