@@ -17,6 +17,7 @@ from cogtwr.study.result import current_versions
 PARTS = {
     "design": engine.against_cvxpy,
     "scaling": engine.scaling,
+    "antennas": engine.quickest_alone,
     "million": engine.million_draws,
     "workers": runs.two_workers,
     "memory": runs.memory,

@@ -61,6 +61,23 @@ def scaling() -> Iterator[Row]:
         yield at_most(measure, first / second, target, f"{_micro(first)} against {_micro(second)}")
 
 
+def quickest_alone() -> Iterator[Row]:
+    """Antennas cost the same under every strategy, so they weigh most on the quickest."""
+    scenarios = Scenario(), Scenario(antennas=64)
+    with one_core():
+        draw, wide_draw, base, wide = medians(
+            *(partial(_draw, scenario) for scenario in scenarios),
+            *(
+                partial(cogtwr.simulate, Study(scenario=s, strategies=["df-sup"], trials=DRAWS))
+                for s in scenarios
+            ),
+        )
+    basis = f"{_micro(wide - wide_draw)} against {_micro(base - draw)}"
+    yield at_most(
+        "64 antennas over 4 for DF-SUP alone", (wide - wide_draw) / (base - draw), 3, basis
+    )
+
+
 def million_draws() -> Iterator[Row]:
     unsolved = cogtwr.simulate(Study(trials=1_000_000)).table["unsolved"].sum()
     yield Row("Unsolved in a million default draws", str(unsolved), "0", "all three strategies")

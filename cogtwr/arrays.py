@@ -17,6 +17,10 @@ def power(values: Array) -> Array:
 
 def energy(vectors: Array) -> Array:
     """‖x‖² of each row of an (n, M) array."""
+    if vectors.dtype == complex and vectors.T.flags.c_contiguous:
+        parts = vectors.T.view(float)  # one pass and no temporaries
+        squares = np.einsum("mn,mn->n", parts, parts)
+        return squares[::2] + squares[1::2]
     return power(vectors).sum(axis=1)
 
 

@@ -107,6 +107,15 @@ def test_measured_channels_are_each_used_once():
         simulate(Study(sweep={"relay_position": [0.2]}), channels)
 
 
+@pytest.mark.parametrize("correlation", [0, 0.99, 1])
+def test_a_study_at_many_antennas_agrees_with_design(correlation):
+    scenario = Scenario(antennas=100, relay_power_db=-10, antenna_correlation=correlation)
+    table = simulate(Study(scenario=scenario, trials=450)).table
+    channels = cogtwr.draw_channels(scenario, 450)
+    expected = [cogtwr.design(channels, scenario.system, name).rate_d.mean() for name in PAPER]
+    assert list(table["su_rate"]) == pytest.approx(expected)
+
+
 def test_memory_does_not_grow_with_trials():
     peaks = []
     for trials in (10_000, 100_000):

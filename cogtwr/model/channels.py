@@ -1,6 +1,7 @@
 """Channel realisations of the network."""
 
 import hashlib
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Self
 
@@ -65,6 +66,16 @@ class Channels:
         channels = cls.__new__(cls)
         vars(channels).update(links)
         return channels
+
+    @classmethod
+    def joined(cls, parts: Sequence["Channels"]) -> Self:
+        """Consecutive batches as one."""
+        return cls.unchecked(
+            **{
+                name: np.concatenate([part.links[name].T for part in parts], axis=-1).T
+                for name in LINKS
+            }
+        )
 
     @property
     def links(self) -> dict[str, Array]:

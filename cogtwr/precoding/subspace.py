@@ -4,7 +4,7 @@ Optimal beams lie in the span of g_D*, g_A* and g_B* (the paper's Lemma 1), and 
 the span of h_A and h_B. In orthonormal bases of these, C has 3 transmit and 2 receive antennas.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -17,6 +17,7 @@ from cogtwr.model.relaying import Beams, Relaying
 # left and it is projected again; below the second, it is nothing but rounding.
 _PROJECT_AGAIN = 1e-4
 _ROUNDING = 1e-28
+_MANY_ANTENNAS = 16
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,16 @@ class Subspace:
             true = Channels.unchecked(**known.links | projected)
         return cls(known, true, transmit, receive)
 
+    @classmethod
+    def for_scoring(cls, channels: Channels, estimate: Channels | None = None) -> Self:
+        """Quicker at many antennas, but its beams cannot be lifted."""
+        if estimate is None and channels.antennas > _MANY_ANTENNAS:
+            links = channels.links
+            for names in (("g_d", "g_a", "g_b"), ("h_a", "h_b")):
+                links.update(zip(names, _shortened([links[name] for name in names]), strict=True))
+            channels = Channels.unchecked(**links)
+        return replace(cls.of(channels, estimate), transmit_basis=[], receive_basis=[])
+
     def lift(self, beams: Beams, relaying: Relaying) -> Beams:
         """The same beams on C's real antennas."""
         w = beams.primary
@@ -70,7 +81,24 @@ class Subspace:
 
 
 def _along(unit: Array, vectors: Array) -> Array:
-    return np.vecdot(unit, vectors) if unit.flags.c_contiguous else (unit.conj() * vectors).sum(1)
+    return (unit.conj() * vectors).sum(axis=1)
+
+
+def _shortened(vectors: list[Array]) -> list[Array]:
+    """Short vectors with the same inner products, or the same ones if any are nearly dependent."""
+    gram = np.zeros((len(vectors[0]), len(vectors), len(vectors)), dtype=complex)
+    for row, vector in enumerate(vectors):
+        gram[:, row, row] = energy(vector)
+        for column in range(row):
+            gram[:, row, column] = np.vecdot(vectors[column], vector)
+    try:
+        factor = np.linalg.cholesky(gram)
+    except np.linalg.LinAlgError:
+        return vectors
+    left, whole = (np.diagonal(matrix, axis1=1, axis2=2).real for matrix in (factor**2, gram))
+    if not (left > _PROJECT_AGAIN * whole).all():
+        return vectors
+    return [np.asfortranarray(factor[:, row]) for row in range(len(vectors))]
 
 
 def _orthonormalise(vectors: list[Array]) -> tuple[list[Array], list[Array]]:

@@ -82,7 +82,7 @@ class Evaluator:
             estimate = block.estimate(point, channels)
             self._drawn_for, self._drawn = (
                 key,
-                (channels, estimate, Subspace.of(channels, estimate)),
+                (channels, estimate, Subspace.for_scoring(channels, estimate)),
             )
         channels, estimate, subspace = self._drawn
         return Problem(channels, point.system, estimate, subspace)

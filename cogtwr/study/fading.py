@@ -117,10 +117,10 @@ def draw_channels(scenario: Scenario, trials: int, seed: int = 1) -> Channels:
     trials = check_integer("trials", trials, 1, MAX_TRIALS)
     seed = check_integer("seed", seed, 0, MAX_SEED)
     blocks = [
-        Block(seed, index, min(BLOCK, trials - start)).channels(scenario).links
+        Block(seed, index, min(BLOCK, trials - start)).channels(scenario)
         for index, start in enumerate(range(0, trials, BLOCK))
     ]
-    return Channels(**{name: np.concatenate([b[name] for b in blocks]) for name in blocks[0]})
+    return Channels(**Channels.joined(blocks).links)
 
 
 def draw_trial(

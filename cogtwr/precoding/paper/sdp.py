@@ -34,6 +34,8 @@ class Scaled(NamedTuple):
 
 def solve_sdp(program: Program, gap: float) -> Solution | None:
     """The best beams found and the least bound proven, trying until they are within `gap`."""
+    if program.proves_outage():  # first, because Clarabel often fails on infeasible programs
+        raise Outage
     best, bound = None, np.inf
     for scaled, options in _attempts(program):
         answer = relax(scaled, options)
@@ -45,8 +47,6 @@ def solve_sdp(program: Program, gap: float) -> Solution | None:
                     best = found
                 if bound <= best.sinr * (1 + gap):
                     return best._replace(bound=bound)
-        if best is None and program.proves_outage():
-            raise Outage
     return best and best._replace(bound=bound)
 
 
