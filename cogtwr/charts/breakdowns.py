@@ -51,6 +51,7 @@ def causes_chart(causes: pd.DataFrame) -> go.Figure:
 
 
 def wins_chart(wins: pd.DataFrame) -> go.Figure:
+    """How often "adaptive" chose each strategy, along the last swept field."""
     axes = axes_of(wins)
     traces = [
         {

@@ -22,6 +22,7 @@ from cogtwr.charts.common import (
 from cogtwr.files.curve import Curve
 from cogtwr.study.appearance import METRIC_TITLES, style_of
 from cogtwr.study.result import axes_of
+from cogtwr.study.scenario import FIELDS
 
 
 class Layer(NamedTuple):
@@ -69,7 +70,10 @@ def difference_chart(differences: pd.DataFrame, versus: str) -> go.Figure:
 
 def x_axis(table: pd.DataFrame) -> dict[str, Any]:
     axes = axes_of(table)
-    return axis(field_title(axes[-1])) if axes else axis("", type="category")
+    if not axes:
+        return axis("", type="category")
+    countable = FIELDS[axes[-1]].whole and np.ptp(table[axes[-1]]) <= 10
+    return axis(field_title(axes[-1]), dtick=1 if countable else None)
 
 
 def _layer_traces(layer: Layer, metric: str, log: bool) -> list[Trace]:

@@ -32,14 +32,17 @@ def card(item: Explanation) -> None:
     needs = [*map(_decibels, item.relaying.thresholds(item.system)), ""]
     _sinr_table({"SINR": [_decibels(x) for x in item.sinrs.values()], "Needs": needs})
     gap = item.design.gap[0]
+    claim = "Optimal for C's estimate of the channels" if item.on_estimate else "Proven optimal"
     st.caption(
         "A baseline, with no claim to be optimal."
         if math.isnan(gap)
-        else f"Proven optimal: the gap to the bound on D's SINR is {gap:.1e} of that bound."
+        else f"{claim}: the gap to the bound on D's SINR is {gap:.1e} of that bound."
     )
 
 
 def _remedy(item: Explanation) -> str:
+    if item.status is Status.RATE_MISSED and item.on_estimate:
+        return "A larger SINR margin, under Advanced, guards against that."
     if math.isinf(item.needed_power):
         return "No relay power would serve them."
     if math.isnan(item.needed_power):

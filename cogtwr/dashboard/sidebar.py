@@ -70,7 +70,7 @@ def changed_advanced() -> list[str]:
     return [
         f"{field.label}: {value:g} {field.unit}".strip()
         if field.limits
-        else f"{field.label}: {value}"
+        else f"{field.label}: {'on' if value is True else value}"
         for name, field in FIELDS.items()
         if field.group != "Main" and (value := visitor().settings[name]) != field.default
     ]

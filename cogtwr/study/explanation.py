@@ -32,6 +32,7 @@ class Explanation:
     design: Design
     score: Score
     needed_power: float
+    on_estimate: bool
 
     @classmethod
     def of(cls, name: str, channels: Channels, system: System, estimate: Channels | None) -> Self:
@@ -44,7 +45,7 @@ class Explanation:
         if result.status[0] == Status.RELAY_POWER and name in BUILT_IN_NAMES:
             needed = float(least_power(estimate or channels, system, name)[0])
         scored = score(channels, system, used.relaying, result.beams)
-        return cls(name, used, channels, system, result, scored, needed)
+        return cls(name, used, channels, system, result, scored, needed, estimate is not None)
 
     @property
     def status(self) -> Status:

@@ -89,8 +89,8 @@ class Scenario:
         "The scattered parts at antennas i and j have the correlation r^|i−j|.",
         (0, 1), (0, 0.9, 0.1), simulated=True)
     reciprocal: bool = declare(
-        False, "Reciprocal channels", "g = h", "", "Geometry and fading",
-        "Whether the links from C to A and B equal those from A and B to C.",
+        False, "Reciprocal channels", "", "", "Geometry and fading",
+        "Whether the links from C to A and B equal those from A and B to C: g = h.",
         simulated=True)
 
     csi_error: float = declare(
