@@ -157,6 +157,13 @@ def test_a_square_array_is_asked_about_in_matlabs_own_orientation():
         assert np.array_equal(read_channels(data, antenna_axis=0).h_a, square.T)
 
 
+def test_cells_of_real_and_imaginary_parts_keep_a_member_per_realisation():
+    wide = FULL.h_a[:2]
+    parts = {"_re": cell(*wide.real), "_im": cell(*wide.imag)}
+    data = saved(savemat, {name + end: part for name in LINKS for end, part in parts.items()})
+    assert np.array_equal(read_channels(data).h_a, wide)
+
+
 def test_users_are_picked_or_drawn_from_one_array():
     data, axes = saved(np.save, USERS), ["antenna", "user", "realisation"]
     assert np.array_equal(read_channels(data, axes=axes, users=[4, 0, 2]).g_d, USERS[:, 2].T)
@@ -214,6 +221,7 @@ REFUSED = [
     (saved(np.save, cell({})), "never unpickled"),
     (saved(np.savez, **LINKS, g_a=cell({})), "g_a cannot be used.*never unpickled"),
     (saved(np.savez, **LINKS, g_a_im=np.ones(3)), "g_a cannot be used.*no real part"),
+    (saved(np.savez, **LINKS, g_a_re=np.ones(3)), "g_a cannot be used.*no variable g_a_im"),
     (saved(np.savez, up=FULL.h_a), r"No variable was found for h_a, h_b, g_d.*up \(5, 3\)"),
     (saved(savemat, {"x": LINKS, "y": LINKS}), "Several variables could be h_a: x.h_a, y.h_a"),
     (saved(savemat, LINKS)[:-20], "damaged or cut short"),

@@ -87,6 +87,7 @@ def test_no_value_in_a_link_escapes_its_check(text):
         ("map", {"y": "rate_split"}, "two different fields"),
         ("map", {"x_points": "9999", "y_points": "9999"}, "limit is 10,000"),
         ("map", {"x_points": "99", "y_points": "99"}, "this server's limit"),
+        ("map", {"trials": "36900", "x_points": "1", "y_points": "1"}, "search is over the server"),
         ("paper", {"trials": "100000"}, "this server's limit"),
         ("design", {"typed": "true", "h_a": "1,2", "h_b": "1", "g_d": "1"}, "must match"),
     ],

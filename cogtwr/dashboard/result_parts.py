@@ -50,10 +50,10 @@ def unsolved_warning(table: pd.DataFrame) -> None:
         )
 
 
-def settings_caption() -> None:
+def settings_caption(with_upload: bool = True) -> None:
     """Settings that the sidebar does not show at a glance."""
     own, notes = visitor(), sidebar.changed_advanced()
-    if own.settings["channels"] and own.channels:
+    if with_upload and own.settings["channels"] and own.channels:
         notes.insert(0, f"Channels: {own.channels_name}, {own.channels}")
     if notes:
         st.caption(" · ".join(map(plain, notes)))

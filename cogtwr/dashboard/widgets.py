@@ -93,10 +93,11 @@ def axis_widgets(prefix: str, label: str, optional: bool = False) -> None:
     left, middle, right = st.columns(3, gap="xsmall", wrap=False)
     end = partial(st.number_input, min_value=-1e6, max_value=1e6, format="%g")
     with left:
-        end("From", **bound(f"{prefix}_from", float(first)))
+        end("From", help="The first value.", **bound(f"{prefix}_from", float(first)))
     with middle:
-        end("To", **bound(f"{prefix}_to", float(last)))
-    right.number_input("Points", 1, MAX_POINTS, **bound(f"{prefix}_points", points))
+        end("To", help="The last value.", **bound(f"{prefix}_to", float(last)))
+    hint = "How many evenly spaced values."
+    right.number_input("Points", 1, MAX_POINTS, help=hint, **bound(f"{prefix}_points", points))
 
 
 def _axis_name(name: str) -> str:

@@ -56,7 +56,7 @@ def show() -> None:
         channels, estimate = draw_trial(study.scenario, trial, study.seed, source)
         items = [Explanation.of(name, channels, system, estimate) for name in study.strategies]
 
-    result_parts.settings_caption()
+    result_parts.settings_caption(with_upload=typed is None)
     st.markdown(_phase_one(channels, items[0]))
     for item in side_by_side(items, border=True):
         design_details.card(item)

@@ -47,7 +47,7 @@ def show() -> None:
     study = study_of(settings, "x", "y")
     refuse_if_too_large(study, channels)
     search = MOST_EVALUATIONS * work_of(replace(study, sweep={}), channels)
-    affordable = search <= host_limits().max_designs
+    affordable = search + work_of(study, channels) <= host_limits().max_designs
     with job([study], channels, search * affordable) as running:
         result = running.result(study)
         worth_charting = result_parts.introduce(result)

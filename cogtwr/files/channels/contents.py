@@ -14,6 +14,7 @@ from cogtwr.files.source import too_large
 MAX_DEPTH = 16
 MAX_VARIABLES = 100_000
 _LISTED_MEMBERS = 32
+_REAL = re.compile(r"(.+?)([_. ])re(?:al)?", re.IGNORECASE)
 _IMAGINARY = re.compile(r"(.+?)[_. ]im(?:ag)?", re.IGNORECASE)
 
 
@@ -86,7 +87,7 @@ class Contents:
                 self.reserve(self.arrays[name].shape)
 
     def join_parts(self) -> None:
-        """Make one complex array of `x_re` (or `x`) and `x_im`."""
+        """Make one complex array of `x_re` (or `x`) and `x_im`. Half of a pair is unreadable."""
         lowered = {name.lower(): name for name in [*self.arrays, *self.unreadable]}
         for imaginary in list(lowered.values()):
             if not (match := _IMAGINARY.fullmatch(imaginary)):
@@ -103,6 +104,12 @@ class Contents:
                 self.unreadable[stem] = f"{real} and {imaginary} must both be real"
             else:
                 self.arrays[stem] = as_complex(x.real, y.real)
+                if real in self.by_rows:
+                    self.by_rows.add(stem)
+        for match in filter(None, map(_REAL.fullmatch, list(self.arrays))):
+            real, stem, mark = match[0], match[1], match[2]
+            kind = "column" if self.format == "CSV" else "variable"
+            self.unreadable.setdefault(stem, f"{real} has no {kind} {stem}{mark}im beside it")
 
 
 def as_complex(real: Array, imaginary: Array) -> Array:

@@ -11,7 +11,6 @@ from cogtwr.files.text_table import parse_number, read_text_table
 
 _PART_FIRST = re.compile(r"(.+)_(re|real|im|imag)_?(\d+)")
 _NUMBERED = re.compile(r"(.+?)_?(\d{1,6})")
-_LONE_REAL = re.compile(r"(.+)_re(?:al)?")
 
 
 def read_csv(data: bytes, contents: Contents) -> None:
@@ -34,9 +33,6 @@ def read_csv(data: bytes, contents: Contents) -> None:
         if name not in contents.unreadable:
             contents.add(name, column_values)
     contents.join_parts()
-    for match in filter(None, map(_LONE_REAL.fullmatch, list(contents.arrays))):
-        del contents.arrays[match[0]]
-        contents.unreadable[match[1]] = f"{match[0]} has no column {match[1]}_im beside it"
     _gather_antennas(contents)
 
 
