@@ -1,5 +1,6 @@
 """Array types and the few vector operations that the engine shares."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -31,3 +32,7 @@ def ratio(numerator: Array | float, denominator: Array) -> Array:
 
 def from_db(decibels: float) -> float:
     return 10.0 ** (decibels / 10)
+
+
+def to_db(value: float) -> float:
+    return 10 * math.log10(value) if value > 0 else -math.inf if value == 0 else math.nan

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from cogtwr.arrays import to_db
 from cogtwr.charts.exports import figure_export, findings_export, result_export
 from cogtwr.errors import InputError
 from cogtwr.files.channels.formats import read_contents
@@ -18,7 +19,6 @@ from cogtwr.files.result_file import RESULT_FILE, read_result
 from cogtwr.files.run_folder import TABLE_FILE, open_run_folder
 from cogtwr.files.source import MEGABYTE, write_atomically
 from cogtwr.files.study_file import read_study_file
-from cogtwr.study.explanation import to_db
 from cogtwr.study.findings import judge_findings
 from cogtwr.study.paper_figures import ALL_SERIES, FIGURES
 from cogtwr.study.result import Result

@@ -1,6 +1,7 @@
 """Exports together with their offline charts, for the dashboard and the command line alike."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import pandas as pd
 
@@ -23,14 +24,16 @@ def figure_export(figure: PaperFigure, results: Mapping[Series, Result]) -> Expo
 
 
 def findings_export(findings: pd.DataFrame, results: Mapping[Series, Result]) -> Export:
-    return _paper_export("The paper's figures", list(FIGURES), results, {"findings": findings})
+    return _paper_export(
+        "The paper's figures", list(FIGURES), results, {"findings": lambda: findings}
+    )
 
 
 def _paper_export(
     title: str,
     figures: list[PaperFigure],
     results: Mapping[Series, Result],
-    first: dict[str, pd.DataFrame],
+    first: dict[str, Callable[[], pd.DataFrame]],
 ) -> Export:
     result_of, study = results.__getitem__, next(iter(results.values())).study
 
@@ -52,7 +55,7 @@ def _paper_export(
         }
 
     return Export(
-        lambda: first | {f"figure_{figure.number}": figure.table(result_of) for figure in figures},
+        first | {f"figure_{each.number}": partial(each.table, result_of) for each in figures},
         charts,
         paper_code(study.trials, study.seed),
         study_files,

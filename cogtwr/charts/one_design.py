@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from cogtwr.arrays import power
+from cogtwr.arrays import power, to_db
 from cogtwr.charts.common import GREY, NEUTRAL_COLOURS, Trace, axis, figure, name_of, tint
 from cogtwr.model.channels import Channels
 from cogtwr.model.decoding import mac_region
-from cogtwr.model.relaying import Relaying
+from cogtwr.model.scoring import stream_beams
 from cogtwr.model.symbols import Reception
 from cogtwr.model.system import System
 from cogtwr.study.appearance import style_of
-from cogtwr.study.explanation import Explanation, to_db
+from cogtwr.study.explanation import Explanation
 
 STREAMS = {
     "a": ("A's message", NEUTRAL_COLOURS[1]),
@@ -104,14 +104,7 @@ def _over_noise(item: Explanation, stream: str) -> list[float]:
 
 def weights_chart(item: Explanation) -> go.Figure:
     """The size of each beam's weight on each antenna, with its phase on hover."""
-    w, q = item.design.primary[0], item.design.secondary[0]
-    if item.relaying is Relaying.AF:
-        beams = {
-            "a": w @ item.channels.h_a[0] * np.sqrt(item.system.power_a),
-            "b": w @ item.channels.h_b[0] * np.sqrt(item.system.power_b),
-        }
-    else:
-        beams = {"ab": w} if item.relaying.single_stream else {"a": w[0], "b": w[1]}
+    streams = stream_beams(item.channels, item.system, item.relaying, item.design.beams)
     traces = [
         {
             "type": "bar",
@@ -122,9 +115,9 @@ def weights_chart(item: Explanation) -> go.Figure:
             "marker": {"color": STREAMS[stream][1]},
             "hovertemplate": "%{y:.3g} at %{customdata:.0f}°",
         }
-        for stream, beam in (beams | {"secondary": q}).items()
+        for stream, (beam,) in streams.items()
     ]
-    antennas = axis("Antenna", dtick=1 if len(q) <= 12 else None)
+    antennas = axis("Antenna", dtick=1 if item.channels.antennas <= 12 else None)
     return figure(traces, xaxis=antennas, yaxis=axis("Size of the weight"), margin=_TWO_LEGEND_ROWS)
 
 

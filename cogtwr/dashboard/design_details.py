@@ -5,12 +5,13 @@ import math
 import pandas as pd
 import streamlit as st
 
+from cogtwr.arrays import to_db
 from cogtwr.charts import one_design
-from cogtwr.dashboard.display import chart, plain, side_by_side
+from cogtwr.dashboard.display import chart, open_tab, plain, side_by_side
 from cogtwr.dashboard.jobs import server
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
 from cogtwr.precoding.strategies import label_of
-from cogtwr.study.explanation import Explanation, to_db
+from cogtwr.study.explanation import Explanation
 
 _SYMBOLS, _MOST_SAMPLES = 20_000, 640_000  # samples are symbols times antennas
 
@@ -73,14 +74,12 @@ def tabs(items: list[Explanation], seed: int) -> None:
             "SINR is measured from the samples, and predicted by the model.",
         ),
     }
-    opened = st.tabs(list(bodies), key="design-details", on_change="rerun")
-    for tab, (body, note) in zip(opened, bodies.values(), strict=True):
-        if tab.open:
-            with tab:
-                for item in side_by_side(sending):
-                    st.markdown(f"**{plain(label_of(item.name))}**")
-                    body(item)
-                st.caption(note)
+    with open_tab(list(bodies), "design-details") as label:
+        body, note = bodies[label]
+        for item in side_by_side(sending):
+            st.markdown(f"**{plain(label_of(item.name))}**")
+            body(item)
+        st.caption(note)
 
 
 def _symbols(item: Explanation, seed: int) -> None:

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from cogtwr.files.channels.writing import to_npz
 from cogtwr.files.code import CHANNELS_FILE
 from cogtwr.files.source import MEGABYTE
 from cogtwr.files.study_file import study_to_toml
-from cogtwr.model.channels import Channels
+from cogtwr.model.channels import Channels, fingerprint_of
 from cogtwr.study.evaluator import Evaluator, OutcomeCache
 from cogtwr.study.result import Result
 from cogtwr.study.run import Run
@@ -75,7 +75,7 @@ class Job:
             self.take_place()
             for _ in run.steps(evaluator=self.evaluator):
                 result = self._visitor.results[key] = run.result()
-                self.show(lambda: (self._finished + run.done / run.total) / len(self._key))
+                self.show((self._finished + run.done / run.total) / len(self._key))
         self._finished += 1
         return result
 
@@ -83,14 +83,14 @@ class Job:
         while self._work > HEAVY_DESIGNS and not self._placed:
             self._placed = server().places.acquire(timeout=_REDRAW_SECONDS)
             if not self._placed:
-                self.show(lambda: 0, "Waiting for other visitors' long runs")
+                self.show(0, "Waiting for other visitors' long runs")
 
-    def show(self, fraction: Callable[[], float], text: str = "Designing precoders") -> None:
+    def show(self, fraction: float, text: str = "Designing precoders") -> None:
         """Draw the progress now and then. Streamlit can only end a script while it draws."""
         if time.monotonic() < self._shown_at:
             return
         self._shown_at = time.monotonic() + _REDRAW_SECONDS
-        done = min(fraction(), 1.0)
+        done = min(fraction, 1.0)
         self._bar_slot.progress(done, f"{text}: {done:.0%}")
         if not self._has_button:
             self._has_button = True
@@ -116,7 +116,7 @@ class Job:
         self._visitor.stopped = key
 
     def _key_of(self, study: Study) -> str:
-        return study_to_toml(study, self._channels.fingerprint if self._channels else None)
+        return study_to_toml(study, fingerprint_of(self._channels))
 
 
 @contextmanager
@@ -151,7 +151,7 @@ def refuse_if_too_large(study: Study, channels: Channels | None) -> None:
             "cogtwr run study.toml --out results" + f" --channels {CHANNELS_FILE}" * bool(channels),
             "bash",
         )
-        text = study_to_toml(study, channels.fingerprint if channels else None)
+        text = study_to_toml(study, fingerprint_of(channels))
         st.download_button("Download study.toml", text, "study.toml", on_click="ignore")
         if channels:
             label = f"Download {CHANNELS_FILE}"

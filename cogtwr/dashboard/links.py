@@ -14,7 +14,7 @@ from cogtwr.model.channels import LINKS, Channels
 from cogtwr.precoding.strategies import PAPER_STRATEGIES, strategy_names
 from cogtwr.study.required_power import TARGET_LIMITS
 from cogtwr.study.scenario import FIELDS, SWEEPABLE
-from cogtwr.study.study import MAX_POINTS, MAX_SEED, MAX_TRIALS, Study
+from cogtwr.study.study import MAX_POINTS, MAX_SEED, MAX_TRIALS, RATE_WIDTH_LIMITS, Study
 
 VERSION_KEY, LINK_VERSION = "v", "1"
 NO_SWEEP = "none"
@@ -69,7 +69,9 @@ SETTINGS: dict[str, Setting] = {
     "strategies": Setting(PAPER_STRATEGIES, _strategies),
     "trials": _count(2000),
     "seed": _checked(1, check_integer, low=0, high=MAX_SEED),
-    "stop_rate_width": _checked(None, check_number, low=1e-9, high=100),
+    "stop_rate_width": _checked(
+        None, check_number, low=RATE_WIDTH_LIMITS[0], high=RATE_WIDTH_LIMITS[1]
+    ),
     "stop_outages": _count(None),
     "channels": Setting("", _text),
     **_axis("sweep", "relay_power_db", (*SWEEPABLE, NO_SWEEP)),

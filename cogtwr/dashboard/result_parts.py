@@ -8,7 +8,7 @@ import streamlit as st
 from cogtwr.charts import breakdowns
 from cogtwr.charts.curves import difference_chart
 from cogtwr.dashboard import sidebar
-from cogtwr.dashboard.display import chart, field_label, plain, typeset
+from cogtwr.dashboard.display import chart, field_label, open_tab, plain, typeset
 from cogtwr.dashboard.visitor import visitor
 from cogtwr.precoding.strategies import find_strategy, label_of
 from cogtwr.study.result import Result
@@ -75,12 +75,8 @@ def detail_tabs(result: Result) -> None:
         **({"Adaptive's choices": _wins} if "adaptive" in result.study.strategies else {}),
         "Table": lambda shown: data_table(shown.table),
     }
-    for tab, body in zip(
-        st.tabs(list(bodies), key="details", on_change="rerun"), bodies.values(), strict=True
-    ):
-        if tab.open:
-            with tab:
-                body(result)
+    with open_tab(list(bodies), "details") as label:
+        bodies[label](result)
 
 
 def _differences(result: Result) -> None:

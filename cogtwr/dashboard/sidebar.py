@@ -12,7 +12,7 @@ from cogtwr.dashboard.widgets import bound, field_widget, synced
 from cogtwr.model.channels import Channels
 from cogtwr.precoding.strategies import find_strategy, label_of, strategy_names
 from cogtwr.study.scenario import FIELDS
-from cogtwr.study.study import MAX_SEED, MAX_TRIALS
+from cogtwr.study.study import MAX_SEED, MAX_TRIALS, RATE_WIDTH_LIMITS
 
 
 def strategies() -> None:
@@ -92,8 +92,7 @@ def _stopping() -> None:
     st.markdown("**Stop a point early**")
     st.number_input(
         "At a rate interval this wide (bit/s/Hz)",
-        1e-9,
-        100.0,
+        *RATE_WIDTH_LIMITS,
         None,
         format="%g",
         placeholder="Never",

@@ -3,8 +3,9 @@
 import io
 import json
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple, Self
 
 import pandas as pd
@@ -19,9 +20,9 @@ from cogtwr.study.result import Result, current_versions
 
 @dataclass(frozen=True)
 class Export:
-    """`tables` and `charts` are called only on a download. The first table is the main one."""
+    """Each part is made only for a download that holds it. The first table is the main one."""
 
-    tables: Callable[[], dict[str, pd.DataFrame]]
+    tables: Mapping[str, Callable[[], pd.DataFrame]]
     charts: Callable[[], str]
     code: str | None = None
     files: Callable[[], dict[str, bytes]] = dict
@@ -29,10 +30,9 @@ class Export:
 
     @classmethod
     def of(cls, result: Result, charts: Callable[[], str], channels: Channels | None) -> Self:
-        def all_tables() -> dict[str, pd.DataFrame]:
-            names = ("differences", "causes", "distribution", "wins")
-            more = {name: getattr(result, name) for name in names}
-            return {"results": result.table} | {k: v for k, v in more.items() if not v.empty}
+        others = ("differences", "causes", "distribution", "wins")
+        parts: dict[str, Callable[[], pd.DataFrame]] = {"results": lambda: result.table}
+        parts |= {name: partial(getattr, result, name) for name in others}
 
         def files() -> dict[str, bytes]:
             return {
@@ -42,15 +42,20 @@ class Export:
             }
 
         source = code.study_code(result.study, result.channels is not None)
-        return cls(all_tables, charts, source, files, result.versions)
+        return cls(parts, charts, source, files, result.versions)
 
     def main_table(self) -> pd.DataFrame:
-        return next(iter(self.tables().values()))
+        return next(iter(self.tables.values()))()
+
+    def all_tables(self) -> dict[str, pd.DataFrame]:
+        """The main table, and each other one that has rows."""
+        main, *others = ((name, make()) for name, make in self.tables.items())
+        return dict([main, *(pair for pair in others if not pair[1].empty)])
 
     def to_zip(self) -> bytes:
         about = {"format": EXPORT_FORMAT, "versions": self.versions}
         members = {
-            **{f"{name}.csv": tables.to_csv(table) for name, table in self.tables().items()},
+            **{f"{name}.csv": tables.to_csv(table) for name, table in self.all_tables().items()},
             **self.files(),
             "versions.json": json.dumps(about, indent=2).encode(),
             "charts.html": self.charts().encode(),
@@ -71,7 +76,7 @@ class Format(NamedTuple):
 
 FORMATS = {
     "csv": Format("CSV", ".csv", lambda export: tables.to_csv(export.main_table())),
-    "xlsx": Format("Excel", ".xlsx", lambda export: tables.to_excel(export.tables())),
+    "xlsx": Format("Excel", ".xlsx", lambda export: tables.to_excel(export.all_tables())),
     "mat": Format("MATLAB", ".mat", lambda export: tables.to_mat(export.main_table())),
     "latex": Format("LaTeX table", ".tex", lambda export: latex.to_latex(export.main_table())),
     "pgfplots": Format(

@@ -25,13 +25,13 @@ _SAVE_SECONDS = 1.0
 class RunFolder:
     """`run` carries on from whatever the folder already holds of the same study."""
 
-    def __init__(self, path: Path, study: Study, channels: Channels | None) -> None:
-        self.path, self.run = path, Run(study, channels)
+    def __init__(self, path: Path, run: Run) -> None:
+        self.path, self.run = path, run
         self._versions = dict(current_versions())
         if (path / RESULT_FILE).exists():
             earlier = read_result(path / RESULT_FILE)
             _check_continues(earlier, self.run.result(), path)
-            self.run = Run(study, channels, earlier.progress)
+            self.run = Run(run.study, run.channels, earlier.progress)
             for name, old in earlier.versions.items():
                 used = [*old.split(", "), self._versions.get(name, old)]
                 self._versions[name] = ", ".join(dict.fromkeys(used))
@@ -61,14 +61,14 @@ class RunFolder:
 @contextmanager
 def open_run_folder(path: Path, study: Study, channels: Channels | None) -> Iterator[RunFolder]:
     """Hold the folder against other processes. The system frees the lock if this one dies."""
-    Run(study, channels)  # refuse a bad study before making its folder
+    run = Run(study, channels)  # first, so that a bad study makes no folder
     path.mkdir(parents=True, exist_ok=True)
     try:
         held = FileLock(path / ".lock").acquire(blocking=False)
     except Timeout:
         raise InputError(f"Another cogtwr process is running in {path}.") from None
     with held:
-        yield RunFolder(path, study, channels)
+        yield RunFolder(path, run)
 
 
 def _check_continues(earlier: Result, wanted: Result, path: Path) -> None:

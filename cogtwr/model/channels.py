@@ -114,6 +114,11 @@ class Channels:
         return f"<Channels: {self}>"
 
 
+def fingerprint_of(channels: Channels | None) -> str | None:
+    """None stands for simulated channels."""
+    return channels.fingerprint if channels else None
+
+
 def _numbers(name: str, values: ArrayLike) -> Array:
     try:
         given = np.asarray(values)

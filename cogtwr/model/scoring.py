@@ -78,7 +78,7 @@ def score(
     """
     relaying = Relaying(relaying)
     decoding = decoding or decode(channels, system)
-    streams = _stream_beams(channels, system, relaying, beams)
+    streams = stream_beams(channels, system, relaying, beams)
     received = {}
     for node, g in (("a", channels.g_a), ("b", channels.g_b), ("d", channels.g_d)):
         received[node] = {name: power((g * beam).sum(axis=1)) for name, beam in streams.items()}
@@ -120,7 +120,7 @@ def meets(thresholds: tuple[float, float], sinr_a: Array, sinr_b: Array) -> Mask
     return (sinr_a >= need_a) & (sinr_b >= need_b)
 
 
-def _stream_beams(
+def stream_beams(
     channels: Channels, system: System, relaying: Relaying, beams: Beams
 ) -> dict[str, Array]:
     """The vector on which each unit-power symbol leaves C."""

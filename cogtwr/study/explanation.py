@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import pandas as pd
 
+from cogtwr.arrays import to_db
 from cogtwr.model.channels import Channels
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.scoring import Score, Status, score
@@ -15,10 +16,6 @@ from cogtwr.precoding.design import design
 from cogtwr.precoding.least_power import least_power
 from cogtwr.precoding.result import Design
 from cogtwr.precoding.strategies import BUILT_IN_NAMES, Strategy, find_strategy
-
-
-def to_db(value: float) -> float:
-    return 10 * math.log10(value) if value > 0 else -math.inf if value == 0 else math.nan
 
 
 @dataclass(frozen=True)

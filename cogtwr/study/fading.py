@@ -13,7 +13,7 @@ import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError, check_integer
-from cogtwr.model.channels import SCALAR_LINKS, VECTOR_LINKS, Channels
+from cogtwr.model.channels import LINKS, SCALAR_LINKS, VECTOR_LINKS, Channels
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS
 
@@ -63,7 +63,7 @@ class Block:
                 sight * to_array + scatter * vectors,
                 sight * to_d + scatter * scalars,
             )
-        unit = zip(VECTOR_LINKS + SCALAR_LINKS, [*vectors, *scalars], strict=True)
+        unit = zip(LINKS, [*vectors, *scalars], strict=True)
         gains = scenario.mean_gains
         links = {name: (link * np.sqrt(gains[name])).T for name, link in unit}
         if scenario.reciprocal:

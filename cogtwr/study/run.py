@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from cogtwr.errors import InputError, quoted
-from cogtwr.model.channels import Channels
+from cogtwr.model.channels import Channels, fingerprint_of
 from cogtwr.precoding.strategies import BestOf, Strategy, find_strategy
 from cogtwr.study.evaluator import Evaluator
 from cogtwr.study.fading import BLOCK, Block
@@ -51,7 +51,7 @@ class Run:
 
     def result(self) -> Result:
         """The result so far."""
-        fingerprint = self.channels.fingerprint if self.channels else None
+        fingerprint = fingerprint_of(self.channels)
         return Result(self.study, tuple(self.progress), fingerprint)
 
     def steps(

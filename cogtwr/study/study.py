@@ -14,6 +14,7 @@ from cogtwr.study.scenario import FIELDS, SWEEPABLE, Scenario
 MAX_POINTS = 10_000
 MAX_STRATEGIES = 16
 MAX_TRIALS = 1_000_000_000
+RATE_WIDTH_LIMITS = (1e-9, 100.0)
 MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
 
 
@@ -30,7 +31,7 @@ class Stop:
 
     def __post_init__(self) -> None:
         if self.rate_width is not None:
-            width = check_number("rate_width", self.rate_width, 1e-9, 100)
+            width = check_number("rate_width", self.rate_width, *RATE_WIDTH_LIMITS)
             object.__setattr__(self, "rate_width", width)
         if self.outages is not None:
             count = check_integer("outages", self.outages, 1, MAX_TRIALS)

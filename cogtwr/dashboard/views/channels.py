@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from cogtwr.arrays import to_db
 from cogtwr.charts.gains import gains_chart
 from cogtwr.dashboard.channel_options import layout_options, level_options
 from cogtwr.dashboard.display import chart, link_to, plain
@@ -16,8 +17,7 @@ from cogtwr.files.channels.formats import read_contents
 from cogtwr.files.channels.reading import Reading, interpret
 from cogtwr.files.channels.writing import templates
 from cogtwr.model.channels import LINK_NAMES, VECTOR_LINKS, Channels
-from cogtwr.study.explanation import to_db
-from cogtwr.study.scenario import FIELDS
+from cogtwr.study.scenario import FIELDS, POWER_LIMITS
 from cogtwr.study.summary import level_warning
 
 
@@ -118,7 +118,8 @@ def _use(channels: Channels, name: str, levels: dict[str, float]) -> None:
             own.change(**axis_settings(prefix, SETTINGS[prefix].default))
     if levels and own.settings["sweep"] == "relay_power_db":
         power = levels["relay_power_db"]
-        own.change(sweep_from=max(power - 10, -100), sweep_to=min(power + 10, 100), sweep_values="")
+        first, last = max(power - 10, POWER_LIMITS[0]), min(power + 10, POWER_LIMITS[1])
+        own.change(sweep_from=first, sweep_to=last, sweep_values="")
     if levels and {own.settings["x"], own.settings["y"]} & {"rate_split", "rate_factor"}:
         own.change(**axis_settings("x", "rate_a"), **axis_settings("y", "rate_b"))
 

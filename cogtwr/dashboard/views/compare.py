@@ -12,6 +12,7 @@ from cogtwr.dashboard.requests import study_of
 from cogtwr.dashboard.visitor import visitor
 from cogtwr.dashboard.widgets import axis_widgets
 from cogtwr.model.channels import Channels
+from cogtwr.precoding.design import CERTIFIED_GAP
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.cross_check import cross_check
 from cogtwr.study.result import Result
@@ -97,7 +98,7 @@ def _cross_check(study: Study, channels: Channels | None) -> None:
         st.info("The paper's methods cover AF, DF-XOR, DF-SUP and DF-joint. Pick one of them.")
         return
     largest, faults = table["largest_difference"].max(), table[["disagreements", "unsolved"]].sum()
-    report = st.success if largest <= 1e-4 and not faults.any() else st.warning
+    report = st.success if largest <= CERTIFIED_GAP["cvxpy"] and not faults.any() else st.warning
     report(
         f"On {table['draws'].iloc[0]} draws at the middle point, the largest relative difference "
         f"in D's SINR is {largest:.1e}. Outages that differ: {faults['disagreements']}. "

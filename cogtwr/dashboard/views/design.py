@@ -21,7 +21,7 @@ from cogtwr.files.channels import writing
 from cogtwr.files.code import CHANNELS_FILE, design_code
 from cogtwr.files.export import Export
 from cogtwr.files.study_file import study_to_toml
-from cogtwr.model.channels import LINK_NAMES, Channels
+from cogtwr.model.channels import LINK_NAMES, Channels, fingerprint_of
 from cogtwr.model.decoding import decode
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.explanation import Explanation, explanation_table
@@ -155,12 +155,12 @@ def _downloads(
 
     def files() -> dict[str, bytes]:
         return {
-            "study.toml": study_to_toml(study, upload.fingerprint if upload else None).encode(),
+            "study.toml": study_to_toml(study, fingerprint_of(upload)).encode(),
             "beams.npz": writing.to_npz(arrays),
             **({CHANNELS_FILE: writing.to_npz(upload.links)} if upload else {}),
         }
 
-    export = Export(lambda: {"design": explanation_table(items)}, charts, code, files)
+    export = Export({"design": partial(explanation_table, items)}, charts, code, files)
     export_buttons(export, channel_download(upload), stem="design")
     for suffix, write in ((".npz", writing.to_npz), (".mat", writing.to_mat)):
         label = f"Channels and beams ({suffix})"

@@ -1,7 +1,9 @@
 """Map: which strategy wins over two swept fields, and the power that an outage target needs."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 import pandas as pd
@@ -10,7 +12,7 @@ import streamlit as st
 from cogtwr.charts.breakdowns import wins_chart
 from cogtwr.charts.maps import metric_map, winner_map
 from cogtwr.dashboard import result_parts, sidebar
-from cogtwr.dashboard.display import chart, plain, side_by_side
+from cogtwr.dashboard.display import chart, open_tab, plain, side_by_side
 from cogtwr.dashboard.downloads import export_buttons, result_downloads
 from cogtwr.dashboard.jobs import Job, job, refuse_if_too_large
 from cogtwr.dashboard.limits import host_limits, work_of
@@ -24,6 +26,11 @@ from cogtwr.study.required_power import MOST_EVALUATIONS, TARGET_LIMITS, require
 from cogtwr.study.result import Result
 from cogtwr.study.study import Study
 from cogtwr.study.summary import winners
+
+_NOTES = {
+    "su_rate": "D's mean rate in bit/s/Hz, with outages counted as zero.",
+    "outage": "Outage probability. Grey cells saw none; point at one for its upper limit.",
+}
 
 
 def show() -> None:
@@ -60,53 +67,50 @@ def show() -> None:
         powers = _least_power(running, study, channels, affordable)
 
     export, more = result_downloads(result, channels)
-    extra = {"winners": winners(result)} | ({} if powers is None else {"least_power": powers})
+    tables = dict(export.tables)
+    tables["winners"] = partial(winners, result)
+    if powers is not None:
+        tables["least_power"] = lambda: powers
     code = map_code(result.study, channels is not None, settings["target_outage"])
     with buttons:
-        export_buttons(replace(export, tables=lambda: export.tables() | extra, code=code), more)
+        export_buttons(replace(export, tables=tables, code=code), more)
 
 
 def _maps(result: Result) -> None:
-    table = result.table
-    adaptive = ["Adaptive's choices"] * ("adaptive" in result.study.strategies)
-    winner, rate, outage, *choices, numbers = st.tabs(
-        ["Winner", "Rate", "Outage", *adaptive, "Table"],
-        default="Winner" if len(result.study.strategies) > 1 else "Rate",
-        key="maps",
-        on_change="rerun",
+    names = result.study.strategies
+    bodies: dict[str, Callable[[Result], None]] = {
+        "Winner": _winner,
+        "Rate": partial(_heat_maps, "su_rate"),
+        "Outage": partial(_heat_maps, "outage"),
+        **({"Adaptive's choices": _choices} if "adaptive" in names else {}),
+        "Table": lambda shown: result_parts.data_table(shown.table),
+    }
+    with open_tab(list(bodies), "maps", "Winner" if len(names) > 1 else "Rate") as label:
+        bodies[label](result)
+
+
+def _winner(result: Result) -> None:
+    if len(result.study.strategies) < 2:
+        st.info("Pick a second strategy to see which wins.")
+        return
+    chart(winner_map(winners(result)), "winners")
+    st.caption(
+        "Numbers are the winner's lead in D's rate over the runner-up, in bit/s/Hz. "
+        "Grey cells are ties: the lead's 95% interval reaches zero. "
+        + result_parts.glossary(result.study.strategies)
     )
-    if winner.open:
-        with winner:
-            if len(result.study.strategies) < 2:
-                st.info("Pick a second strategy to see which wins.")
-            else:
-                chart(winner_map(winners(result)), "winners")
-                st.caption(
-                    "Numbers are the winner's lead in D's rate over the runner-up, in bit/s/Hz. "
-                    "Grey cells are ties: the lead's 95% interval reaches zero. "
-                    + result_parts.glossary(result.study.strategies)
-                )
-    for tab, metric, note in (
-        (rate, "su_rate", "D's mean rate in bit/s/Hz, with outages counted as zero."),
-        (
-            outage,
-            "outage",
-            "Outage probability. Grey cells saw none; point at one for its upper limit.",
-        ),
-    ):
-        if tab.open:
-            with tab:
-                for name in side_by_side(result.study.strategies):
-                    st.markdown(f"**{plain(label_of(name))}**")
-                    chart(metric_map(table, name, metric), f"{metric}-{name}")
-                st.caption(note)
-    if choices and choices[0].open:
-        with choices[0]:
-            across = next(iter(result.study.sweep))
-            chart(wins_chart(result_parts.at_one_point(result.wins, [across])), "wins")
-    if numbers.open:
-        with numbers:
-            result_parts.data_table(table)
+
+
+def _heat_maps(metric: str, result: Result) -> None:
+    for name in side_by_side(result.study.strategies):
+        st.markdown(f"**{plain(label_of(name))}**")
+        chart(metric_map(result.table, name, metric), f"{metric}-{name}")
+    st.caption(_NOTES[metric])
+
+
+def _choices(result: Result) -> None:
+    across = next(iter(result.study.sweep))
+    chart(wins_chart(result_parts.at_one_point(result.wins, [across])), "wins")
 
 
 def _least_power(
@@ -131,8 +135,7 @@ def _least_power(
     steps, most = count(), MOST_EVALUATIONS * len(study.strategies)
 
     def on_step() -> None:
-        done = next(steps) / most
-        running.show(lambda: done, "Searching for the least power")
+        running.show(next(steps) / most, "Searching for the least power")
 
     running.take_place()
     table = required_power(study, target, channels, evaluator=running.evaluator, on_step=on_step)

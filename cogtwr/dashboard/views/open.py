@@ -75,7 +75,7 @@ def _table(table: pd.DataFrame) -> None:
         "A table does not record its study. The run's run.json has that, and the other tables."
     )
     charts = table_charts(table)
-    _buttons(table, Export(lambda: {"results": table}, lambda: offline_html("cogtwr", charts)), {})
+    _buttons(table, Export({"results": lambda: table}, lambda: offline_html("cogtwr", charts)), {})
     _charts(charts)
     result_parts.data_table(table)
 

@@ -14,7 +14,7 @@ from cogtwr.files.channels import named_links, user_array
 from cogtwr.files.channels.contents import Contents
 from cogtwr.files.channels.formats import MAX_BYTES, read_contents
 from cogtwr.files.source import Source
-from cogtwr.model.channels import SCALAR_LINKS, VECTOR_LINKS, Channels
+from cogtwr.model.channels import LINKS, VECTOR_LINKS, Channels
 from cogtwr.study.scenario import Scenario
 
 NORMALISATIONS = ("no", "together", "each")
@@ -152,10 +152,7 @@ def _normalised(channels: Channels, each: bool) -> tuple[Channels, str]:
     common = sum(gains[link] for link in VECTOR_LINKS) / sum(wanted[link] for link in VECTOR_LINKS)
     if not 0 < common < math.inf:
         raise InputError("The channels are all zero or too large, so they cannot be normalised.")
-    excess = {
-        link: gains[link] / wanted[link] or 1.0 if each else common
-        for link in VECTOR_LINKS + SCALAR_LINKS
-    }
+    excess = {link: gains[link] / wanted[link] or 1.0 if each else common for link in LINKS}
     scaled = Channels(**{name: x / math.sqrt(excess[name]) for name, x in channels.links.items()})
     if each:
         return scaled, "Each link was scaled to its mean gain in the default scenario."

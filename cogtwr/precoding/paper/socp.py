@@ -15,6 +15,8 @@ from cogtwr.precoding.paper.program import Outage, Program, Solution
 
 
 def solve_socp(program: Program, gap: float) -> Solution | None:
+    if program.proves_outage():
+        raise Outage
     lengths, length_d = np.linalg.norm(program.b, axis=1), np.linalg.norm(program.b_d)
     units = program.b / lengths[:, None]
     overlap = np.vdot(units[0], units[1])
@@ -36,8 +38,6 @@ def solve_socp(program: Program, gap: float) -> Solution | None:
             found = program.rescale(answer.variables["x"] @ units, real + 1j * imaginary, bound)
             if found and abs(found.sinr - bound) <= gap * found.sinr:
                 return found
-        elif program.proves_outage():
-            raise Outage
     return None
 
 
