@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.browser import settle
+from tests.browser import expect, settle
 from tests.dashboard.scripted import show
 
 MARKUP = re.compile(r"[$\\*`]")
@@ -34,6 +34,17 @@ def test_captions_can_be_read_and_names_hold_no_markup(visit, site):
         page.emulate_media(color_scheme=scheme)
         settle(page)
         assert min(page.evaluate(CONTRASTS)) >= 4.5, scheme
+
+
+@pytest.mark.slow
+def test_tabs_work_from_the_keyboard_and_one_is_always_open(visit, site):
+    page = visit(f"{site}/?trials=20&sweep_points=2")
+    page.get_by_role("radio", name="Paired differences").press("ArrowRight")
+    for _ in range(2):
+        page.keyboard.press("Space")
+        settle(page)
+        expect(page.get_by_role("radio", name="Rate distribution")).to_be_checked()
+        assert "tab=rate-distribution" in page.url
 
 
 @pytest.mark.parametrize("page", ["compare", "map", "design"])

@@ -2,6 +2,7 @@
 
 import io
 import re
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -40,6 +41,22 @@ def test_narrow_charts_have_names_distinct_ticks_and_a_legend_that_nothing_cover
             frame = chart.evaluate(BOXES, ".main-svg")[0]
             assert keys and len(others) == 3 and all(inside(key, frame) for key in keys)
             assert not any(overlap(key, other) for key in keys for other in others)
+
+
+def test_compares_charts_stand_side_by_side_only_where_they_have_room(site, visit):
+    # Zero forcing's outage has no note here, and what follows the note must not take its place.
+    page = visit(f"{site}/?trials=200&strategies=zf&sweep_values=0,1&rare_outage=false")
+    overview = page.locator(".st-key-overview")
+    assert overview.get_by_test_id("stCaptionContainer").count() == 2
+    rate, network, outage, share = overview.evaluate(BOXES, ".chart, svg[role=img]")
+    assert rate["right"] < network["left"] and inside(network, rate | {"right": share["right"]})
+    assert rate["bottom"] < outage["top"] == share["top"] and outage["right"] < share["left"]
+    assert outage["width"] == pytest.approx(share["width"], abs=1)
+    page.set_viewport_size({"width": 800, "height": 900})
+    settle(page)
+    boxes = overview.evaluate(BOXES, ".chart, svg[role=img]")
+    assert all(above["bottom"] <= below["top"] for above, below in pairwise(boxes))
+    assert min(box["width"] for box in boxes) > 350
 
 
 def test_a_dark_page_saves_light_images_and_prints_what_it_shows(site, visit):

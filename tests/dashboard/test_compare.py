@@ -43,9 +43,9 @@ def test_a_family_over_a_typed_list_is_built_in_the_sidebar_and_held_by_the_link
         page.get_by_text(control).click()
         settle(page)
     enter(page, "Values", "1 10 x 30")
-    click(page, "tab", "Outage causes")
+    click(page, "radio", "Outage causes")
     go(page, page.url)
-    expect(page.get_by_role("tab", name="Outage causes")).to_have_attribute("aria-selected", "true")
+    expect(page.get_by_role("radio", name="Outage causes")).to_be_checked()
     expect(page.get_by_text("'x' is not a number")).to_be_visible()
     chart = page.locator(CHART).first
     for label in ("AF", "Max-ratio", "M = 2", "M = 4", "M = 8"):

@@ -62,12 +62,14 @@ def test_unusual_settings_still_draw(page, query):
 def test_every_tab_opens_from_a_link(page):
     query = {"strategies": "af,adaptive", "family": "antennas", "sweep_points": "2"}
     query |= {"x_points": "2", "y_points": "2"}
-    tabs = show(page, **query).tabs
-    assert len(tabs) == 5
-    for index, tab in enumerate(tabs):
-        app = show(page, tab=tab.label, **query)
+    key, contents = f"{page}-tab-row", set()
+    labels = show(page, **query).button_group(key).options
+    for label in labels:
+        app = show(page, tab=label, **query)
         assert not messages(app)
-        assert [bool(each.children) for each in app.tabs].index(True) == index
+        assert app.button_group(key).value == label
+        contents.add(str(figures(app)))
+    assert len(contents) == len(labels) == 5
 
 
 def test_an_unexpected_error_shows_no_detail(monkeypatch):

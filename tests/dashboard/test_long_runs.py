@@ -45,6 +45,8 @@ def test_a_long_run_grows_lets_others_by_and_keeps_its_work_when_stopped(visit, 
     long.get_by_role("button", name="Continue").click()
     expect(long.get_by_text("Designing precoders")).to_be_visible()
     expect(long.locator('[data-stale="true"]').last).to_have_css("opacity", "0.33")
+    long.locator('[class*="st-key-chart-growing"]').first.wait_for()
+    expect(long.locator(".st-key-result")).to_have_css("display", "none")
     click(long, "button", "Stop")
     assert download_table(long)["trials"].sum() > table["trials"].sum()
 

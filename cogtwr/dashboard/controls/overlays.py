@@ -39,9 +39,8 @@ def controls(plot: Plot) -> None:
         _switches()
         _curve_menu(plot.layer.field)
         _pin_buttons(plot)
-    with st.container():
-        if notes := plot.notes:
-            st.caption(typeset(" ".join(notes)))
+    if notes := plot.notes:
+        st.caption(typeset(" ".join(notes)))
 
 
 def _switches() -> None:

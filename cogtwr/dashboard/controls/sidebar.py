@@ -143,14 +143,14 @@ def _stopping() -> None:
 
 def trials(from_file: bool = False) -> None:
     """With `from_file`, the box shows how many realisations the visitor's file has."""
-    left, right = st.columns(2, gap="xsmall", wrap=False)
+    row = st.container(horizontal=True, gap="xsmall", wrap=False)
     if from_file:
         channels, hint = _named_channels(), "Each realisation in your file is used once."
-        left.text_input("Trials", str(len(channels)) if channels else "", help=hint, disabled=True)
+        row.text_input("Trials", str(len(channels)) if channels else "", help=hint, disabled=True)
     else:
         hint = "Random channel draws at each point."
-        left.number_input("Trials", 1, MAX_TRIALS, step=1000, help=hint, **bound("trials"))
-    with right:
+        row.number_input("Trials", 1, MAX_TRIALS, step=1000, help=hint, **bound("trials"))
+    with row:
         seed()
 
 

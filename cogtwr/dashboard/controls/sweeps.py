@@ -70,13 +70,11 @@ def warn_of_entries_left_out(*prefixes: str) -> None:
 
 def _range_boxes(prefix: str) -> None:
     first, last, points = axis_range(visitor().settings, prefix)
-    left, middle, right = st.columns(3, gap="xsmall", wrap=False)
     end = partial(st.number_input, min_value=-1e6, max_value=1e6, format="%g")
-    with left:
+    with st.container(horizontal=True, gap="xsmall", wrap=False):
         end("From", **bound(f"{prefix}_from", float(first)))
-    with middle:
         end("To", **bound(f"{prefix}_to", float(last)))
-    right.number_input("Points", 1, MAX_POINTS, **bound(f"{prefix}_points", points))
+        st.number_input("Points", 1, MAX_POINTS, **bound(f"{prefix}_points", points))
 
 
 def _sweep_field(prefix: str, name: str) -> None:

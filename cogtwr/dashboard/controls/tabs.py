@@ -1,4 +1,7 @@
-"""Tabs whose choice is in the link."""
+"""Tabs whose choice is in the link.
+
+They are a segmented control, since Streamlit renders its own tabs anew at every message of a run.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -22,5 +25,13 @@ def linked_tab(labels: Sequence[str], default: str | None = None) -> Iterator[st
     def choose(new: str) -> None:
         own.change(tab="" if new == default else slug(new))
 
-    with st.tabs(labels, **synced("tab", label, choose))[labels.index(label)]:
+    st.segmented_control(
+        "Tab",
+        labels,
+        required=True,
+        label_visibility="collapsed",
+        wrap=True,
+        **synced("tab-row", label, choose),
+    )
+    with st.container(key="open-tab"):
         yield label

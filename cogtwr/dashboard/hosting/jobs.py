@@ -25,7 +25,7 @@ from cogtwr.study.study import Study
 
 # About half a second of work, and about four seconds. Only heavy jobs wait for a place.
 MEDIUM_DESIGNS, HEAVY_DESIGNS = 600_000, 5_000_000
-# Of a visitor's results beside those on the page. A row takes up to 10 kB with its tables.
+# Of a visitor's results beside those on the page. A row takes up to 11 kB with tables and charts.
 _EARLIER_ROWS = 1000
 _DESIGNING = "Designing precoders"
 

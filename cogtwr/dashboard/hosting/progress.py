@@ -95,7 +95,7 @@ class Preview:
             return
         # A key may be used once in a run. The shell's style knows a preview by "growing".
         key = f"growing-{now}"
-        with turn(), self._slot.container():
+        with turn(), self._slot.container(key=key):
             self._draw(key, *results)
         self._drawn, after = True, time.monotonic()
         # Curves move less and less, and drawing must stay a small part of the work.

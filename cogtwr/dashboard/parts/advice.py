@@ -1,30 +1,33 @@
 """A result's headline, with its reason and notes."""
 
+from functools import partial
+
 import streamlit as st
 
 from cogtwr.analysis.sentences import summarise
 from cogtwr.analysis.summary.knowledge import ROBUST_OFFER
 from cogtwr.dashboard.parts.display import typeset
+from cogtwr.dashboard.state.derived import derived
 from cogtwr.dashboard.state.visitor import visitor
+from cogtwr.model.channels import fingerprint_of
 from cogtwr.study.result import Result
 
 
 def explain(result: Result, offer_robust: bool = False) -> bool:
     """Returns whether there is anything to chart. `offer_robust` is for a page that can rerun."""
-    summary = summarise(result, visitor().channels)
-    with st.container(gap="xsmall"):
-        if summary.served:
-            st.markdown(f"**{typeset(summary.headline)}**")
-            for reason in summary.reasons:
-                st.markdown(typeset(reason))
-        else:
-            st.warning(
-                typeset(" ".join([summary.headline, *summary.reasons])), icon=":material/block:"
-            )
-        for note in summary.notes:
-            st.info(typeset(note), icon=":material/lightbulb:")
-        if summary.offers_robust:
-            offer_robust_design(with_button=offer_robust)
+    channels = visitor().channels
+    make = partial(summarise, result, channels)
+    summary = derived(result, "summary", fingerprint_of(channels), make)
+    if summary.served:
+        st.markdown(f"**{typeset(summary.headline)}**")
+        for reason in summary.reasons:
+            st.markdown(typeset(reason))
+    else:
+        st.warning(typeset(" ".join([summary.headline, *summary.reasons])), icon=":material/block:")
+    for note in summary.notes:
+        st.info(typeset(note), icon=":material/lightbulb:")
+    if summary.offers_robust:
+        offer_robust_design(with_button=offer_robust)
     return summary.served
 
 

@@ -17,6 +17,7 @@ from cogtwr.dashboard.controls.tabs import linked_tab
 from cogtwr.dashboard.controls.widgets import field_name
 from cogtwr.dashboard.parts.display import chart, plain
 from cogtwr.dashboard.parts.tables import data_table
+from cogtwr.dashboard.state.derived import derived
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.result import Result
 
@@ -79,7 +80,8 @@ def _differences(log_x: bool, result: Result) -> None:
         "Both strategies meet the same channels, so a difference is known far better than either "
         "rate. Where a band stays clear of zero, the lead exceeds the noise."
     )
-    shown = breakdowns.difference_chart(result.differences, versus, log_x)
+    make = partial(breakdowns.difference_chart, result.differences, versus, log_x)
+    shown = derived(result, "differences", (versus, log_x), make)
     printable(shown, "differences", result, "" if result.single_realisation else caption)
 
 

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -10,7 +11,8 @@ import streamlit as st
 from cogtwr.charts.common import image_config
 from cogtwr.charts.description import Chart
 from cogtwr.charts.draw.screen import CAMERA_WIDTH, screen_spec
-from cogtwr.dashboard.parts.live_chart import live_chart
+from cogtwr.dashboard.parts.live_chart import chart_data, live_chart
+from cogtwr.dashboard.state.derived import derived
 from cogtwr.dashboard.state.visitor import visitor
 
 Item = TypeVar("Item")
@@ -32,6 +34,12 @@ def typeset(text: str) -> str:
 
 def chart(shown: Chart | go.Figure, key: str, alt: str | None = None) -> None:
     """`alt` is the accessible name. A Chart has its own, as has a figure with `layout.meta`."""
+    options = visitor().image_format.lower(), alt
+    draw = partial(_drawn, shown, *options)
+    live_chart(derived(shown, "drawn", options, draw) if isinstance(shown, Chart) else draw(), key)
+
+
+def _drawn(shown: Chart | go.Figure, image_format: str, alt: str | None) -> dict[str, Any]:
     if isinstance(shown, Chart):
         spec, name = screen_spec(shown), shown.summary
         size = {"width": CAMERA_WIDTH, "height": spec["layout"]["height"]}
@@ -39,8 +47,7 @@ def chart(shown: Chart | go.Figure, key: str, alt: str | None = None) -> None:
         spec, size = shown.to_dict(), {}
         name = spec["layout"].get("meta") or "Chart"
         spec["layout"].pop("template", None)
-    config = image_config(visitor().image_format.lower(), **size)
-    live_chart(spec, config, key, alt or name)
+    return chart_data(spec, image_config(image_format, **size), alt or name)
 
 
 def side_by_side(items: Sequence[Item], most: int = 3, border: bool = False) -> Iterator[Item]:

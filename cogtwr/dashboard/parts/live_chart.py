@@ -30,11 +30,14 @@ _mount = st.components.v2.component(
 )
 
 
-def live_chart(spec: dict[str, Any], config: dict[str, Any], key: str, name: str) -> None:
-    """`name` is the accessible name."""
-    data = {
+def chart_data(spec: dict[str, Any], config: dict[str, Any], name: str) -> dict[str, Any]:
+    """What `live_chart` shows. `name` is the accessible name."""
+    return {
         "figure": to_json_plotly(spec | {"config": config}),
         "height": spec["layout"].get("height", _USUAL_HEIGHT),
         "name": name,
     }
+
+
+def live_chart(data: dict[str, Any], key: str) -> None:
     _mount(key=f"chart-{key}".replace("__", "_-_-"), data=data)  # Streamlit reserves "__"

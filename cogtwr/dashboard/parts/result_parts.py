@@ -26,7 +26,7 @@ def headline(result: Result, offer_robust: bool = False) -> bool:
 
 def introduce(result: Result) -> bool:
     """`headline` and `settings_caption`, in one block so that what follows keeps its place."""
-    with st.container():
+    with st.container(gap="xsmall"):
         worth_charting = headline(result, offer_robust=True)
         settings_caption(swept=result.study.sweep)
     return worth_charting
@@ -61,3 +61,5 @@ def outage_notes(result: Result) -> None:
     method = "Outages too rare to count are estimated by importance sampling." if weighted else ""
     if text := " ".join(filter(None, [method, floor_note(result), *result.outage_notes])):
         st.caption(typeset(text))
+    else:
+        st.empty()  # keeps what follows in its place

@@ -38,7 +38,7 @@ STARTING_POINTS = (
 
 
 def show() -> None:
-    st.subheader("Questions to start from")
+    st.subheader("Questions to start from", anchor=False)
     with st.container(key="starting-points"):  # style.css makes each link a card
         for point in STARTING_POINTS:
             link_to("compare", f"**{point.title}** {point.question}", point.query)

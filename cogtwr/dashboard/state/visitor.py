@@ -52,6 +52,6 @@ class Visitor:
 
 
 def visitor() -> Visitor:
-    if "visitor" not in st.session_state:
-        st.session_state["visitor"] = Visitor()
-    return st.session_state["visitor"]
+    if (own := st.session_state.get("visitor")) is None:
+        own = st.session_state["visitor"] = Visitor()
+    return own

@@ -4,8 +4,6 @@ import streamlit as st
 
 from cogtwr.analysis.cross_check import cross_check
 from cogtwr.charts.layers import Layer
-from cogtwr.charts.network import network_svg
-from cogtwr.charts.plot import Plot
 from cogtwr.dashboard.controls import overlays, sidebar, sweeps
 from cogtwr.dashboard.controls.downloads import export_buttons, result_downloads
 from cogtwr.dashboard.hosting.jobs import job
@@ -14,6 +12,7 @@ from cogtwr.dashboard.hosting.server import turn
 from cogtwr.dashboard.parts import result_parts, starting_points
 from cogtwr.dashboard.parts.detail_tabs import causes_table, detail_tabs
 from cogtwr.dashboard.parts.display import chart, link_to, plain, side_by_side
+from cogtwr.dashboard.parts.overview import overview
 from cogtwr.dashboard.state.requests import study_of
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.model.channels import Channels
@@ -67,9 +66,9 @@ def _result(result: Result, study: Study, channels: Channels | None) -> None:
     if result.table.empty:
         return
     plot = overlays.plot_of(Layer.of(result))
-    with st.container():
+    with st.container(key="overview"):
         if worth_charting:
-            _charts(result, plot)
+            overview(result, plot)
     with st.container(horizontal=True):
         export_buttons(*result_downloads(result, channels, plot))
         checking = st.button(
@@ -84,32 +83,6 @@ def _result(result: Result, study: Study, channels: Channels | None) -> None:
         detail_tabs(result, plot.log_x)
     else:
         causes_table(result)
-
-
-def _charts(result: Result, plot: Plot) -> None:
-    rate, network = st.columns([5, 3], gap="medium", vertical_alignment="center")
-    outage, share = st.columns(2, gap="medium")
-    for column, metric in ((rate, "su_rate"), (outage, "outage"), (share, "su_power_share")):
-        with column:
-            chart(plot.chart(metric), metric)
-    with network:
-        middle = result.study.points[len(result.study.points) // 2]
-        st.markdown(network_svg(middle, result.study.sweep), unsafe_allow_html=True)
-        links = (
-            "Your channels decide the links."
-            if result.channels
-            else "D overhears the dotted links."
-        )
-        st.caption(f"Rates are in bit/s/Hz. {links}")
-    with share:
-        st.caption(
-            result_parts.glossary(result.study.strategies)
-            + " An outage is a trial in which A and B cannot both get their rates; D then gets "
-            "nothing, and the means count it as zero."
-        )
-    with outage:
-        result_parts.outage_notes(result)
-    overlays.controls(plot)
 
 
 def _cross_check(study: Study, channels: Channels | None) -> None:

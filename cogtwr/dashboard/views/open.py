@@ -89,7 +89,8 @@ def _run(saved: SavedRun, name: str) -> None:
     st.caption(plain(f"Made with {made_with[:400]}"))
     if not result.finished:
         st.warning("This run was not finished. These are its numbers so far.")
-    worth_charting = result_parts.headline(result)
+    with st.container(gap="xsmall"):
+        worth_charting = result_parts.headline(result)
     if result.table.empty:
         return
     plot = overlays.plot_of(Layer.of(result)) if is_family(result.table) else None
