@@ -8,7 +8,18 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.browser import CHART, NARROW, click, download, go, serve, settle, upload
+from tests.browser import (
+    CHART,
+    NARROW,
+    click,
+    download,
+    download_table,
+    expect,
+    go,
+    serve,
+    settle,
+    upload,
+)
 
 pytestmark = pytest.mark.slow
 FAMILY = "/?family=antennas&family_values=2,4,8&trials=200&exact=true"
@@ -57,6 +68,33 @@ def test_compares_charts_stand_side_by_side_only_where_they_have_room(site, visi
     boxes = overview.evaluate(BOXES, ".chart, svg[role=img]")
     assert all(above["bottom"] <= below["top"] for above, below in pairwise(boxes))
     assert min(box["width"] for box in boxes) > 350
+
+
+def test_a_chart_drawn_again_quotes_its_new_numbers_and_keeps_its_buttons(site, visit):
+    page = visit(f"{site}/?trials=300&strategies=af&sweep_values=0,10,20")
+    for _ in range(2):
+        page.get_by_role("slider", name="Rate factor").press("ArrowRight")
+        settle(page)
+    chart = page.locator(CHART).first
+    rate, low, high = download_table(page).loc[1, ["su_rate", "su_rate_low", "su_rate_high"]]
+    chart.locator(".scatterlayer .point").nth(1).hover(force=True)
+    expect(chart.locator(".hovertext")).to_have_text(f"AF10: {rate:#.4g} [{low:#.4g}, {high:#.4g}]")
+    expect(chart.get_by_role("button", name="Fullscreen")).to_be_visible()
+
+
+@pytest.mark.parametrize("path", ["/", "/map"])
+def test_a_chart_drawn_again_looks_like_one_drawn_once(site, visit, path):
+    def pictures():
+        charts = page.locator(CHART).all()[:2]
+        return [Image.open(io.BytesIO(chart.screenshot())).convert("L") for chart in charts]
+
+    page = visit(f"{site}{path}?trials=50&x_points=3&y_points=3")
+    before = pictures()
+    page.get_by_role("slider", name="Relay antennas").press("ArrowLeft")
+    settle(page)
+    again = pictures()
+    go(page, page.url)
+    assert before != again == pictures()
 
 
 def test_a_dark_page_saves_light_images_and_prints_what_it_shows(site, visit):

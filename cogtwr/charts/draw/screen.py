@@ -29,6 +29,7 @@ def screen_spec(chart: Chart) -> dict[str, Any]:
     traces = _bands(chart.lines) + [_trace(line) for line in chart.lines]
     layout = {"xaxis": _axis(chart.x), "yaxis": _axis(chart.y)}
     layout["yaxis"] |= {"zeroline": chart.y.signed, "zerolinecolor": GREY}
+    layout["yaxis"]["ticklabeloverflow"] = "allow"  # they always fit, and checking takes time
     # Plotly draws a chart anew whenever a margin has to grow, so they start at what is needed.
     foot = _LEGEND_ROW * max(2 if chart.x.title else 1, _legend_rows(chart)) + 20
     margin = {"l": 72, "r": 10, "t": 28, "b": foot + _AXIS_HEIGHT}
