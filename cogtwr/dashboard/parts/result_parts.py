@@ -15,20 +15,20 @@ from cogtwr.study.result import Result
 from cogtwr.study.statistics.tally import IMPORTANCE
 
 
-def headline(result: Result, offer_robust: bool = False) -> bool:
-    """Say who leads and what went wrong. Returns whether there is anything to chart."""
-    if result.table.empty:
-        st.info("No point was finished.")
-        return False
-    unsolved_warning(result.table)
-    return advice.explain(result, offer_robust=offer_robust)
+def introduce(result: Result, saved: bool = False) -> bool:
+    """Say who leads and what went wrong. Returns whether there is anything to chart.
 
-
-def introduce(result: Result) -> bool:
-    """`headline` and `settings_caption`, in one block so that what follows keeps its place."""
-    with st.container(gap="xsmall"):
-        worth_charting = headline(result, offer_robust=True)
-        settings_caption(swept=result.study.sweep)
+    A `saved` result does not follow the visitor's settings.
+    """
+    with st.container(gap="xsmall"):  # keeps what follows in its place
+        if result.table.empty:
+            st.info("No point was finished.")
+            worth_charting = False
+        else:
+            unsolved_warning(result.table)
+            worth_charting = advice.explain(result, offer_robust=not saved)
+        if not saved:
+            settings_caption(swept=result.study.sweep)
     return worth_charting
 
 

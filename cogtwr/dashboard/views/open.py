@@ -89,8 +89,7 @@ def _run(saved: SavedRun, name: str) -> None:
     st.caption(plain(f"Made with {made_with[:400]}"))
     if not result.finished:
         st.warning("This run was not finished. These are its numbers so far.")
-    with st.container(gap="xsmall"):
-        worth_charting = result_parts.headline(result)
+    worth_charting = result_parts.introduce(result, saved=True)
     if result.table.empty:
         return
     plot = overlays.plot_of(Layer.of(result)) if is_family(result.table) else None
