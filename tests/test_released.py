@@ -1,4 +1,4 @@
-"""What release 0.1.0 gave and stored. Its own code wrote tests/data/release_0_1_0."""
+"""What each release gave and stored. Its own code wrote its folder in tests/data."""
 
 import shutil
 from importlib import import_module
@@ -10,33 +10,51 @@ import cogtwr
 from cogtwr.cli import main
 from tests.oracle import DATA
 
-RELEASE = DATA / "release_0_1_0"
+RELEASES = [DATA / "release_0_1_0", DATA / "release_0_2_0"]
 COUNTS = ["strategy", "trials", "outages", "unsolved", "stopped_by"]
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
 def assert_matches(table, path):
     pinned = pd.read_csv(path)
     assert table[COUNTS].to_dict("list") == pinned[COUNTS].to_dict("list")
-    # With under 50 trials served, the release's intervals of the means were too narrow.
-    few, table = pinned["trials"] - pinned["outages"] < 50, table[pinned.columns].copy()
-    for metric in ("su_rate", "su_power_share"):
-        ends = [f"{metric}_low", f"{metric}_high"]
-        assert (table.loc[few, ends[1]] >= pinned.loc[few, ends[1]] * (1 - 1e-5)).all()
-        table.loc[few, ends] = pinned.loc[few, ends]
+    table = table[pinned.columns].copy()
+    if RELEASES[0] in path.parents:
+        # With under 50 trials served, that release's intervals of the means were too narrow.
+        few = pinned["trials"] - pinned["outages"] < 50
+        for metric in ("su_rate", "su_power_share"):
+            ends = [f"{metric}_low", f"{metric}_high"]
+            assert (table.loc[few, ends[1]] >= pinned.loc[few, ends[1]] * (1 - 1e-5)).all()
+            table.loc[few, ends] = pinned.loc[few, ends]
     pd.testing.assert_frame_equal(table, pinned, check_dtype=False, rtol=1e-5, atol=1e-12)
+    rare = pinned.filter(regex="^outage_estimate").columns
+    pd.testing.assert_frame_equal(table[rare], pinned[rare], check_dtype=False, rtol=1e-5, atol=0)
 
 
+@each_release
 @pytest.mark.parametrize("name", ["default", "unequal_rates", "rician", "estimated"])
-def test_every_strategy_gives_the_released_table(name):
-    study = cogtwr.read_study(RELEASE / f"tables/{name}.toml")
-    assert_matches(cogtwr.simulate(study).table, RELEASE / f"tables/{name}.csv")
+def test_every_strategy_gives_the_released_table(release, name):
+    study = cogtwr.read_study(release / f"tables/{name}.toml")
+    assert_matches(cogtwr.simulate(study).table, release / f"tables/{name}.csv")
 
 
-def test_a_run_that_the_release_left_unfinished_resumes(tmp_path):
-    folder = shutil.copytree(RELEASE / "interrupted", tmp_path / "run")
+@each_release
+def test_a_run_that_the_release_left_unfinished_resumes(release, tmp_path):
+    folder = shutil.copytree(release / "interrupted", tmp_path / "run")
     assert not cogtwr.read_result(folder).finished
-    assert main(["run", str(RELEASE / "interrupted.toml"), "--out", str(folder)]) == 0
-    assert_matches(pd.read_csv(folder / "results.csv"), RELEASE / "interrupted.csv")
+    assert main(["run", str(release / "interrupted.toml"), "--out", str(folder)]) == 0
+    assert_matches(pd.read_csv(folder / "results.csv"), release / "interrupted.csv")
+
+
+@pytest.mark.parametrize("name", ["interrupted", "robust"])
+def test_a_run_folder_of_0_2_0_opens_with_every_table_as_it_was(name):
+    folder = RELEASES[1] / name
+    result = cogtwr.read_result(folder)
+    tables = {"results": result.table, "winners": cogtwr.winners(result)}
+    tables |= {each: getattr(result, each) for each in ("differences", "causes", "wins")}
+    for stem, table in tables.items():
+        pinned = pd.read_csv(folder / f"{stem}.csv")
+        pd.testing.assert_frame_equal(table, pinned, check_dtype=False, rtol=1e-9, atol=0)
 
 
 @pytest.mark.parametrize(
@@ -47,7 +65,9 @@ def test_a_run_that_the_release_left_unfinished_resumes(tmp_path):
             "Beams Channels Design InputError Result Scenario Status Stop Study System __version__ "
             "cross_check decode design draw_channels draw_trial least_power mac_region "
             "read_channels read_result read_study register_strategy required_power score "
-            "send_symbols simulate strategy_names study_to_toml winners",
+            "send_symbols simulate strategy_names study_to_toml winners "
+            "PAPER_FIGURES PAPER_SERIES Guard bibtex draw_figure exact_outage judge_findings "
+            "outage_floor save_figure summarise",
         ),
         ("cogtwr.cli", "main"),
         ("cogtwr.study.findings", "judge_findings"),
