@@ -15,9 +15,9 @@ from benchmarks.measure import Row, at_least
 from cogtwr.study.fading import BLOCK
 from cogtwr.study.running.cluster import SECONDS_PER_WORKER, Cluster
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.parcels import unpacked
 from cogtwr.study.running.run import Run
-from cogtwr.study.running.spans import Span
+from cogtwr.study.running.serialization import deserialize
+from cogtwr.study.running.tally_batch import TallyBatch
 from cogtwr.study.running.tasks import Reply, Task
 from cogtwr.study.study import MAX_TRIALS
 from tests.cluster import LoopbackCluster
@@ -34,13 +34,14 @@ STUDIES = {
 _replies: dict[object, Reply] = {}
 
 
-def _stand_in(parcel: bytes, seconds: float) -> Reply:
-    task = unpacked(pickle.loads(parcel))
+def _stand_in(serialized: bytes, seconds: float) -> Reply:
+    task = deserialize(pickle.loads(serialized))
     if (key := (task.strategies, task.blocks, *task.points.values())) not in _replies:
         tallies = replace(task, blocks=1)(Evaluator()).tallies
         others = task.blocks - 1
         spans = [
-            (one, Span.of([one] * others, task.may_stop) if others else None) for one, _ in tallies
+            (one, TallyBatch.of([one] * others, task.may_stop) if others else None)
+            for one, _ in tallies
         ]
         _replies[key] = Reply(spans, seconds)
     return _replies[key]
@@ -61,8 +62,8 @@ class _Instant(Cluster):
         return min(SECONDS_PER_WORKER * WORKERS, work / WORKERS)
 
     def _send(self, task: Task) -> Any:
-        parcel = pickle.dumps(self._pack(task))
-        return self._client.submit(_stand_in, parcel, self.seconds, pure=False)
+        serialized = pickle.dumps(self._serialize(task))
+        return self._client.submit(_stand_in, serialized, self.seconds, pure=False)
 
 
 def _seconds_per_block(study: cogtwr.Study) -> float:

@@ -19,7 +19,7 @@ from numpy.random import Generator
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError, check_integer
 from cogtwr.model.channels import LINKS, SCALAR_LINKS, VECTOR_LINKS, Channels
-from cogtwr.study.memory import room_for_channels
+from cogtwr.study.allocation import allocate_channels
 from cogtwr.study.scenario import FIELDS, Scenario
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS
 
@@ -191,7 +191,7 @@ def draw_channels(scenario: Scenario, trials: int, seed: int = 1) -> Channels:
     """
     trials = check_integer("trials", trials, 1, MAX_TRIALS)
     seed = check_integer("seed", seed, 0, MAX_SEED)
-    links = room_for_channels(trials, scenario.antennas)
+    links = allocate_channels(trials, scenario.antennas)
     for index, start in enumerate(range(0, trials, BLOCK)):
         drawn = Block(seed, index, min(BLOCK, trials - start)).channels(scenario)
         for name, link in drawn.links.items():

@@ -12,7 +12,7 @@ from cogtwr import Stop, Study
 from cogtwr.cli import main
 from cogtwr.study.result import current_versions
 from cogtwr.study.running import cluster as cluster_module
-from cogtwr.study.running import errands
+from cogtwr.study.running import dask_worker
 from cogtwr.study.running.cluster import Cluster
 from cogtwr.study.running.pool import WorkerError
 from cogtwr.study.running.run import Run
@@ -78,7 +78,7 @@ def test_the_workers_versions_are_checked(cluster, client, command, out, capsys,
         ("streams_digest", lambda: "other", "draws other random numbers"),
     ):
         with monkeypatch.context() as patch:
-            patch.setattr(errands, name, value)
+            patch.setattr(dask_worker, name, value)
             assert main(arguments) == 2
         assert message in capsys.readouterr().err
     with monkeypatch.context() as patch:

@@ -17,8 +17,8 @@ from cogtwr.files.stored.result_file import RESULT_FILE, read_result, result_to_
 from cogtwr.model.channels import Channels
 from cogtwr.study.fading import streams_digest
 from cogtwr.study.result import Result
-from cogtwr.study.running.limits import check_snr_ahead
 from cogtwr.study.running.run import Run
+from cogtwr.study.running.snr_check import check_snr_ahead
 from cogtwr.study.running.versions import log, with_versions
 from cogtwr.study.study import Study
 

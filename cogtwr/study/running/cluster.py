@@ -10,10 +10,10 @@ from queue import SimpleQueue
 from typing import Any
 
 from cogtwr.errors import InputError
-from cogtwr.study.running.errands import errand
+from cogtwr.study.running.dask_worker import remote_call
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.parcels import Packer
 from cogtwr.study.running.pool import WorkerError, Workers
+from cogtwr.study.running.serialization import TaskSerializer
 from cogtwr.study.running.tasks import Reply, Task
 from cogtwr.study.running.versions import log
 from cogtwr.version import __version__
@@ -33,7 +33,7 @@ class Cluster(Workers):
         self._address, self._client = address, _connect(address)
         self._threads: int | None = None
         self._heard, self._idle, self._closed = time.monotonic(), False, threading.Event()
-        self._pack = Packer(by_name=False)
+        self._serialize = TaskSerializer(by_name=False)
         self._finished: SimpleQueue[tuple[Any, Future[Reply]] | None] = SimpleQueue()
         self._unfinished: set[Any] = set()  # Dask drops a task that nobody refers to
         for logger in _NOISY:
@@ -84,7 +84,7 @@ class Cluster(Workers):
             ) from None
 
     def _send(self, task: Task) -> Any:
-        return self._client.submit(pickle.loads, errand(self._pack(task)), pure=False)
+        return self._client.submit(pickle.loads, remote_call(self._serialize(task)), pure=False)
 
     def _collect(self) -> None:
         """Fetch together all that finished while the last replies were on their way."""

@@ -15,13 +15,14 @@ from pathlib import Path
 from typing import Any
 
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.parcels import Packer, Parcel
 from cogtwr.study.running.pool import WorkerError, Workers
+from cogtwr.study.running.serialization import SerializedTask, TaskSerializer
 from cogtwr.study.running.tasks import Reply, Task
 
 IN_WORKER = "COGTWR_IN_WORKER"
 _START = (
-    "import sys; sys.path[:] = sys.argv[1:]; import cogtwr.study.running.serving as s; s.serve()"
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from cogtwr.study.running.worker_process import serve; serve()"
 )
 # The terminal's Ctrl-C reaches only its own group, and the parent then ends the workers.
 _OWN_GROUP: dict[str, Any] = {
@@ -38,7 +39,7 @@ class Processes(Workers):
                 'if __name__ == "__main__".'
             )
         self._count, self._script = count, _main_script()
-        self._pack = Packer(by_name=bool(self._script))
+        self._serialize = TaskSerializer(by_name=bool(self._script))
         self._drivers = ThreadPoolExecutor(count, "cogtwr")
         self._children: dict[int, subprocess.Popen[bytes]] = {}
         self._starting, self._closed = threading.Lock(), False
@@ -52,7 +53,7 @@ class Processes(Workers):
         return max(1.0, 0.01 * self._count)  # taking in a reply costs this process about 4 ms
 
     def submit(self, task: Task, evaluator: Evaluator) -> Future[Reply]:
-        return self._drivers.submit(self._exchange, self._pack(task))
+        return self._drivers.submit(self._exchange, self._serialize(task))
 
     def __exit__(self, *_: object) -> None:
         with self._starting:
@@ -64,11 +65,11 @@ class Processes(Workers):
             with suppress(OSError), child:  # closes its pipes, and waits for it
                 pass
 
-    def _exchange(self, parcel: Parcel) -> Reply:
+    def _exchange(self, serialized: SerializedTask) -> Reply:
         child = self._child()
         assert child.stdin and child.stdout
         try:
-            pickle.dump((self._script, parcel), child.stdin)
+            pickle.dump((self._script, serialized), child.stdin)
             child.stdin.flush()
             reply = pickle.load(child.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):

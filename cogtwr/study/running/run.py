@@ -14,8 +14,8 @@ from cogtwr.errors import InputError, quoted
 from cogtwr.model.channels import Channels, fingerprint_of
 from cogtwr.study.result import Progress, Result, current_versions
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.limits import check_snr_ahead
 from cogtwr.study.running.pool import Workers, finishes_soon
+from cogtwr.study.running.snr_check import check_snr_ahead
 from cogtwr.study.running.stopping import advanced
 from cogtwr.study.running.tasks import Reply, Task, TaskQueue
 from cogtwr.study.running.versions import with_versions
@@ -77,11 +77,11 @@ class Run:
             return
         abandoned = threading.Event()
         try:
-            yield from self._share_out(queue, workers, evaluator.until(abandoned.is_set))
+            yield from self._distribute(queue, workers, evaluator.until(abandoned.is_set))
         finally:
             abandoned.set()
 
-    def _share_out(
+    def _distribute(
         self, queue: TaskQueue, workers: Workers, evaluator: Evaluator
     ) -> Iterator[None]:
         sent: deque[tuple[Task, Future[Reply]]] = deque()

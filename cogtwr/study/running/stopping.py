@@ -3,7 +3,7 @@
 import math
 
 from cogtwr.study.result import Progress
-from cogtwr.study.running.spans import Span
+from cogtwr.study.running.tally_batch import TallyBatch
 from cogtwr.study.statistics.tally import StrategyTally
 from cogtwr.study.study import Stop, Study
 
@@ -11,17 +11,17 @@ from cogtwr.study.study import Stop, Study
 _NARROWEST = 3.9
 
 
-def advanced(progress: Progress, span: Span, study: Study) -> Progress:
+def advanced(progress: Progress, batch: TallyBatch, study: Study) -> Progress:
     """As if the blocks were added one at a time, until the point met its targets.
 
     Checking the targets costs more than merging. So a stretch in which they cannot be met is
     taken whole, and any other is halved.
     """
-    stretches = [(0, span.blocks)]
+    stretches = [(0, batch.blocks)]
     while stretches and not progress.stop_reason(study):
         start, end = stretches.pop()
         assert progress.whole is not None
-        total = span.merged_into(progress.whole, slice(start, end))
+        total = batch.merged_into(progress.whole, slice(start, end))
         pairs = zip(progress.whole.strategies, total.strategies, strict=True)
         if (
             end - start == 1

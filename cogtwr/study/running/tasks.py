@@ -10,8 +10,8 @@ from cogtwr.model.channels import Channels
 from cogtwr.precoding.strategies import BestOf, Strategy, find_strategy
 from cogtwr.study.fading import BLOCK, Block
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.limits import naming
-from cogtwr.study.running.spans import Span
+from cogtwr.study.running.snr_check import naming_point
+from cogtwr.study.running.tally_batch import TallyBatch
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.tally import Tally
 from cogtwr.study.study import Study
@@ -23,7 +23,7 @@ MOST_POINTS = 12
 class Reply(NamedTuple):
     """For each point, the tally of the task's first block, and the span of any others."""
 
-    tallies: list[tuple[Tally, Span | None]]
+    tallies: list[tuple[Tally, TallyBatch | None]]
     seconds: float  # for one point and block
     versions: dict[str, str] = {}  # noqa: RUF012  (given by a worker on another machine)
 
@@ -47,7 +47,7 @@ class Task:
             for block in self._blocks()
         ]
         tallies = [
-            (one, Span.of(rest, self.may_stop) if rest else None)
+            (one, TallyBatch.of(rest, self.may_stop) if rest else None)
             for one, *rest in zip(*rows, strict=True)
         ]
         return Reply(tallies, (time.perf_counter() - start) / (self.blocks * len(self.points)))
@@ -58,7 +58,7 @@ class Task:
             yield Block(self.first.seed, self.first.index + step, BLOCK)
 
     def _tally(self, evaluator: Evaluator, block: Block, point: Scenario) -> Tally:
-        with naming(point, self.swept):
+        with naming_point(point, self.swept):
             return evaluator.tally(block, point, self.strategies, self.rare_outage)
 
 

@@ -18,8 +18,8 @@ from cogtwr.study.running.cluster import SECONDS_PER_WORKER
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.pool import Workers
 from cogtwr.study.running.run import Run
-from cogtwr.study.running.spans import Span
 from cogtwr.study.running.stopping import advanced, misses_throughout
+from cogtwr.study.running.tally_batch import TallyBatch
 from cogtwr.study.running.tasks import Reply, TaskQueue
 from cogtwr.study.running.threads import Threads
 from cogtwr.study.statistics.tally import Tally
@@ -63,9 +63,9 @@ def blocks_of(scenario, names, count, trials=BLOCK):
 def test_a_span_merges_as_its_blocks_do(scenario):
     total, *rest = blocks_of(scenario, ["af", "adaptive", "zf"], 5, trials=300)
     for start, end in combinations(range(5), 2):
-        merged = Span.of(rest, divisible=True).merged_into(total, slice(start, end))
+        merged = TallyBatch.of(rest, divisible=True).merged_into(total, slice(start, end))
         assert repr(merged) == repr(reduce(Tally.merged, rest[start:end], total))
-    whole = Span.of(rest, divisible=False).merged_into(total, slice(0, 4))
+    whole = TallyBatch.of(rest, divisible=False).merged_into(total, slice(0, 4))
     assert repr(whole) == repr(reduce(Tally.merged, rest, total))
 
 
@@ -73,7 +73,7 @@ def test_a_span_merges_as_its_blocks_do(scenario):
 def test_a_span_stops_at_the_very_block_that_meets_a_target(scenario):
     blocks = blocks_of(scenario, ["df-sup"], 8)
     totals = list(accumulate(blocks, Tally.merged))
-    span = Span.of(blocks[1:], divisible=True)
+    batch = TallyBatch.of(blocks[1:], divisible=True)
     for (part,) in (total.strategies for total in totals):
         rate, outage, just = part.mean_rate, part.outage_estimate, 1 + 1e-12
         for stop in (
@@ -83,7 +83,7 @@ def test_a_span_stops_at_the_very_block_that_meets_a_target(scenario):
         ):
             study = Study(strategies=["df-sup"], trials=8 * BLOCK, stop=stop)
             first = next(Progress(x) for x in totals if Progress(x).stop_reason(study))
-            assert advanced(Progress(totals[0]), span, study) == first
+            assert advanced(Progress(totals[0]), batch, study) == first
 
 
 def test_a_stretch_that_is_far_from_its_target_is_taken_whole():

@@ -13,8 +13,8 @@ import cloudpickle
 
 from cogtwr.compiled.kernels import load_kernels
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.parcels import MissingPrecoderError, Parcel, unpacked
 from cogtwr.study.running.pool import WorkerError
+from cogtwr.study.running.serialization import MissingPrecoderError, SerializedTask, deserialize
 from cogtwr.study.running.tasks import Task
 
 
@@ -22,7 +22,7 @@ def serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what a precoder prints must stay out of the replies
-    inbox: SimpleQueue[tuple[dict[str, Any], Parcel]] = SimpleQueue()
+    inbox: SimpleQueue[tuple[dict[str, Any], SerializedTask]] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     load_kernels()
     evaluator = Evaluator()
@@ -48,12 +48,12 @@ def _listen(requests: BinaryIO, inbox: SimpleQueue[Any]) -> None:
         os._exit(1)
 
 
-def _task(script: dict[str, Any], parcel: Parcel) -> Task:
+def _task(script: dict[str, Any], serialized: SerializedTask) -> Task:
     try:
-        return unpacked(parcel)
+        return deserialize(serialized)
     except MissingPrecoderError:
         spawn.prepare(script)
-        return unpacked(parcel)
+        return deserialize(serialized)
 
 
 def _packed(error: Exception) -> bytes:

@@ -9,19 +9,19 @@ from cogtwr.errors import InputError
 from cogtwr.study.running.evaluator import any_own
 from cogtwr.study.running.tasks import Task
 
-Parcel = tuple[bytes, Task]
+SerializedTask = tuple[bytes, Task]
 # A precoder that drags more than this along is better found by name, in each worker's own copy.
 _HEAVY_BYTES = 2**20
 
 
-class Packer:
+class TaskSerializer:
     """Packs each set of strategies once. `by_name` says that workers can load the main script."""
 
     def __init__(self, by_name: bool) -> None:
         self._by_name = by_name
         self._packed: dict[tuple[str, ...], bytes] = {}
 
-    def __call__(self, task: Task) -> Parcel:
+    def __call__(self, task: Task) -> SerializedTask:
         names = tuple(each.name for each in task.strategies)
         if names not in self._packed:
             self._packed[names] = self._strategies(task)
@@ -48,8 +48,8 @@ class Packer:
         return whole
 
 
-def unpacked(parcel: Parcel) -> Task:
-    strategies, task = parcel
+def deserialize(serialized: SerializedTask) -> Task:
+    strategies, task = serialized
     try:
         return replace(task, strategies=_loaded(strategies))
     except (AttributeError, ImportError) as error:

@@ -8,25 +8,25 @@ from cogtwr.errors import InputError
 from cogtwr.study.fading import streams_digest
 from cogtwr.study.result import current_versions
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.parcels import Parcel, unpacked
+from cogtwr.study.running.serialization import SerializedTask, deserialize
 from cogtwr.study.running.tasks import Reply
 from cogtwr.version import __version__
 
 
-def errand(parcel: Parcel) -> bytes:
+def remote_call(serialized: SerializedTask) -> bytes:
     """`pickle.loads` of this does the task. So Dask sees bytes, and only workers need cogtwr."""
-    return pickle.dumps(_Call(pickle.dumps(parcel)))
+    return pickle.dumps(_Call(pickle.dumps(serialized)))
 
 
 class _Call:
-    def __init__(self, parcel: bytes) -> None:
-        self._parcel = parcel
+    def __init__(self, serialized: bytes) -> None:
+        self._serialized = serialized
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return run_on_worker, (__version__, streams_digest(), self._parcel)
+        return run_on_worker, (__version__, streams_digest(), self._serialized)
 
 
-def run_on_worker(version: str, streams: str, parcel: bytes) -> Reply:
+def run_on_worker(version: str, streams: str, serialized: bytes) -> Reply:
     """Keep this name and signature: it is how another release tells that it differs."""
     if version != __version__:
         raise InputError(f"A worker has cogtwr {__version__}, but this run has {version}.")
@@ -36,7 +36,7 @@ def run_on_worker(version: str, streams: str, parcel: bytes) -> Reply:
             "program's. Install the same NumPy on every machine."
         )
     load_kernels()
-    reply = unpacked(pickle.loads(parcel))(Evaluator().until(_abandoned))
+    reply = deserialize(pickle.loads(serialized))(Evaluator().until(_abandoned))
     return reply._replace(versions=current_versions())
 
 

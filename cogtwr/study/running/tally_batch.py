@@ -16,7 +16,7 @@ from cogtwr.study.statistics.tally import Counts, Tally
 from cogtwr.study.statistics.weights import Weights
 
 
-class Span(NamedTuple):
+class TallyBatch(NamedTuple):
     """`stack` is shaped as a Tally, with one of the stacks below in place of each figure."""
 
     blocks: int

@@ -14,7 +14,7 @@ from cogtwr.model.channels import SCALAR_LINKS, VECTOR_LINKS
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-def room_for_channels(trials: int, antennas: int) -> dict[str, Array]:
+def allocate_channels(trials: int, antennas: int) -> dict[str, Array]:
     """An empty array for each link, laid out as `Channels` keeps them."""
     shapes: dict[str, tuple[int, ...]] = dict.fromkeys(VECTOR_LINKS, (trials, antennas))
     shapes |= dict.fromkeys(SCALAR_LINKS, (trials,))

@@ -17,7 +17,7 @@ _MOST_DRAWS, _ENTRIES = 8, 20_000
 
 
 @contextmanager
-def naming(point: Scenario, swept: Iterable[str]) -> Iterator[None]:
+def naming_point(point: Scenario, swept: Iterable[str]) -> Iterator[None]:
     try:
         yield
     except SnrLimitError as error:
@@ -45,7 +45,7 @@ def check_snr_ahead(study: Study, channels: Channels | None) -> None:
 
 def _check(study: Study, cases: Iterable[tuple[Scenario, list[float]]]) -> None:
     for point, gains in cases:
-        with naming(point, study.sweep):
+        with naming_point(point, study.sweep):
             checked_snrs(gains, point.system)
 
 
