@@ -19,7 +19,7 @@ from cogtwr.dashboard.hosting.limits import Limits, work_of
 from cogtwr.dashboard.state.links import from_query
 from cogtwr.dashboard.state.requests import study_of
 from tests.browser import CHART, download, serve, settle
-from tests.ordeal import ordeal, peak_megabytes
+from tests.stress import peak_megabytes, stress_test
 from tests.tab import SLOW_SOLVER, Tab
 
 VISITORS = 50
@@ -127,7 +127,7 @@ def two_cores() -> Iterator[Row]:
 
 def server_memory() -> Iterator[Row]:
     with serve() as (site, process):
-        for name in ordeal(site):
+        for name in stress_test(site):
             peak = peak_megabytes(process.pid)
             yield at_most(
                 f"The server's peak memory after {name}, in GB", peak / 1024, 1, f"{peak:.0f} MB"

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from cogtwr.charts.bundles import result_export
+from cogtwr.charts.bundles.formats import ALL_FORMATS, files_of
 from cogtwr.charts.draw.page import COLUMN_INCHES, Page
-from cogtwr.charts.exports import result_export
-from cogtwr.charts.exports.formats import ALL_FORMATS, files_of
 from cogtwr.charts.figures import checked_plot
 from cogtwr.charts.layers import AddedCurve
 from cogtwr.errors import InputError, check_name

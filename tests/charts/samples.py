@@ -5,8 +5,8 @@ from functools import cache
 
 import cogtwr
 from cogtwr import Scenario, Stop, Study
-from cogtwr.charts.exports import result_export
-from cogtwr.charts.exports.formats import FORMATS
+from cogtwr.charts.bundles import result_export
+from cogtwr.charts.bundles.formats import FORMATS
 from cogtwr.charts.layers import AddedCurve, Layer
 from cogtwr.charts.plot import Plot
 from cogtwr.files.curve import Curve

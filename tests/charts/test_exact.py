@@ -6,7 +6,7 @@ import pytest
 import cogtwr
 from cogtwr import Scenario
 from cogtwr.analysis.paper.figures import FIGURES
-from cogtwr.charts.exports import result_export
+from cogtwr.charts.bundles import result_export
 from cogtwr.charts.layers import Layer
 from cogtwr.charts.plot import Plot
 from cogtwr.charts.sheets import curve_sheets, paper_panels

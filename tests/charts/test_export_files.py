@@ -8,8 +8,8 @@ import pytest
 from scipy.io import loadmat
 
 import cogtwr
-from cogtwr.charts.exports import result_export
-from cogtwr.charts.exports.formats import FORMATS
+from cogtwr.charts.bundles import result_export
+from cogtwr.charts.bundles.formats import FORMATS
 from cogtwr.charts.layers import Layer
 from cogtwr.charts.plot import Plot
 from cogtwr.cli import main

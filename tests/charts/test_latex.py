@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import cogtwr
+from cogtwr.charts.bundles import result_export
 from cogtwr.charts.draw.pgfplots import to_pgfplots
-from cogtwr.charts.exports import result_export
 from cogtwr.charts.layers import Layer
 from cogtwr.charts.plot import Plot
 from cogtwr.charts.sheets import curve_sheets

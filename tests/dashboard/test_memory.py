@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 from tests.browser import serve
-from tests.ordeal import channel_file, ordeal, peak_megabytes, use_upload
+from tests.stress import channel_file, peak_megabytes, stress_test, use_upload
 from tests.tab import Tab
 
 pytestmark = [
@@ -18,8 +18,8 @@ pytestmark = [
 
 def test_the_default_limits_keep_the_server_under_a_gigabyte():
     with serve() as (site, process):
-        for strain in ordeal(site):
-            assert peak_megabytes(process.pid) < 1e9 / 2**20, strain
+        for step in stress_test(site):
+            assert peak_megabytes(process.pid) < 1e9 / 2**20, step
 
 
 def test_uploads_are_refused_when_full_and_their_memory_returns_when_their_tabs_close():

@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal
 import cogtwr
 from cogtwr.dashboard.hosting import jobs
 from cogtwr.dashboard.hosting import server as hosting
-from cogtwr.dashboard.hosting.server import BULKY_BYTES, bulky, in_turn, server, turn
+from cogtwr.dashboard.hosting.server import GATED_BYTES, memory_gate, scheduled, server, turn
 from cogtwr.study.running.evaluator import Evaluator
 from tests.dashboard.scripted import show
 
@@ -59,15 +59,15 @@ def test_large_exports_go_one_at_a_time_and_hold_up_nothing_else(session):
         finish.wait(30)
         return b"large"
 
-    download = in_turn(export, BULKY_BYTES)
+    download = scheduled(export, GATED_BYTES)
     with ThreadPoolExecutor(4) as pool:
         waiting = [pool.submit(download) for _ in range(4)]
-        while server().export_line._value or not begun:
+        while server().export_queue._value or not begun:
             time.sleep(0.01)
         with pytest.raises(cogtwr.InputError, match="Too many large downloads"):
             download()
-        assert in_turn(lambda: b"small")() == b"small"
-        with bulky(BULKY_BYTES):
+        assert scheduled(lambda: b"small")() == b"small"
+        with memory_gate(GATED_BYTES):
             assert len(begun) == 1
         finish.set()
     assert [future.result() for future in waiting] == [b"large"] * 4
@@ -79,6 +79,6 @@ def test_an_export_ends_when_its_visitor_leaves(session):
         with turn():
             pytest.fail("It went on")
 
-    assert in_turn(export, BULKY_BYTES)() == b""
+    assert scheduled(export, GATED_BYTES)() == b""
     session.connected = True
-    assert in_turn(lambda: b"next", BULKY_BYTES)() == b"next"
+    assert scheduled(lambda: b"next", GATED_BYTES)() == b"next"

@@ -10,21 +10,23 @@ import numpy as np
 import pytest
 
 import cogtwr
-from cogtwr.dashboard.hosting import tenants as module
+from cogtwr.dashboard.hosting import session_registry as module
 from cogtwr.dashboard.hosting.limits import Limits
-from cogtwr.dashboard.hosting.tenants import Tenants
+from cogtwr.dashboard.hosting.session_registry import SessionRegistry
 from cogtwr.dashboard.state.uploads import Upload
 from cogtwr.dashboard.state.visitor import Visitor
 from cogtwr.study.running.evaluator import Evaluator, OutcomeCache
 from tests.dashboard.scripted import show
-from tests.ordeal import channel_file
+from tests.stress import channel_file
 
 
 @pytest.fixture
 def host(monkeypatch):
     """A budget of 10 MB, on a clock that the test moves."""
     cache = OutcomeCache(10**6)
-    host = SimpleNamespace(now=0.0, cache=cache, tenants=Tenants(Limits(all_uploads_mb=10), cache))
+    host = SimpleNamespace(
+        now=0.0, cache=cache, session_registry=SessionRegistry(Limits(all_uploads_mb=10), cache)
+    )
     monkeypatch.setattr(
         module, "time", SimpleNamespace(sleep=time.sleep, monotonic=lambda: host.now)
     )
@@ -33,7 +35,7 @@ def host(monkeypatch):
 
 def arrive(host, megabytes):
     visitor, session = Visitor(), Mock(connected=True)
-    with host.tenants.active(visitor, session):
+    with host.session_registry.active(visitor, session):
         hold(visitor, megabytes)
     return visitor, session
 
@@ -68,7 +70,7 @@ def test_room_comes_from_those_who_left_and_then_from_the_longest_idle(host):
 
 def test_a_visitor_whose_page_is_running_is_not_idle(host):
     visitor, session = arrive(host, 10)
-    with host.tenants.active(visitor, session):
+    with host.session_registry.active(visitor, session):
         host.now = 5000
         with pytest.raises(cogtwr.InputError):
             arrive(host, 1)
@@ -83,10 +85,10 @@ def test_an_upload_outlasts_a_short_break_and_then_goes_with_all_that_came_of_it
     shared = host.cache.bytes_used
     visitor.results["key"] = cogtwr.simulate(cogtwr.Study(), channels, evaluator=evaluator)
     for host.now, session.connected in ((55, False), (56, True), (111, False)):
-        host.tenants.sweep()
+        host.session_registry.sweep()
         assert content() is not None
     host.now = 112  # which leaves a sweep to collect the garbage within the 60 s
-    host.tenants.sweep()
+    host.session_registry.sweep()
     assert content() is None
     assert not visitor.results
     assert host.cache.bytes_used == shared

@@ -9,7 +9,7 @@ import pytest
 from scipy.io import loadmat
 
 import cogtwr
-from cogtwr.charts.exports import result_export
+from cogtwr.charts.bundles import result_export
 from cogtwr.files.exports import excel, tables
 from cogtwr.study.study import MAX_POINTS
 from tests.charts.samples import RESULT, exported, unswept

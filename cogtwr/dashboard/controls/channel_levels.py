@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from cogtwr.dashboard.controls.channel_terms import (
+from cogtwr.dashboard.controls.channel_labels import (
     kept,
 )
 from cogtwr.dashboard.parts.display import side_by_side

@@ -7,14 +7,14 @@ from typing import Any
 
 import streamlit as st
 
-from cogtwr.dashboard.controls.channel_roles import role_pickers
-from cogtwr.dashboard.controls.channel_terms import (
+from cogtwr.dashboard.controls.channel_labels import (
     DRAWN,
     DROPS,
     PICKED,
     control,
     kept,
 )
+from cogtwr.dashboard.controls.channel_roles import role_pickers
 from cogtwr.dashboard.parts.display import plain, side_by_side
 from cogtwr.errors import InputError
 from cogtwr.files.channels.account import Account

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from cogtwr.dashboard.controls.channel_terms import (
+from cogtwr.dashboard.controls.channel_labels import (
     INDEX,
     ROLE_LABELS,
     kept,

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from cogtwr.dashboard.controls.channel_terms import control
+from cogtwr.dashboard.controls.channel_labels import control
 from cogtwr.dashboard.controls.uploader import release
 from cogtwr.dashboard.hosting.limits import host_limits
-from cogtwr.dashboard.hosting.server import in_turn, reading_upload
+from cogtwr.dashboard.hosting.server import reading_upload, scheduled
 from cogtwr.dashboard.parts.display import plain
 from cogtwr.dashboard.state.uploads import Upload
 from cogtwr.dashboard.state.visitor import visitor
@@ -69,7 +69,7 @@ def channel_files() -> HeldFiles | None:
         if held.example:
             st.download_button(
                 "Download the example",
-                in_turn(example_users),
+                scheduled(example_users),
                 EXAMPLE_NAME,
                 icon=":material/download:",
                 on_click="ignore",

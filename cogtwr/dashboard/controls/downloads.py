@@ -6,15 +6,15 @@ from functools import partial
 
 import streamlit as st
 
+from cogtwr.charts.bundles import Export, result_export
+from cogtwr.charts.bundles.formats import FORMATS
 from cogtwr.charts.description import Chart
-from cogtwr.charts.exports import Export, result_export
-from cogtwr.charts.exports.formats import FORMATS
 from cogtwr.charts.layers import Layer
 from cogtwr.charts.plot import Plot
 from cogtwr.charts.sheets import chart_sheet
 from cogtwr.dashboard.controls.printing import citations, print_dialog_button
 from cogtwr.dashboard.controls.widgets import synced
-from cogtwr.dashboard.hosting.server import in_turn, turn
+from cogtwr.dashboard.hosting.server import scheduled, turn
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.files.channels.writing import to_npz
 from cogtwr.files.exports.code import CHANNELS_FILE
@@ -41,7 +41,7 @@ def channel_download(channels: Channels | None) -> Downloads:
         return {}
     size = sum(link.nbytes for link in channels.links.values())
     return {
-        "Your channels, as read": (CHANNELS_FILE, in_turn(partial(to_npz, channels.links), size))
+        "Your channels, as read": (CHANNELS_FILE, scheduled(partial(to_npz, channels.links), size))
     }
 
 
@@ -56,12 +56,12 @@ def export_buttons(
     export: Export, more: Downloads | None = None, stem: str = "results", without: str = ""
 ) -> None:
     """Files are made only when they are asked for. `without` names a format to leave out."""
-    export = replace(export, pause=_let_others_by)
+    export = replace(export, pause=_yield_turn)
     size = _BYTES_PER_ROW * export.rows
     files: dict[str, tuple[str, Callable[[], bytes | str]]] = {
         kind.label: (
             stem + kind.suffix,
-            in_turn(partial(kind.write, export), 0 if name == "csv" else size),
+            scheduled(partial(kind.write, export), 0 if name == "csv" else size),
         )
         for name, kind in FORMATS.items()
         if name != without and (export.sheets or name != "pgfplots")
@@ -101,6 +101,6 @@ def export_buttons(
             panel.code(export.code, "python")
 
 
-def _let_others_by() -> None:
+def _yield_turn() -> None:
     with turn():
         pass

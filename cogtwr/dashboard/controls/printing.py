@@ -5,12 +5,12 @@ from typing import Any
 
 import streamlit as st
 
+from cogtwr.charts.bundles.formats import figure_stem, printed
 from cogtwr.charts.description import spoken
 from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
-from cogtwr.charts.exports.formats import figure_stem, printed
 from cogtwr.charts.sheets import SHEET_TITLES, Sheets
-from cogtwr.dashboard.hosting.server import bulky, in_turn
+from cogtwr.dashboard.hosting.server import memory_gate, scheduled
 from cogtwr.files.exports import citation
 from cogtwr.files.exports.tex_text import escape
 
@@ -44,7 +44,7 @@ def _dialog(sheets: Sheets, stem: str, version: str, size: int) -> None:
             _choice("Ink", _INKS, last.colour),
         )
     page = st.session_state["print_page"] = Page(columns, colour)
-    with bulky(size):
+    with memory_gate(size):
         sheet = sheets[part]()
         preview = printed(lambda: sheet, page, "png", _PREVIEW_DPI)
     files = {
@@ -57,7 +57,7 @@ def _dialog(sheets: Sheets, stem: str, version: str, size: int) -> None:
         with st.container(horizontal=True, horizontal_alignment="center"):
             for label, (suffix, make) in files.items():
                 name, icon = f"{figure_stem(stem, part)}.{suffix}", ":material/download:"
-                st.download_button(label, in_turn(make, size), name, icon=icon, on_click="ignore")
+                st.download_button(label, scheduled(make, size), name, icon=icon, on_click="ignore")
         st.caption(
             f"{page.inches:g} inches wide, with 9 pt text and embedded fonts.",
             text_alignment="center",

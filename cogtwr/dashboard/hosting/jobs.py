@@ -10,8 +10,8 @@ import streamlit as st
 from cogtwr.dashboard.hosting.limits import host_limits, rows_of, work_of
 from cogtwr.dashboard.hosting.progress import Preview, ProgressBar, trials_kept
 from cogtwr.dashboard.hosting.request import OverBudget
+from cogtwr.dashboard.hosting.scheduler import Priority
 from cogtwr.dashboard.hosting.server import current_request, server
-from cogtwr.dashboard.hosting.turns import Rank
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.files.stored.study_file import study_to_toml
 from cogtwr.model.channels import Channels, fingerprint_of
@@ -88,13 +88,13 @@ class Job:
         preview.clear()
         return [self._results[key] for key in keys]
 
-    def _take_place(self) -> None:
+    def _take_slot(self) -> None:
         if self._work > MEDIUM_DESIGNS:
-            self._request.demote(Rank.MEDIUM)
+            self._request.demote(Priority.MEDIUM)
         if self._work > HEAVY_DESIGNS and not self._placed:
-            self._request.demote(Rank.LONG)
+            self._request.demote(Priority.LONG)
             before, self._state = self._state, (0.0, "Waiting for other visitors' long runs", False)
-            self._request.wait_for(server().places)
+            self._request.wait_for(server().job_slots)
             self._placed, self._state = True, before
 
     def show(self, fraction: float, task: str = _DESIGNING, may_end_early: bool = False) -> None:
@@ -121,7 +121,7 @@ class Job:
             self._request.watch = watch
             del self.evaluator  # it refers to this job, so its draws would wait for the collector
             if self._placed:
-                server().places.release()
+                server().job_slots.release()
         if self._stop:
             kept = f"{self._stop.why} {trials_kept(list(self._results.values()))}".strip()
             self._bar.offer_to_continue(kept, partial(self._set_stop, None))
@@ -131,15 +131,15 @@ class Job:
     @contextmanager
     def _workers(self) -> Iterator[Workers | None]:
         """A light job would gain little from other threads, and stays on the page's."""
-        self._take_place()
+        self._take_slot()
         if self._work <= MEDIUM_DESIGNS or (cores := host_limits().cores) == 1:
             yield None
         else:
-            with self._request.aside(), Threads(cores) as threads:
+            with self._request.released(), Threads(cores) as threads:
                 yield threads
 
     def _turn(self) -> AbstractContextManager[None]:
-        self._take_place()
+        self._take_slot()
         return self._request.turn()
 
     def _forget_earlier_results(self) -> None:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from cogtwr.dashboard.hosting.limits import host_limits, rows_of, work_of
-from cogtwr.dashboard.hosting.server import in_turn
+from cogtwr.dashboard.hosting.server import scheduled
 from cogtwr.files.channels.writing import to_npz
 from cogtwr.files.exports.code import CHANNELS_FILE
 from cogtwr.files.stored.study_file import study_to_toml
@@ -39,6 +39,6 @@ def refuse_if_too_large(study: Study, channels: Channels | None) -> None:
         st.download_button("Download study.toml", text, "study.toml", on_click="ignore")
         if channels:
             size = sum(link.nbytes for link in channels.links.values())
-            write = in_turn(lambda: to_npz(channels.links), size)
+            write = scheduled(lambda: to_npz(channels.links), size)
             st.download_button(f"Download {CHANNELS_FILE}", write, CHANNELS_FILE, on_click="ignore")
         st.stop()

@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from cogtwr.dashboard.hosting.turns import Rank, Ticket, Turns
+from cogtwr.dashboard.hosting.scheduler import Priority, Scheduler, Ticket
 
 # The processor time after which a request that looked lighter falls to each rank.
-_DEMOTED_AFTER = {Rank.MEDIUM: 1.0, Rank.LONG: 5.0}
+_DEMOTED_AFTER = {Priority.MEDIUM: 1.0, Priority.LONG: 5.0}
 
 
 class OverBudget(Exception):
@@ -24,15 +24,15 @@ class Request:
     """Any thread may take turns for it. The one that made it also calls `watch` at each pause."""
 
     def __init__(
-        self, turns: Turns, max_seconds: float, watch: Callable[[], None] = lambda: None
+        self, scheduler: Scheduler, max_seconds: float, watch: Callable[[], None] = lambda: None
     ) -> None:
         self.watch, self.seconds = watch, 0.0
-        self._turns, self._max_seconds = turns, max_seconds
-        self._rank, self._arrival = Rank.QUICK, time.monotonic()
+        self._scheduler, self._max_seconds = scheduler, max_seconds
+        self._priority, self._arrival = Priority.QUICK, time.monotonic()
         self._maker, self._own, self._lock = threading.current_thread(), _Thread(), threading.Lock()
 
-    def demote(self, rank: Rank) -> None:
-        self._rank = max(self._rank, rank)
+    def demote(self, priority: Priority) -> None:
+        self._priority = max(self._priority, priority)
 
     @contextmanager
     def turn(self) -> Iterator[None]:
@@ -53,14 +53,14 @@ class Request:
         self._charge()
         self._check()
         if ticket := self._own.ticket:
-            if self._rank is Rank.QUICK:
+            if self._priority is Priority.QUICK:
                 ticket.since = time.monotonic()
             else:
                 self._give_up()
                 self._take()
 
     @contextmanager
-    def aside(self) -> Iterator[None]:
+    def released(self) -> Iterator[None]:
         """Hold no turn while waiting for something else."""
         held = self._own.ticket is not None
         self._give_up()
@@ -73,20 +73,20 @@ class Request:
         if not gate.acquire(blocking=False):
             acquired = False
             try:
-                with self.aside():
+                with self.released():
                     while not (acquired := gate.acquire(timeout=0.1)):
-                        self._heed()
+                        self._call_watch()
             except BaseException:
                 if acquired:
                     gate.release()
                 raise
 
-    def _heed(self) -> None:
+    def _call_watch(self) -> None:
         if threading.current_thread() is self._maker:
             self.watch()
 
     def _check(self) -> None:
-        self._heed()
+        self._call_watch()
         if self.seconds > self._max_seconds:
             raise OverBudget(
                 f"This request used the {self._max_seconds:,g} s of processor time that the server "
@@ -95,21 +95,23 @@ class Request:
 
     def _take(self) -> None:
         # Long work goes round in a circle. The rest is finished in the order that it came.
-        ticket = Ticket(self._rank, time.monotonic() if self._rank is Rank.LONG else self._arrival)
-        self._turns.wait(ticket, self._heed)
+        ticket = Ticket(
+            self._priority, time.monotonic() if self._priority is Priority.LONG else self._arrival
+        )
+        self._scheduler.wait(ticket, self._call_watch)
         self._own.ticket, self._own.charged_to = ticket, time.thread_time()
 
     def _give_up(self) -> None:
         if ticket := self._own.ticket:
             self._charge()
             self._own.ticket = None
-            self._turns.leave(ticket)
+            self._scheduler.leave(ticket)
 
     def _charge(self) -> None:
         if self._own.ticket:
             before, self._own.charged_to = self._own.charged_to, time.thread_time()
             with self._lock:
                 self.seconds += self._own.charged_to - before
-                for rank, seconds in _DEMOTED_AFTER.items():
+                for priority, seconds in _DEMOTED_AFTER.items():
                     if self.seconds > seconds:
-                        self.demote(rank)
+                        self.demote(priority)

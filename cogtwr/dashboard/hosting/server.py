@@ -10,19 +10,19 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from cogtwr.dashboard.hosting.allocator import return_freed_memory, tune_allocator
 from cogtwr.dashboard.hosting.limits import host_limits
-from cogtwr.dashboard.hosting.memory import return_freed_memory, tune_allocator
 from cogtwr.dashboard.hosting.request import OverBudget, Request
+from cogtwr.dashboard.hosting.scheduler import Priority, Scheduler
 from cogtwr.dashboard.hosting.session import Session
-from cogtwr.dashboard.hosting.tenants import IDLE_MINUTES, Tenants
-from cogtwr.dashboard.hosting.turns import Rank, Turns
+from cogtwr.dashboard.hosting.session_registry import IDLE_MINUTES, SessionRegistry
 from cogtwr.dashboard.state.uploads import Upload
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.errors import InputError
 from cogtwr.files.source import MEGABYTE
 from cogtwr.study.running.evaluator import OutcomeCache
 
-BULKY_BYTES = MEGABYTE
+GATED_BYTES = MEGABYTE
 # Streamlit may have only five threads for all downloads, and small ones must find one free.
 _LARGE_DOWNLOADS = 4
 _EVICTED = "Your upload is gone, because the server needed the room while you were away."
@@ -36,12 +36,12 @@ class _Gone(BaseException):
 
 class Server(NamedTuple):
     cache: OutcomeCache
-    turns: Turns
-    tenants: Tenants
-    places: threading.Semaphore  # for heavy jobs
-    bulky_step: threading.Semaphore
-    bulky_export: threading.Semaphore  # apart, as an export may take half a minute
-    export_line: threading.Semaphore
+    scheduler: Scheduler
+    session_registry: SessionRegistry
+    job_slots: threading.Semaphore  # for heavy jobs
+    step_gate: threading.Semaphore
+    export_gate: threading.Semaphore  # apart, as an export may take half a minute
+    export_queue: threading.Semaphore
 
 
 def server() -> Server:
@@ -56,15 +56,17 @@ def _start() -> Server:
     # Shortens each wait for the interpreter lock behind a step that cannot pause.
     sys.setswitchinterval(0.001)
     outcomes = OutcomeCache(limits.cache_mb * MEGABYTE)
-    tenants = Tenants(limits, outcomes)
-    threading.Thread(target=tenants.keep_tidy, name="cogtwr tidying", daemon=True).start()
+    session_registry = SessionRegistry(limits, outcomes)
+    threading.Thread(
+        target=session_registry.clean_up_forever, name="cogtwr tidying", daemon=True
+    ).start()
     gates = map(threading.Semaphore, (limits.max_jobs, 1, 1, _LARGE_DOWNLOADS))
-    return Server(outcomes, Turns(limits.cores), tenants, *gates)
+    return Server(outcomes, Scheduler(limits.cores), session_registry, *gates)
 
 
 def current_request() -> Request:
     """The page's. A callback, a dialog or a download runs outside it, and gets a new one."""
-    return _request.get(None) or Request(server().turns, host_limits().max_seconds)
+    return _request.get(None) or Request(server().scheduler, host_limits().max_seconds)
 
 
 @contextmanager
@@ -81,10 +83,12 @@ def _serving(request: Request) -> Iterator[None]:
 def page_run() -> Iterator[None]:
     """Around a page: it works in turn, within its budget, and only while it is wanted."""
     shared, own = server(), visitor()
-    request = Request(shared.turns, host_limits().max_seconds, _end_if_unwanted)
+    request = Request(shared.scheduler, host_limits().max_seconds, _end_if_unwanted)
     try:
-        with shared.tenants.active(own, Session()), ExitStack() as stack:
-            with st.spinner("Waiting for other visitors") if len(shared.turns) else nullcontext():
+        with shared.session_registry.active(own, Session()), ExitStack() as stack:
+            with (
+                st.spinner("Waiting for other visitors") if len(shared.scheduler) else nullcontext()
+            ):
                 stack.enter_context(_serving(request))
             if own.uploads.evicted:
                 own.uploads.evicted = False
@@ -94,7 +98,7 @@ def page_run() -> Iterator[None]:
         st.warning(str(error), icon=":material/speed:")
     finally:
         if request.seconds > 1:
-            shared.tenants.untidy = True
+            shared.session_registry.needs_collection = True
 
 
 def _end_if_unwanted() -> None:
@@ -108,39 +112,39 @@ def turn() -> AbstractContextManager[None]:
 
 
 @contextmanager
-def bulky(size: int, gate: threading.Semaphore | None = None) -> Iterator[None]:
+def memory_gate(size: int, gate: threading.Semaphore | None = None) -> Iterator[None]:
     """Around a step that needs several times `size` bytes. Large ones go one at a time."""
     with turn():
-        if size < BULKY_BYTES:
+        if size < GATED_BYTES:
             yield
             return
-        request, gate = current_request(), gate or server().bulky_step
-        request.demote(Rank.MEDIUM)
+        request, gate = current_request(), gate or server().step_gate
+        request.demote(Priority.MEDIUM)
         request.wait_for(gate)
         try:
             request.pause()
             yield
         finally:
-            server().tenants.untidy = True
+            server().session_registry.needs_collection = True
             return_freed_memory()
             gate.release()
 
 
 @contextmanager
 def reading_upload(size: int) -> Iterator[None]:
-    """`bulky`, for files just received. They count towards the budget while they wait."""
+    """`memory_gate`, for files just received. They count towards the budget while they wait."""
     uploads = visitor().uploads
     uploads.hold("arriving", Upload("", None, size))
     try:
         # A small file may unpack to a large one.
-        with bulky(size * 20):
+        with memory_gate(size * 20):
             uploads.drop("arriving")
             yield
     finally:
         uploads.drop("arriving")
 
 
-def in_turn(make: Callable[[], bytes | str], size: int = 0) -> Callable[[], bytes | str]:
+def scheduled(make: Callable[[], bytes | str], size: int = 0) -> Callable[[], bytes | str]:
     """For a download button, which calls `make` on a thread of Streamlit's."""
     session, shared = Session(), server()
 
@@ -149,8 +153,13 @@ def in_turn(make: Callable[[], bytes | str], size: int = 0) -> Callable[[], byte
             raise _Gone
 
     def made() -> bytes | str:
-        request = Request(shared.turns, host_limits().max_seconds, end_if_gone)
-        with suppress(_Gone), _in_line(size), _serving(request), bulky(size, shared.bulky_export):
+        request = Request(shared.scheduler, host_limits().max_seconds, end_if_gone)
+        with (
+            suppress(_Gone),
+            _queued(size),
+            _serving(request),
+            memory_gate(size, shared.export_gate),
+        ):
             return make()
         return b""
 
@@ -158,14 +167,14 @@ def in_turn(make: Callable[[], bytes | str], size: int = 0) -> Callable[[], byte
 
 
 @contextmanager
-def _in_line(size: int) -> Iterator[None]:
-    if size < BULKY_BYTES:
+def _queued(size: int) -> Iterator[None]:
+    if size < GATED_BYTES:
         yield
-    elif server().export_line.acquire(blocking=False):
+    elif server().export_queue.acquire(blocking=False):
         try:
             yield
         finally:
-            server().export_line.release()
+            server().export_queue.release()
     else:
         raise InputError("Too many large downloads are waiting. Try again in a minute.")
 

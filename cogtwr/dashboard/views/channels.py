@@ -6,12 +6,12 @@ import streamlit as st
 
 from cogtwr.analysis.sentences import level_warning
 from cogtwr.charts.gains import gains_chart
+from cogtwr.dashboard.controls.channel_labels import control
 from cogtwr.dashboard.controls.channel_levels import level_options
 from cogtwr.dashboard.controls.channel_options import layout_options
-from cogtwr.dashboard.controls.channel_terms import control
 from cogtwr.dashboard.controls.channel_upload import HeldFiles, channel_files
 from cogtwr.dashboard.controls.downloads import print_button
-from cogtwr.dashboard.hosting.server import bulky, turn, upload_terms
+from cogtwr.dashboard.hosting.server import memory_gate, turn, upload_terms
 from cogtwr.dashboard.parts.display import chart, link_to, plain
 from cogtwr.dashboard.parts.link_table import link_table
 from cogtwr.dashboard.state.links import FINGERPRINT_LENGTH, SETTINGS, axis_settings, names_channels
@@ -58,7 +58,7 @@ def show() -> None:
 
 def _read(held: HeldFiles, layout: Layout) -> Reading:
     numbers = sum(array.size for array in held.contents.arrays.values())
-    with bulky(max(held.size, NUMBER_BYTES * numbers)):
+    with memory_gate(max(held.size, NUMBER_BYTES * numbers)):
         reading = interpret(held.contents, layout, control)
     in_use = visitor().channels
     if in_use and in_use.fingerprint == reading.channels.fingerprint:

@@ -9,13 +9,13 @@ import streamlit as st
 from cogtwr.analysis.explanation import Explanation, explanation_table
 from cogtwr.arrays import Array
 from cogtwr.charts import one_design
+from cogtwr.charts.bundles import Export
 from cogtwr.charts.draw.offline import offline_html
-from cogtwr.charts.exports import Export
 from cogtwr.dashboard.controls import sidebar
 from cogtwr.dashboard.controls.downloads import channel_download, export_buttons
 from cogtwr.dashboard.controls.printing import print_dialog_button
 from cogtwr.dashboard.controls.widgets import bound, synced
-from cogtwr.dashboard.hosting.server import in_turn
+from cogtwr.dashboard.hosting.server import scheduled
 from cogtwr.dashboard.parts import advice, design_details, result_parts
 from cogtwr.dashboard.parts.display import chart, side_by_side
 from cogtwr.dashboard.state.requests import scenario_of, study_of, typed_channels
@@ -192,5 +192,5 @@ def _downloads(
     export_buttons(export, channel_download(upload), stem="design")
     for suffix, write in ((".npz", writing.to_npz), (".mat", writing.to_mat)):
         label = f"Channels and beams ({suffix})"
-        make = in_turn(partial(write, arrays), sum(array.nbytes for array in arrays.values()))
+        make = scheduled(partial(write, arrays), sum(array.nbytes for array in arrays.values()))
         st.download_button(label, make, f"beams{suffix}", on_click="ignore")

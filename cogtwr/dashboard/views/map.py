@@ -14,7 +14,7 @@ from cogtwr.dashboard.controls.downloads import export_buttons, result_downloads
 from cogtwr.dashboard.controls.tabs import linked_tab
 from cogtwr.dashboard.hosting.jobs import job
 from cogtwr.dashboard.hosting.refusals import refuse_if_too_large
-from cogtwr.dashboard.parts import least_power, result_parts
+from cogtwr.dashboard.parts import minimum_power, result_parts
 from cogtwr.dashboard.parts.detail_tabs import at_one_point, printable, titled_by_point
 from cogtwr.dashboard.parts.display import chart, plain, side_by_side
 from cogtwr.dashboard.parts.tables import data_table
@@ -46,7 +46,7 @@ def show() -> None:
     study = study_of(settings, "x", "y")
     sweeps.warn_of_entries_left_out("x", "y")
     refuse_if_too_large(study, channels)
-    with job([study], channels, least_power.search_work(study, channels)) as running:
+    with job([study], channels, minimum_power.search_work(study, channels)) as running:
         (result,) = running.results([study], _growing)
         with st.container(key="result"):
             worth_charting = result_parts.introduce(result)
@@ -56,7 +56,7 @@ def show() -> None:
                 if worth_charting:
                     _maps(result)
             buttons = st.container(horizontal=True)
-            powers = least_power.show(running, study, channels)
+            powers = minimum_power.show(running, study, channels)
 
     export, more = result_downloads(result, channels)
     tables = dict(export.tables)

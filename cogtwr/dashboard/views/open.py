@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from cogtwr.charts.exports import table_export
+from cogtwr.charts.bundles import table_export
 from cogtwr.charts.layers import MAX_FAMILY, Layer, is_family
 from cogtwr.charts.plot import Plot
 from cogtwr.charts.sets import Charts, plot_charts, result_charts, table_charts

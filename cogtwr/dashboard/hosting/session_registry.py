@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
+from cogtwr.dashboard.hosting.allocator import collect_garbage
 from cogtwr.dashboard.hosting.limits import Limits
-from cogtwr.dashboard.hosting.memory import collect_garbage
 from cogtwr.dashboard.hosting.session import Session
 from cogtwr.dashboard.state.visitor import Visitor
 from cogtwr.errors import InputError
@@ -23,7 +23,7 @@ _SWEEP_SECONDS = 2
 
 
 @dataclass
-class _Tenant:
+class _Entry:
     session: Session
     visitor: weakref.ref[Visitor]
     idle_since: float = math.inf  # while a page is running
@@ -34,28 +34,28 @@ class _Tenant:
         return visitor.uploads.size if (visitor := self.visitor()) else 0
 
 
-class Tenants:
+class SessionRegistry:
     def __init__(self, limits: Limits, cache: OutcomeCache) -> None:
         self._limits, self._cache = limits, cache
-        self._all: dict[str, _Tenant] = {}
+        self._all: dict[str, _Entry] = {}
         self._uploaders: set[str] = set()
         self._lock = threading.Lock()
         self._held_at_sweep = 0
-        self.untidy = False  # much may have become garbage since the last sweep
+        self.needs_collection = False  # much may have become garbage since the last sweep
 
     @contextmanager
     def active(self, visitor: Visitor, session: Session) -> Iterator[None]:
         """Around each run of a page."""
-        tenant = _Tenant(session, weakref.ref(visitor), last_connected=time.monotonic())
+        entry = _Entry(session, weakref.ref(visitor), last_connected=time.monotonic())
         visitor.uploads.make_room = partial(self._make_room, visitor.token)
         with self._lock:
-            self._all[visitor.token] = tenant
+            self._all[visitor.token] = entry
         try:
             yield
         finally:
-            tenant.idle_since = time.monotonic()
+            entry.idle_since = time.monotonic()
 
-    def keep_tidy(self) -> None:
+    def clean_up_forever(self) -> None:
         """Never returns."""
         while True:
             time.sleep(_SWEEP_SECONDS)
@@ -68,22 +68,22 @@ class Tenants:
         with self._lock:
             before, self._held_at_sweep = self._held_at_sweep, self._held()
         # First, because the sessions that a sweep closes are let go a moment after it.
-        if self.untidy or self._held_at_sweep < before:
-            self.untidy = False
+        if self.needs_collection or self._held_at_sweep < before:
+            self.needs_collection = False
             collect_garbage()
         now, patience = time.monotonic(), self._limits.keep_seconds - 2 * _SWEEP_SECONDS
         with self._lock:
-            for token, tenant in list(self._all.items()):
-                if tenant.visitor() and tenant.session.connected:
-                    tenant.last_connected = now
-                elif now - tenant.last_connected >= patience:
+            for token, entry in list(self._all.items()):
+                if entry.visitor() and entry.session.connected:
+                    entry.last_connected = now
+                elif now - entry.last_connected >= patience:
                     self._evict(token)
                     self._all.pop(token).session.close()
-                    self.untidy |= token in self._uploaders
+                    self.needs_collection |= token in self._uploaders
                     self._uploaders.discard(token)
 
     def _held(self) -> int:
-        return sum(tenant.held for tenant in self._all.values())
+        return sum(entry.held for entry in self._all.values())
 
     def _make_room(self, token: str) -> None:
         """Bring the uploads within the budget, at the cost of others who have left or are idle."""
@@ -104,19 +104,19 @@ class Tenants:
         """Those whose uploads may go, in the order that they should."""
         cutoff = time.monotonic() - 60 * IDLE_MINUTES
         since = {
-            token: tenant.idle_since if tenant.session.connected else -math.inf
-            for token, tenant in self._all.items()
-            if tenant.held
+            token: entry.idle_since if entry.session.connected else -math.inf
+            for token, entry in self._all.items()
+            if entry.held
         }
         return sorted((token for token in since if since[token] < cutoff), key=since.__getitem__)
 
     def _evict(self, token: str) -> None:
-        tenant = self._all[token]
+        entry = self._all[token]
         self._cache.forget(token)
-        if visitor := tenant.visitor():
+        if visitor := entry.visitor():
             visitor.uploads.evict()
             visitor.results.clear()
-        tenant.session.drop_files()
+        entry.session.drop_files()
 
     def _no_room(self, own: int) -> InputError:
         budget = self._limits.all_uploads_mb

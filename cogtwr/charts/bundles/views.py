@@ -6,9 +6,9 @@ from functools import partial
 import pandas as pd
 
 from cogtwr.analysis.paper.figures import FIGURES, PaperFigure, Series
+from cogtwr.charts.bundles.export import Export
+from cogtwr.charts.bundles.shown import shown_table
 from cogtwr.charts.draw.offline import offline_html
-from cogtwr.charts.exports.bundle import Export
-from cogtwr.charts.exports.shown import shown_table
 from cogtwr.charts.layers import Layer, is_family
 from cogtwr.charts.plot import Plot
 from cogtwr.charts.sets import paper_charts, plot_charts, result_charts, table_charts

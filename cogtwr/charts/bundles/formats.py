@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
+from cogtwr.charts.bundles.export import Export
 from cogtwr.charts.description import Sheet
 from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
-from cogtwr.charts.exports.bundle import Export
 from cogtwr.files.exports import latex, tables
 
 

@@ -34,7 +34,7 @@ def use_upload(tab: Tab, data: bytes) -> Tab:
     return tab.go("channels").upload("channels.npz", data).click("Use these channels").settle()
 
 
-def ordeal(site: str) -> Iterator[str]:
+def stress_test(site: str) -> Iterator[str]:
     """One strain after another. Yields each one's name as it ends."""
     with Tab(site) as tab:  # loads CVXPY
         tab.go(trials=20).click("Cross-check").settle()

@@ -15,7 +15,7 @@ _POLL_SECONDS = 0.1
 _MOST_QUICK = 2
 
 
-class Rank(IntEnum):
+class Priority(IntEnum):
     QUICK = 0
     MEDIUM = 1
     LONG = 2
@@ -25,13 +25,13 @@ class Rank(IntEnum):
 class Ticket:
     """Within a rank, the lowest `order` goes first."""
 
-    rank: Rank
+    priority: Priority
     order: float
     since: float = field(default_factory=time.monotonic)  # of the wait, and then of the turn
     granted: threading.Event = field(default_factory=threading.Event)
 
 
-class Turns:
+class Scheduler:
     """Quick work never waits for slower work, which stands aside for it even on an idle core.
 
     A free core is not enough: a thread that shares the interpreter lock with a busy one waits
@@ -75,14 +75,16 @@ class Turns:
             ticket.granted.set()
 
     def _next(self, now: float) -> Ticket | None:
-        busy = [ticket.rank for ticket in self._working if now - ticket.since < LAPSE_SECONDS]
-        quick = busy.count(Rank.QUICK)
-        best = min(self._waiting, key=lambda ticket: (ticket.rank, ticket.order))
-        if best.rank is Rank.QUICK and quick < min(self._cores, _MOST_QUICK):
+        busy = [ticket.priority for ticket in self._working if now - ticket.since < LAPSE_SECONDS]
+        quick = busy.count(Priority.QUICK)
+        best = min(self._waiting, key=lambda ticket: (ticket.priority, ticket.order))
+        if best.priority is Priority.QUICK and quick < min(self._cores, _MOST_QUICK):
             return best
         if len(busy) - quick >= self._cores:
             return None
-        oldest = next((ticket for ticket in self._waiting if ticket.rank is not Rank.QUICK), None)
+        oldest = next(
+            (ticket for ticket in self._waiting if ticket.priority is not Priority.QUICK), None
+        )
         if oldest and now - max(oldest.since, self._last_overdue) > OVERDUE_SECONDS:
             self._last_overdue = now
             return oldest
