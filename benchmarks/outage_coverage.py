@@ -18,7 +18,7 @@ import numpy as np
 from cogtwr.precoding.least_power import servable
 from cogtwr.study.fading import BLOCK, Block
 from cogtwr.study.outage.exact import exact_outage
-from cogtwr.study.outage.sampling import LEAST_DRAWS, RICIAN_LIMITS, weigh_outages
+from cogtwr.study.outage.sampling import LEAST_DRAWS, RICIAN_LIMITS, importance_sample
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.weights import Weights
 
@@ -127,7 +127,11 @@ def cases(part: Part, seed: int) -> Iterator[tuple[Scenario, str]]:
     while True:
         scenario = Scenario(**part.fields(random, part.antennas))
         strategy = str(random.choice(part.strategies))
-        if low < weigh_outages(Block(2**41, 0, 1), scenario, strategy).total / LEAST_DRAWS < high:
+        if (
+            low
+            < importance_sample(Block(2**41, 0, 1), scenario, strategy).total / LEAST_DRAWS
+            < high
+        ):
             yield scenario, strategy
 
 
@@ -141,7 +145,7 @@ class Found(NamedTuple):
 
 def measure(part: Part, scenario: Scenario, strategy: str, first_seed: int) -> Found:
     seeds = range(first_seed, first_seed + SEEDS)
-    runs = [weigh_outages(Block(seed, 0, part.trials), scenario, strategy) for seed in seeds]
+    runs = [importance_sample(Block(seed, 0, part.trials), scenario, strategy) for seed in seeds]
     pooled = reduce(Weights.merged, runs).interval().value
     truth = part.truth(scenario, strategy) if part.truth else pooled
     value, low, high = np.array([run.interval() for run in runs if run.usable]).T

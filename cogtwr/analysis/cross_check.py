@@ -12,7 +12,7 @@ from cogtwr.errors import check_integer
 from cogtwr.model.channels import Channels
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.design import design
-from cogtwr.precoding.verdict import NEGLIGIBLE_SINR
+from cogtwr.precoding.verification import NEGLIGIBLE_SINR
 from cogtwr.study.fading import BLOCK, Block
 from cogtwr.study.running.run import Run
 from cogtwr.study.study import Study

@@ -37,11 +37,17 @@ from cogtwr.compiled.lanes import (
 from cogtwr.compiled.rows import load, store
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.problem import Plan, Problem
-from cogtwr.precoding.search import terms as asked
+from cogtwr.precoding.search import kernel_parameters
 from cogtwr.precoding.search.downlink import Downlink, Eliminated, downlink_of
 from cogtwr.precoding.search.dual import Choice, Form, Forms
-from cogtwr.precoding.search.terms import E_A, E_B, demanding, read_links, write_beams
-from cogtwr.precoding.search.walk import search
+from cogtwr.precoding.search.dual_search import search
+from cogtwr.precoding.search.kernel_parameters import (
+    E_A,
+    E_B,
+    active_users,
+    read_links,
+    write_beams,
+)
 
 
 class _Column(NamedTuple):
@@ -175,11 +181,13 @@ def _squares(x: Vector, x_weight: Real, y: Vector, y_weight: Real) -> Form:
 
 
 @inlined
-def in_eigenbasis(receive: Array, terms: Array, row: int) -> tuple[Vector, Vector, Vector, Real]:
+def in_eigenbasis(
+    receive: Array, parameters: Array, row: int
+) -> tuple[Vector, Vector, Vector, Real]:
     """e_A and e_B in the eigenbasis of E, the cosine and sine that turn to it, and e_A ∧ e_B."""
-    x = real(load(receive, (row, 0, 0))) * load(terms, (row, E_A))
-    y = real(load(receive, (row, 1, 0))) * load(terms, (row, E_B))
-    z = real(load(receive, (row, 1, 1))) * load(terms, (row, E_B))
+    x = real(load(receive, (row, 0, 0))) * load(parameters, (row, E_A))
+    y = real(load(receive, (row, 1, 0))) * load(parameters, (row, E_B))
+    z = real(load(receive, (row, 1, 1))) * load(parameters, (row, E_B))
     difference, twice = x * x + y * y - z * z, 2 * y * z
     long = abs(difference) + sqrt(power(difference) + power(twice))
     turn = where(difference >= 0, join(long, twice), join(twice, long))
@@ -201,14 +209,21 @@ def _exposure(e_a: Vector, e_b: Vector, wedge: Real, left_a: Flag, left_b: Flag)
     return join(1 + first, join(shared, determinant) * (1 / (1 + first)))
 
 
-def plan(problem: Problem, relaying: Relaying, terms: Array) -> Plan:
-    return asked.run(_solve, problem, relaying, terms, problem.subspace.receive, asked.PATIENCE)
+def plan(problem: Problem, relaying: Relaying, parameters: Array) -> Plan:
+    return kernel_parameters.run(
+        _solve,
+        problem,
+        relaying,
+        parameters,
+        problem.subspace.receive,
+        kernel_parameters.MAX_ITERATIONS,
+    )
 
 
 @kernel
 def _solve(
     transmit: Complexes3,
-    terms: Reals2,
+    parameters: Reals2,
     left_a: Flags1,
     left_b: Flags1,
     receive: Complexes3,
@@ -218,10 +233,10 @@ def _solve(
     infeasible: Out[Flags1],
 ) -> None:
     for row in range(0, beams.shape[0], LANES):
-        a, b, snr_d = read_links(transmit, terms, row)
-        e_a, e_b, turn, wedge = in_eigenbasis(receive, terms, row)
+        a, b, snr_d = read_links(transmit, parameters, row)
+        e_a, e_b, turn, wedge = in_eigenbasis(receive, parameters, row)
         for_a, for_b = where(a.target > 0, e_b, e_a), where(b.target > 0, e_a, e_b)
-        a, b, idle = demanding(a, b)
+        a, b, idle = active_users(a, b)
         targets = join(a.target, b.target)
         (a_one, a_two), (b_one, b_two), scale = parts(for_a), parts(for_b), 1 / sqrt(targets)
         exposure = _exposure(e_a, e_b, wedge, load(left_a, (row,)), load(left_b, (row,)))
@@ -238,6 +253,6 @@ def _solve(
         (one, two), (cosine, sine) = dual.columns(found.choice), parts(turn)
         first, last = one * cosine - two * sine, one * sine + two * cosine
         q = where(idle, join(1, join(0, 0)), found.q)
-        write_beams(beams, terms, row, where(idle, 0, first), where(idle, 0, last), q, snr_d)
+        write_beams(beams, parameters, row, where(idle, 0, first), where(idle, 0, last), q, snr_d)
         store(bound, (row,), where(idle, snr_d, found.bound))
         store(infeasible, (row,), found.infeasible)

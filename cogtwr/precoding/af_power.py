@@ -41,10 +41,10 @@ from cogtwr.compiled.rows import store
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.system import System
 from cogtwr.precoding.af import in_eigenbasis
-from cogtwr.precoding.problem import terms_of
+from cogtwr.precoding.problem import parameters_of
 from cogtwr.precoding.search.downlink import downlink_of
 from cogtwr.precoding.search.dual import EDGE, Form, top_eigenvalue
-from cogtwr.precoding.search.terms import demanding, read_links
+from cogtwr.precoding.search.kernel_parameters import active_users, read_links
 from cogtwr.precoding.subspace import Subspace
 
 _HEADROOM = 1e15
@@ -62,7 +62,7 @@ def servable(subspace: Subspace, system: System) -> Mask:
 
 def _search(subspace: Subspace, system: System, halvings: int) -> Array:
     needed = np.empty(len(subspace.transmit))
-    _find(subspace.transmit, subspace.receive, terms_of(system, Relaying.AF), halvings, needed)
+    _find(subspace.transmit, subspace.receive, parameters_of(system, Relaying.AF), halvings, needed)
     return needed
 
 
@@ -114,14 +114,18 @@ def _is_enough(relay: _Relay, budget: Real) -> Flag:
 
 @kernel
 def _find(
-    transmit: Complexes3, receive: Complexes3, terms: Reals2, halvings: int, needed: Out[Reals1]
+    transmit: Complexes3,
+    receive: Complexes3,
+    parameters: Reals2,
+    halvings: int,
+    needed: Out[Reals1],
 ) -> None:
     """In units of the budget. With no halvings, only whether the budget is enough: 1 or inf."""
     for row in range(0, needed.shape[0], LANES):
-        a, b, snr_d = read_links(transmit, terms, row)
-        e_a, e_b, _, _ = in_eigenbasis(receive, terms, row)
+        a, b, snr_d = read_links(transmit, parameters, row)
+        e_a, e_b, _, _ = in_eigenbasis(receive, parameters, row)
         for_a, for_b = where(a.target > 0, e_b, e_a), where(b.target > 0, e_a, e_b)
-        a, b, idle = demanding(a, b)
+        a, b, idle = active_users(a, b)
         link, eigenvalues = downlink_of(a, b, snr_d), 1 + power(e_a) + power(e_b)
         for_a, for_b = for_a / sqrt(a.target), for_b / sqrt(b.target)
         lengths = power(link.along) + link.across_energy

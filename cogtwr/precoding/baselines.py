@@ -24,34 +24,34 @@ from cogtwr.compiled.rows import load, store
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.df_sup import inverse_or_zero, split_power
 from cogtwr.precoding.problem import Plan, Problem
-from cogtwr.precoding.search import terms as asked
-from cogtwr.precoding.search.terms import read_links, write_beams
+from cogtwr.precoding.search import kernel_parameters
+from cogtwr.precoding.search.kernel_parameters import read_links, write_beams
 
 _ROUNDING = 1e-20
 
 
-def plan_maximum_ratio(problem: Problem, relaying: Relaying, terms: Array) -> Plan:
+def plan_maximum_ratio(problem: Problem, relaying: Relaying, parameters: Array) -> Plan:
     """Every beam points straight at its receiver."""
-    return _plan(problem, relaying, terms, nulling=False)
+    return _plan(problem, relaying, parameters, nulling=False)
 
 
-def plan_zero_forcing(problem: Problem, relaying: Relaying, terms: Array) -> Plan:
+def plan_zero_forcing(problem: Problem, relaying: Relaying, parameters: Array) -> Plan:
     """q misses each primary user with a rate to keep, and what D cannot cancel misses D.
 
     A beam with no direction left is switched off.
     """
-    return _plan(problem, relaying, terms, nulling=True)
+    return _plan(problem, relaying, parameters, nulling=True)
 
 
-def _plan(problem: Problem, relaying: Relaying, terms: Array, nulling: bool) -> Plan:
-    plan = asked.run(_solve, problem, relaying, terms, nulling)
+def _plan(problem: Problem, relaying: Relaying, parameters: Array, nulling: bool) -> Plan:
+    plan = kernel_parameters.run(_solve, problem, relaying, parameters, nulling)
     return replace(plan, method="closed form", bound=None)
 
 
 @kernel
 def _solve(
     transmit: Complexes3,
-    terms: Reals2,
+    parameters: Reals2,
     left_a: Flags1,
     left_b: Flags1,
     nulling: bool,
@@ -60,7 +60,7 @@ def _solve(
     infeasible: Out[Flags1],
 ) -> None:
     for row in range(0, beams.shape[0], LANES):
-        a, b, snr_d = read_links(transmit, terms, row)
+        a, b, snr_d = read_links(transmit, parameters, row)
         b_a, b_b = join(a.along, a.across), join(b.along, b.across)
         nothing = as_complex(join(0, join(0, 0)))
         first = _unit_avoiding(where((a.target > 0) & nulling, b_a, 0), nothing, nothing)
@@ -69,7 +69,7 @@ def _solve(
         leak = power(join(total(conj(b_a) * q), total(conj(b_b) * q)))
         exposed = join(load(left_b, (row,)), load(left_a, (row,))) & nulling
         to_b, to_a, q, short = split_power(a, b, where(exposed, 0, 1), q, leak)
-        write_beams(beams, terms, row, to_b, to_a, q, snr_d)
+        write_beams(beams, parameters, row, to_b, to_a, q, snr_d)
         store(infeasible, (row,), short)
 
 

@@ -7,50 +7,54 @@ import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.model.scoring import Status
-from cogtwr.precoding.problem import Plan, Problem, terms_of
-from cogtwr.precoding.rounding import room_needed, rounding_may_show
+from cogtwr.precoding.problem import Plan, Problem, parameters_of
+from cogtwr.precoding.rounding import rounding_margins, rounding_may_show
 from cogtwr.precoding.strategies import Strategy
-from cogtwr.precoding.verdict import Verdict, judge
+from cogtwr.precoding.verification import Verification, verify
 
 CERTIFIED_GAP = {"fast": 1e-6, "cvxpy": 1e-4}
 
 
 def certified_plan(
     problem: Problem, strategy: Strategy, method: str, pause: Callable[[], object]
-) -> tuple[Plan, Verdict]:
+) -> tuple[Plan, Verification]:
     """The verdict marks as unsolved what could not be certified."""
     relaying, gap = strategy.relaying, CERTIFIED_GAP[method]
     if method == "fast":
-        terms = terms_of(problem.system, relaying)
-        plan = strategy.plan(problem, relaying, terms)
+        parameters = parameters_of(problem.system, relaying)
+        plan = strategy.plan(problem, relaying, parameters)
         if plan.reduced and rounding_may_show(problem, relaying):
-            _leave_room(problem, strategy, terms, plan)
+            _add_rounding_margin(problem, strategy, parameters, plan)
     else:
         from cogtwr.precoding.paper.methods import plan_as_paper  # loads CVXPY
 
         plan = plan_as_paper(problem, strategy.name, pause)
-    verdict = judge(problem, relaying, plan, gap)
-    if verdict.unsolved and method == "fast" and plan.bound is not None:
+    verified = verify(problem, relaying, plan, gap)
+    if verified.unsolved and method == "fast" and plan.bound is not None:
         from cogtwr.precoding.paper.methods import repair_by_sdp  # loads CVXPY
 
-        doubtful = np.flatnonzero(verdict.status == Status.UNSOLVED)
+        doubtful = np.flatnonzero(verified.status == Status.UNSOLVED)
         repair_by_sdp(problem, relaying, plan, doubtful, pause)
-        verdict = judge(problem, relaying, plan, gap)
-    return plan, verdict
+        verified = verify(problem, relaying, plan, gap)
+    return plan, verified
 
 
-def _leave_room(problem: Problem, strategy: Strategy, terms: Array, plan: Plan) -> None:
+def _add_rounding_margin(
+    problem: Problem, strategy: Strategy, parameters: Array, plan: Plan
+) -> None:
     """Swap in beams with as much room for rounding as the certificate can pay for."""
     relaying = strategy.relaying
     scored = problem.score(plan, relaying, received=True)
     with np.errstate(all="ignore"):  # outages have no beams to speak of
-        factors, pending = room_needed(problem, relaying, terms, plan, scored)
+        factors, pending = rounding_margins(problem, relaying, parameters, plan, scored)
     pending &= ~plan.infeasible & (scored.status != Status.RELAY_DECODING)
     for part in (1, 0.25, 0.05, 0.01):
         if not pending.any():
             break
         # Only the beams are taken. The bound and the outages hold for the true targets.
-        safer = strategy.plan(problem, relaying, terms * (1 + part * (factors - 1)))
-        verdict = judge(problem, relaying, replace(safer, bound=plan.bound), CERTIFIED_GAP["fast"])
-        rows = pending & (verdict.status == Status.SERVED)
+        safer = strategy.plan(problem, relaying, parameters * (1 + part * (factors - 1)))
+        verified = verify(
+            problem, relaying, replace(safer, bound=plan.bound), CERTIFIED_GAP["fast"]
+        )
+        rows = pending & (verified.status == Status.SERVED)
         plan.w[rows], plan.q[rows], pending = safer.w[rows], safer.q[rows], pending & ~rows

@@ -19,7 +19,7 @@ from cogtwr.precoding.robust.guard import Guard
 from cogtwr.precoding.robust.planning import back_off_db, plan_robustly
 from cogtwr.precoding.strategies import BUILT_IN_NAMES, BestOf, Strategy, find_strategy
 from cogtwr.precoding.subspace import Subspace
-from cogtwr.precoding.verdict import judge
+from cogtwr.precoding.verification import verify
 
 _LARGE_BATCH = 10_000
 
@@ -91,26 +91,26 @@ class Designer:
     def _design(self, strategy: Strategy) -> Design:
         problem, relaying, count = self.problem, strategy.relaying, len(self.problem)
         solve = partial(certified_plan, strategy=strategy, method=self.method, pause=self._pause)
-        gap, forecast = CERTIFIED_GAP[self.method], None
+        gap, prediction = CERTIFIED_GAP[self.method], None
         if problem.guard and strategy.name in BUILT_IN_NAMES:
-            plan, forecast = plan_robustly(problem, relaying, problem.guard, solve)
-            verdict = judge(problem, relaying, plan, gap)
+            plan, prediction = plan_robustly(problem, relaying, problem.guard, solve)
+            verified = verify(problem, relaying, plan, gap)
         else:
-            plan, verdict = solve(problem)
+            plan, verified = solve(problem)
         if problem.estimate is not None:
-            verdict = judge(problem, relaying, plan, gap, verdict.expected)
+            verified = verify(problem, relaying, plan, gap, verified.expected)
 
-        figures = verdict.figures
+        figures = verified.figures
         planned, risk, back_off = figures[5], _repeated(np.nan, count), _repeated(np.nan, count)
-        if forecast:
-            planned = np.where(verdict.silent, planned, forecast.sinr_d)
-            risk = np.where(verdict.silent, np.nan, forecast.risk)
+        if prediction:
+            planned = np.where(verified.silent, planned, prediction.sinr_d)
+            risk = np.where(verified.silent, np.nan, prediction.risk)
             back_off = np.where(
-                verdict.silent, np.nan, back_off_db(problem, relaying, verdict.expected)
+                verified.silent, np.nan, back_off_db(problem, relaying, verified.expected)
             )
         return Design(
             strategy=strategy.name,
-            status=verdict.status,
+            status=verified.status,
             sinr_a=figures[0],
             sinr_b=figures[1],
             sinr_d=figures[2],
@@ -123,8 +123,8 @@ class Designer:
             method=_repeated(plan.method, count) if isinstance(plan.method, str) else plan.method,
             choice=np.zeros(count, dtype=np.int8),
             options=(strategy.name,),
-            build_beams=partial(_beams, problem.subspace, relaying, plan, verdict.silent),
-            build_secondary=partial(_secondary, problem.subspace, plan, verdict.silent),
+            build_beams=partial(_beams, problem.subspace, relaying, plan, verified.silent),
+            build_secondary=partial(_secondary, problem.subspace, plan, verified.silent),
         )
 
 

@@ -21,22 +21,24 @@ from cogtwr.compiled.lanes import (
 from cogtwr.compiled.rows import load, store
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.problem import Plan, Problem
-from cogtwr.precoding.search import terms as asked
+from cogtwr.precoding.search import kernel_parameters
 from cogtwr.precoding.search.downlink import downlink_of
 from cogtwr.precoding.search.dual import EDGE
-from cogtwr.precoding.search.terms import User, read_links, write_beams
+from cogtwr.precoding.search.kernel_parameters import User, read_links, write_beams
 
 _TOLERANCE = 1e-9
 
 
-def plan(problem: Problem, relaying: Relaying, terms: Array) -> Plan:
-    return asked.run(_solve, problem, relaying, terms, asked.PATIENCE)
+def plan(problem: Problem, relaying: Relaying, parameters: Array) -> Plan:
+    return kernel_parameters.run(
+        _solve, problem, relaying, parameters, kernel_parameters.MAX_ITERATIONS
+    )
 
 
 @kernel
 def _solve(
     transmit: Complexes3,
-    terms: Reals2,
+    parameters: Reals2,
     left_a: Flags1,
     left_b: Flags1,
     steps: int,
@@ -45,7 +47,7 @@ def _solve(
     infeasible: Out[Flags1],
 ) -> None:
     for row in range(0, beams.shape[0], LANES):
-        a, b, snr_d = read_links(transmit, terms, row)
+        a, b, snr_d = read_links(transmit, parameters, row)
         link, targets = downlink_of(a, b, snr_d), join(a.target, b.target)
         # Each receiver gets the other user's message.
         exposure = where(join(load(left_b, (row,)), load(left_a, (row,))), snr_d, 0)
@@ -68,7 +70,7 @@ def _solve(
 
         secondary = link.secondary(weights)
         to_b, to_a, q, short = split_power(a, b, damping, secondary.direction, secondary.leak)
-        write_beams(beams, terms, row, to_b, to_a, q, snr_d)
+        write_beams(beams, parameters, row, to_b, to_a, q, snr_d)
         store(bound, (row,), larger(mu, 1 - total(weights)) * secondary.reach * snr_d)
         store(infeasible, (row,), short)
 

@@ -22,11 +22,11 @@ from cogtwr.compiled.lanes import (
 from cogtwr.compiled.rows import load, store
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.problem import Plan, Problem
-from cogtwr.precoding.search import terms as asked
+from cogtwr.precoding.search import kernel_parameters
 from cogtwr.precoding.search.downlink import Downlink, downlink_of
 from cogtwr.precoding.search.dual import Choice, Form, Forms
-from cogtwr.precoding.search.terms import demanding, read_links, write_beams
-from cogtwr.precoding.search.walk import search
+from cogtwr.precoding.search.dual_search import search
+from cogtwr.precoding.search.kernel_parameters import active_users, read_links, write_beams
 
 
 @inlined_methods
@@ -63,14 +63,21 @@ class _SingleStream(NamedTuple):
         )
 
 
-def plan(problem: Problem, relaying: Relaying, terms: Array) -> Plan:
-    return asked.run(_solve, problem, relaying, terms, problem.decoding.relay, asked.PATIENCE)
+def plan(problem: Problem, relaying: Relaying, parameters: Array) -> Plan:
+    return kernel_parameters.run(
+        _solve,
+        problem,
+        relaying,
+        parameters,
+        problem.decoding.relay,
+        kernel_parameters.MAX_ITERATIONS,
+    )
 
 
 @kernel
 def _solve(
     transmit: Complexes3,
-    terms: Reals2,
+    parameters: Reals2,
     left_a: Flags1,
     left_b: Flags1,
     decoded: Flags1,
@@ -80,12 +87,12 @@ def _solve(
     infeasible: Out[Flags1],
 ) -> None:
     for row in range(0, beams.shape[0], LANES):
-        a, b, snr_d = read_links(transmit, terms, row)
-        a, b, idle = demanding(a, b)
+        a, b, snr_d = read_links(transmit, parameters, row)
+        a, b, idle = active_users(a, b)
         targets, exposure = join(a.target, b.target), where(load(left_a, (row,)), snr_d, 0)
         dual = _SingleStream(downlink_of(a, b, snr_d), exposure, 1 / sqrt(targets))
         found = search(dual, targets, ~load(decoded, (row,)), idle, rounds)
         w = where(idle, 0, dual.beam(found.choice))
-        write_beams(beams, terms, row, w, w, where(idle, join(1, join(0, 0)), found.q), snr_d)
+        write_beams(beams, parameters, row, w, w, where(idle, join(1, join(0, 0)), found.q), snr_d)
         store(bound, (row,), where(idle, snr_d, found.bound))
         store(infeasible, (row,), found.infeasible)

@@ -104,6 +104,6 @@ def units_of(system: System, relaying: Relaying) -> tuple[float, float]:
     return unit / math.sqrt(system.noise_c) if relaying is Relaying.AF else unit, unit
 
 
-def terms_of(system: System, relaying: Relaying) -> Array:
-    """What a kernel is asked for, in the columns of search/terms.py: one row, for all draws."""
+def parameters_of(system: System, relaying: Relaying) -> Array:
+    """What a kernel is asked for, in the columns of search/kernel_parameters.py: one row, for all draws."""
     return np.array([[*scales_of(system), *relaying.targets(system), *units_of(system, relaying)]])

@@ -11,7 +11,15 @@ from cogtwr.arrays import Array, Mask, energy, power
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.scoring import LIMIT_SLACK, Score
 from cogtwr.precoding.problem import Plan, Problem
-from cogtwr.precoding.search.terms import B_A, B_B, B_D, Q_UNIT, TARGET_A, TARGET_B, W_UNIT
+from cogtwr.precoding.search.kernel_parameters import (
+    B_A,
+    B_B,
+    B_D,
+    Q_UNIT,
+    TARGET_A,
+    TARGET_B,
+    W_UNIT,
+)
 
 _ERROR = 1.5e-15  # of a beam, with that of the basis that it is lifted from
 _HARMLESS = LIMIT_SLACK / 2
@@ -25,12 +33,12 @@ def rounding_may_show(problem: Problem, relaying: Relaying) -> bool:
     return 8 * _ERROR * (gain / least) ** 0.5 > _HARMLESS
 
 
-def room_needed(
-    problem: Problem, relaying: Relaying, terms: Array, plan: Plan, scored: Score
+def rounding_margins(
+    problem: Problem, relaying: Relaying, parameters: Array, plan: Plan, scored: Score
 ) -> tuple[Array, Mask]:
-    """The factors on `terms` that let such beams survive rounding, and where they matter."""
+    """The factors on `parameters` that let such beams survive rounding, and where they matter."""
     system, known = problem.system, problem.subspace.known
-    factors = np.ones((len(problem), terms.shape[1]))
+    factors = np.ones((len(problem), parameters.shape[1]))
 
     # How far off each message's beam, the forwarded noise and q can be as they leave C.
     lengths = np.sqrt(power(plan.w).sum(axis=1)).T
@@ -48,7 +56,7 @@ def room_needed(
         (TARGET_A, "a", known.g_a, system.noise_a, off_b),
         (TARGET_B, "b", known.g_b, system.noise_b, off_a),
     ):
-        heard, reach, target = scored.received[node], np.sqrt(energy(g)), terms[:, column]
+        heard, reach, target = scored.received[node], np.sqrt(energy(g)), parameters[:, column]
         leak, forwarded = heard["secondary"], heard.get("relay_noise", 0.0)
         worst = noise + (np.sqrt(leak) + reach * off_q) ** 2
         worst += (np.sqrt(forwarded) + reach * off_noise) ** 2

@@ -25,7 +25,7 @@ class Strategy:
     label: str
     summary: str
     relaying: Relaying
-    plan: Callable[[Problem, Relaying, Array], Plan]  # the last is from `terms_of`
+    plan: Callable[[Problem, Relaying, Array], Plan]  # the last is from `parameters_of`
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ def register_strategy(name: str, precoder: Precoder, *, relaying: str) -> None:
     if not callable(precoder):
         raise InputError(f"precoder must be a function, not {quoted(precoder)}.")
     kind = Relaying(check_name("relaying", relaying, Relaying))
-    _register[name] = Strategy(name, name, "a user's precoder", kind, _Own(name, precoder))
+    _register[name] = Strategy(name, name, "a user's precoder", kind, _UserPlanner(name, precoder))
 
 
 def check_strategy_name(name: object) -> None:
@@ -115,13 +115,13 @@ def check_strategy_name(name: object) -> None:
 
 
 @dataclass(frozen=True)
-class _Own:
+class _UserPlanner:
     """A user's precoder as a planner. A class, so that it can be sent to worker processes."""
 
     name: str
     precoder: Precoder
 
-    def __call__(self, problem: Problem, relaying: Relaying, terms: Array) -> Plan:
+    def __call__(self, problem: Problem, relaying: Relaying, parameters: Array) -> Plan:
         known = problem.estimate or problem.channels
         # A checked copy is read-only, so a precoder cannot alter what it is scored on.
         returned = self.precoder(Channels(**known.links), problem.system)

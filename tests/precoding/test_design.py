@@ -8,7 +8,7 @@ from scipy.stats import unitary_group
 
 import cogtwr
 from cogtwr.precoding.paper import solver
-from cogtwr.precoding.search import terms
+from cogtwr.precoding.search import kernel_parameters
 from tests.oracle import (
     OPTIMAL,
     PAPER,
@@ -161,7 +161,7 @@ def test_exactly_enough_power_serves_a_and_b_and_gives_d_nothing(strategy):
 
 @pytest.fixture
 def crippled_search(monkeypatch):
-    monkeypatch.setattr(terms, "PATIENCE", 0)
+    monkeypatch.setattr(kernel_parameters, "MAX_ITERATIONS", 0)
 
 
 @optimal

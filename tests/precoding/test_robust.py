@@ -10,8 +10,8 @@ from cogtwr import Guard, Scenario
 from cogtwr.compiled.lanes import LANES
 from cogtwr.compiled.rows import load, store
 from cogtwr.precoding.paper import solver
-from cogtwr.precoding.robust.risk import _exp
-from cogtwr.precoding.search import terms
+from cogtwr.precoding.robust.conditional_outage import _exp
+from cogtwr.precoding.search import kernel_parameters
 from cogtwr.study.fading import Block
 from tests.oracle import PAPER, by_hand, changed, gaussian
 
@@ -178,7 +178,7 @@ def test_the_edges_are_solved_within_the_budget(strategy, settings):
 
 
 def test_a_failed_inner_design_is_unsolved(monkeypatch):
-    monkeypatch.setattr(terms, "PATIENCE", 0)
+    monkeypatch.setattr(kernel_parameters, "MAX_ITERATIONS", 0)
     monkeypatch.setattr(solver, "solve", lambda *_: solver.Answer("error"))
     assert robust(*drawn(3), "af").unsolved.all()
 

@@ -10,12 +10,12 @@ import pytest
 import cogtwr
 from cogtwr import Scenario, Study, simulate
 from cogtwr.study.fading import Block
-from cogtwr.study.outage.failures import as_channels, outages
-from cogtwr.study.outage.law import link_law
+from cogtwr.study.outage.distribution import link_distribution
+from cogtwr.study.outage.failure_modes import failure_modes
+from cogtwr.study.outage.indicator import as_channels, outages
 from cogtwr.study.outage.mixture import Mixture
-from cogtwr.study.outage.sampling import weigh_outages, why_counted
+from cogtwr.study.outage.sampling import importance_sample, why_counted
 from cogtwr.study.outage.tilts import COMPONENTS, choose_mixture
-from cogtwr.study.outage.ways import ways_to_fail
 from tests.study.feasibility import servable
 from tests.study.references import OUTAGES, PUBLISHED
 
@@ -27,13 +27,13 @@ FEW_BEARINGS = Scenario(antennas=2, rician_factor=10, antenna_correlation=0.9, r
 def intervals(scenario, strategy, seeds, trials=2000):
     """Rows of values, lower limits and upper limits."""
     blocks = (Block(seed, 0, trials) for seed in seeds)
-    return np.array([weigh_outages(block, scenario, strategy).interval() for block in blocks]).T
+    return np.array([importance_sample(block, scenario, strategy).interval() for block in blocks]).T
 
 
 def drawn(mixture, rounds):
     random, shape = (
         np.random.default_rng(0),
-        (4, len(mixture.law.variances), mixture.tilts.shape[1]),
+        (4, len(mixture.distribution.variances), mixture.tilts.shape[1]),
     )
     normals = random.standard_normal((*shape, 2 * rounds)).view(complex) * np.sqrt(0.5)
     return mixture.draw(normals, random.random((4, shape[2], rounds)))
@@ -102,13 +102,15 @@ def test_the_intervals_cover_long_counted_runs_of_the_designs(changes):
 
 
 @pytest.mark.parametrize("law", [(3, 0.0, 0.0), (3, 0.8, 0.0), (3, 0.6, 2.0)])
-def test_the_weights_undo_the_tilts(law):
+def test_the_weights_undo_the_tilts(distribution):
     tilts = np.array([[0, 0, 0, 0], [2, 0.5, 1, 0], [-0.2, 1, 0, 3], [0.3, 0, 2, 2]]).T
     across = np.array([[0, 0, 0, 0], [0, 6, 0, 0], [0, 0, 0, -2], [4, 0, 0, 0]]).T
-    mixture = Mixture(link_law(*law), tilts, across, reciprocal=False)
+    mixture = Mixture(link_distribution(*distribution), tilts, across, reciprocal=False)
     draws = drawn(mixture, 10_000)
     weights = np.exp(mixture.log_weights(draws))
-    scenario = Scenario(antennas=3, antenna_correlation=law[1], rician_factor=law[2])
+    scenario = Scenario(
+        antennas=3, antenna_correlation=distribution[1], rician_factor=distribution[2]
+    )
     true = cogtwr.draw_channels(replace(scenario, path_loss_exponent=0), 40_000)
     for side, (a, b) in enumerate([(true.h_a, true.h_b), (true.g_a, true.g_b)]):
         along = np.abs((a.conj() * b).sum(axis=1)) ** 2 / (np.abs(a) ** 2).sum(axis=1)
@@ -123,9 +125,9 @@ def test_the_weights_undo_the_tilts(law):
 @pytest.mark.parametrize("strategy", SAMPLED)
 def test_a_draw_fails_exactly_when_its_design_is_an_outage(strategy):
     scenario = Scenario(rate_split=0.4, sinr_margin_db=1, relay_power_db=7)
-    law = link_law(4, 0.0, 0.0)
-    tilts = choose_mixture(ways_to_fail(scenario, strategy, law), law.spread)
-    draws = drawn(Mixture(law, *tilts, reciprocal=False), 1000 // COMPONENTS)
+    distribution = link_distribution(4, 0.0, 0.0)
+    tilts = choose_mixture(failure_modes(scenario, strategy, distribution), distribution.spread)
+    draws = drawn(Mixture(distribution, *tilts, reciprocal=False), 1000 // COMPONENTS)
     failed, undecoded = outages(draws, scenario, strategy)
     links = as_channels(draws, scenario).links | {"g_d": np.ones((1000, 2))}
     design = cogtwr.design(cogtwr.Channels(**links), scenario.system, strategy)
@@ -158,7 +160,7 @@ def test_more_trials_narrow_the_interval():
 def test_the_ends_of_the_ranges_give_usable_estimates(changes):
     for strategy in ("af", "df-xor", "adaptive"):
         with np.errstate(divide="raise", invalid="raise", over="raise"):
-            weights = weigh_outages(Block(1, 0, 1000), Scenario(**changes), strategy)
+            weights = importance_sample(Block(1, 0, 1000), Scenario(**changes), strategy)
         assert weights.effective > 50
         assert 0 < weights.interval().low <= 1
 
@@ -176,15 +178,15 @@ def test_the_ends_of_the_ranges_give_usable_estimates(changes):
     ],
 )
 def test_rician_fading_is_sampled_up_to_the_stated_limits(inside, outside):
-    assert weigh_outages(Block(1, 0, 500), Scenario(**inside), "df-sup").usable
-    assert not weigh_outages(Block(1, 0, 500), Scenario(**outside), "df-sup").draws
+    assert importance_sample(Block(1, 0, 500), Scenario(**inside), "df-sup").usable
+    assert not importance_sample(Block(1, 0, 500), Scenario(**outside), "df-sup").draws
     assert "Rician" in why_counted(Scenario(**outside), "df-sup", measured=False)
 
 
 def test_the_most_antennas_take_little_memory():
     scenario = Scenario(antennas=256, relay_power_db=-20)
     tracemalloc.start()
-    value, low, high = weigh_outages(Block(1, 0, 1500), scenario, "df-sup").interval()
+    value, low, high = importance_sample(Block(1, 0, 1500), scenario, "df-sup").interval()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 20e6  # the links of all the draws would take 49 MB
@@ -193,7 +195,7 @@ def test_the_most_antennas_take_little_memory():
 
 def test_threads_get_the_same_weights():
     def weigh(seed):
-        return weigh_outages(Block(seed % 6, 0, 500), Scenario(antennas=2 + seed % 3), "af")
+        return importance_sample(Block(seed % 6, 0, 500), Scenario(antennas=2 + seed % 3), "af")
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(weigh, range(24))) == list(map(weigh, range(24)))

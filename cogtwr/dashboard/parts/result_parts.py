@@ -10,7 +10,7 @@ from cogtwr.dashboard.parts import advice
 from cogtwr.dashboard.parts.display import plain, typeset
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.precoding.strategies import find_strategy
-from cogtwr.study.outage.curves import floor_note
+from cogtwr.study.outage.floor_note import floor_note
 from cogtwr.study.result import Result
 from cogtwr.study.statistics.tally import IMPORTANCE
 

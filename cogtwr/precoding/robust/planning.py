@@ -12,14 +12,14 @@ from cogtwr.model.scoring import Score, Status
 from cogtwr.precoding.problem import Plan, Problem
 from cogtwr.precoding.robust.guard import Guard
 from cogtwr.precoding.robust.split import Split, best_split
-from cogtwr.precoding.verdict import Verdict
+from cogtwr.precoding.verification import Verification
 
 # The wary design aims this far above the thresholds, and expects this share of the power to reach
 # a receiver through the error. The mean rate changes by about 1% if either is halved or doubled.
 _MARGIN, _SHARE = 3.0, 0.3
 
 
-class Forecast(NamedTuple):
+class Prediction(NamedTuple):
     """What C expects of its beams: D's SINR with the error at its mean, and the outage's chance."""
 
     sinr_d: Array
@@ -30,22 +30,29 @@ def plan_robustly(
     problem: Problem,
     relaying: Relaying,
     guard: Guard,
-    solve: Callable[[Problem], tuple[Plan, Verdict]],
-) -> tuple[Plan, Forecast]:
+    solve: Callable[[Problem], tuple[Plan, Verification]],
+) -> tuple[Plan, Prediction]:
     """Neither `solve` nor the split sees anything of the true outgoing links."""
-    trusting, trusting_verdict = solve(problem)
-    wary, wary_verdict = solve(_wary(problem, guard))
-    first, second = (best_split(problem, relaying, plan, guard) for plan in (trusting, wary))
-    take_wary = (wary_verdict.status == Status.SERVED) & (second.merit > first.merit)
-    split = Split(*np.where(take_wary, second, first))
-    failed = (trusting_verdict.status == Status.UNSOLVED) | (wary_verdict.status == Status.UNSOLVED)
+    non_robust, non_robust_check = solve(problem)
+    conservative, conservative_check = solve(_conservative(problem, guard))
+    first, second = (
+        best_split(problem, relaying, plan, guard) for plan in (non_robust, conservative)
+    )
+    take_conservative = (conservative_check.status == Status.SERVED) & (second.merit > first.merit)
+    split = Split(*np.where(take_conservative, second, first))
+    failed = (non_robust_check.status == Status.UNSOLVED) | (
+        conservative_check.status == Status.UNSOLVED
+    )
     split.w_factor[failed] = np.nan
-    w = np.where(take_wary[:, None, None], wary.w, trusting.w) * split.w_factor[:, None, None]
-    q = np.where(take_wary[:, None], wary.q, trusting.q) * split.q_factor[:, None]
-    return Plan(w, q, trusting.infeasible, "robust"), Forecast(split.sinr_d, split.risk)
+    w = (
+        np.where(take_conservative[:, None, None], conservative.w, non_robust.w)
+        * split.w_factor[:, None, None]
+    )
+    q = np.where(take_conservative[:, None], conservative.q, non_robust.q) * split.q_factor[:, None]
+    return Plan(w, q, non_robust.infeasible, "robust"), Prediction(split.sinr_d, split.risk)
 
 
-def _wary(problem: Problem, guard: Guard) -> Problem:
+def _conservative(problem: Problem, guard: Guard) -> Problem:
     """The same problem, with what the error lets through counted as noise."""
     system = problem.system
     leaked = _SHARE * system.power_c

@@ -34,8 +34,8 @@ from cogtwr.compiled.rows import load, store
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.df_sup import inverse_or_zero
 from cogtwr.precoding.problem import Plan, Problem
+from cogtwr.precoding.robust.conditional_outage import Link, Users, users_of
 from cogtwr.precoding.robust.guard import Guard
-from cogtwr.precoding.robust.risk import Link, Users, users_of
 
 _GOLDEN, _SECTIONS = (math.sqrt(5) - 1) / 2, 10
 # The search covers this many nepers of q's power over the primary beams', around a fair guess.

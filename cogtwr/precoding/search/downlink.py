@@ -20,7 +20,7 @@ from cogtwr.compiled.lanes import (
     sqrt,
     total,
 )
-from cogtwr.precoding.search.terms import User
+from cogtwr.precoding.search.kernel_parameters import User
 
 
 class Eliminated(NamedTuple):

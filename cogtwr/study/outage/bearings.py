@@ -7,7 +7,12 @@ mostly when their bearings nearly agree.
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.study.outage.law import BEARING_CENTRES, BEARING_CHANCES, BEARING_EDGES, LinkLaw
+from cogtwr.study.outage.distribution import (
+    BEARING_CENTRES,
+    BEARING_CHANCES,
+    BEARING_EDGES,
+    LinkDistribution,
+)
 from cogtwr.study.outage.tilts import DOWN
 
 _UNTILTED = 0.1  # the share of a component's bearings that keep their true law
@@ -17,12 +22,12 @@ _NEAR = 0.5  # the share of an aligned uplink's bearings that are drawn near the
 class Bearings:
     """`tilts` and `across` are (4, K), as in a `Mixture`."""
 
-    def __init__(self, law: LinkLaw, tilts: Array, across: Array) -> None:
+    def __init__(self, distribution: LinkDistribution, tilts: Array, across: Array) -> None:
         # Near bearings differ in phase step, π·sin(bearing), by a wrapped Cauchy of this scale.
-        energy = law.sight * law.antennas / law.variances.mean()
-        self._scale = min(3 / (law.antennas * np.sqrt(energy)), 2.0)
+        energy = distribution.sight * distribution.antennas / distribution.variances.mean()
+        self._scale = min(3 / (distribution.antennas * np.sqrt(energy)), 2.0)
         self._near = _NEAR * (across[:DOWN] > 0)
-        lost = law.sight_lost((tilts + across)[..., None], law.bin_powers)
+        lost = distribution.sight_lost((tilts + across)[..., None], distribution.bin_powers)
         lost = lost[:DOWN] + lost[DOWN:]
         chances = BEARING_CHANCES * np.exp(lost.min(axis=2, keepdims=True) - lost)
         # Phase steps crowd together along the array's axis, so bearings agree more often there.

@@ -6,8 +6,8 @@ from cogtwr.errors import InputError, quoted
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.strategies import find_strategy, label_of
 from cogtwr.study.outage import integrals
-from cogtwr.study.outage.budget import RELAYING, Budget, Pair
 from cogtwr.study.outage.integrals import Snr, either
+from cogtwr.study.outage.link_budget import RELAYING, LinkBudget, Pair
 from cogtwr.study.scenario import Scenario
 
 _INSTEAD = "Simulate it, in a Study with rare_outage=True."
@@ -65,12 +65,12 @@ def _check(scenario: Scenario, strategy: str) -> None:
             )
 
 
-def _problem(scenario: Scenario, strategy: str) -> tuple[Relaying, Budget]:
-    return RELAYING[strategy], Budget.of(scenario, RELAYING[strategy])
+def _problem(scenario: Scenario, strategy: str) -> tuple[Relaying, LinkBudget]:
+    return RELAYING[strategy], LinkBudget.of(scenario, RELAYING[strategy])
 
 
 @lru_cache(4096)
-def _outage(antennas: int, relaying: Relaying, budget: Budget) -> float:
+def _outage(antennas: int, relaying: Relaying, budget: LinkBudget) -> float:
     up, down = _snrs(antennas, budget.up), _snrs(antennas, budget.down)
     if relaying is Relaying.AF:
         receiver = 0 if budget.targets[0] else 1
@@ -82,7 +82,7 @@ def _outage(antennas: int, relaying: Relaying, budget: Budget) -> float:
     return either(_first_hop(antennas, relaying, budget), fails(*down, *budget.targets))
 
 
-def _first_hop(antennas: int, relaying: Relaying, budget: Budget) -> float:
+def _first_hop(antennas: int, relaying: Relaying, budget: LinkBudget) -> float:
     a, b = _snrs(antennas, budget.up)
     if relaying is Relaying.AF:
         return either(a.below(budget.targets[1]), b.below(budget.targets[0]))

@@ -11,7 +11,7 @@ import numpy as np
 
 from cogtwr.arrays import Array, power
 from cogtwr.study.outage.bearings import Bearings
-from cogtwr.study.outage.law import LinkLaw
+from cogtwr.study.outage.distribution import LinkDistribution
 from cogtwr.study.outage.tilts import DOWN
 
 
@@ -30,26 +30,28 @@ class Draws(NamedTuple):
 class Mixture:
     """K equally likely components: `tilts` is each link's θ and `across` its φ, both (4, K)."""
 
-    def __init__(self, law: LinkLaw, tilts: Array, across: Array, reciprocal: bool) -> None:
-        self.law, self.tilts, self.across = law, tilts, across
+    def __init__(
+        self, distribution: LinkDistribution, tilts: Array, across: Array, reciprocal: bool
+    ) -> None:
+        self.distribution, self.tilts, self.across = distribution, tilts, across
         self.links = DOWN if reciprocal else 2 * DOWN
         self._whole = tilts + across
-        variances = law.variances[:, None]
+        variances = distribution.variances[:, None]
         self._shrink = 1 / (1 + self._whole[:, None] * variances)  # (4, M, K)
         self._kept = self._shrink * (1 + tilts[:, None] * variances)
         tilted = (row.nonzero()[0] for row in across)
         self._aligned = [(link, parts) for link, parts in enumerate(tilted) if len(parts)]
-        self._bearings = Bearings(law, tilts, across) if law.sight else None
+        self._bearings = Bearings(distribution, tilts, across) if distribution.sight else None
 
     def draw(self, normals: Array, uniforms: Array) -> Draws:
         """n draws a component, from CN(0, 1) numbers (4, M, K, n) and uniform ones (4, K, n)."""
         shrink = self._shrink[: self.links, :, :, None]
-        variances = shrink * self.law.variances[:, None, None]
+        variances = shrink * self.distribution.variances[:, None, None]
         links = normals[: self.links] * np.sqrt(variances)
         bearings, means = uniforms[:0], None
         if self._bearings:
             bearings = self._bearings.draw(uniforms)
-            sights = [self.law.line_of_sight(user.ravel()) for user in bearings] * 2
+            sights = [self.distribution.line_of_sight(user.ravel()) for user in bearings] * 2
             means = np.reshape(sights[: self.links], links.shape) * shrink
             links += means
         for link, parts in self._aligned:
@@ -77,11 +79,11 @@ class Mixture:
         energies = draws.energies
         logs = -self.tilts.T @ energies
         logs -= np.log(self._shrink).sum(axis=(0, 1))[:, None]
-        sights = [self.law.line_of_sight(user) for user in draws.bearings]
+        sights = [self.distribution.line_of_sight(user) for user in draws.bearings]
         if self._bearings:
             logs += self._bearings.log_ratio(draws.bearings)
             for link, tilts in enumerate(self._whole):
-                logs += self.law.sight_lost(tilts[:, None], power(sights[link % DOWN]))
+                logs += self.distribution.sight_lost(tilts[:, None], power(sights[link % DOWN]))
         for link, parts in self._aligned:
             lead, gain = draws.links[link ^ 1], energies[link ^ 1]
             rest = draws.splits[link // 2, 1] * (energies[link & DOWN] / gain)

@@ -9,12 +9,12 @@ import numpy as np
 from cogtwr.arrays import Array
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.fading import Block, Purpose, stream
-from cogtwr.study.outage.budget import RELAYING
-from cogtwr.study.outage.failures import outages
-from cogtwr.study.outage.law import link_law
+from cogtwr.study.outage.distribution import link_distribution
+from cogtwr.study.outage.failure_modes import failure_modes
+from cogtwr.study.outage.indicator import outages
+from cogtwr.study.outage.link_budget import RELAYING
 from cogtwr.study.outage.mixture import Mixture
 from cogtwr.study.outage.tilts import COMPONENTS, choose_mixture
-from cogtwr.study.outage.ways import ways_to_fail
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.weights import Weights
 
@@ -42,7 +42,7 @@ def why_counted(point: Scenario, strategy: str, measured: bool) -> str:
     return ""
 
 
-def weigh_outages(
+def importance_sample(
     block: Block, point: Scenario, strategy: str, pause: Callable[[], object] = lambda: None
 ) -> Weights:
     """A weighted draw or two for each of `block`'s trials, or none if outages must be counted.
@@ -52,12 +52,12 @@ def weigh_outages(
     """
     if why_counted(point, strategy, block.measured is not None):
         return Weights()
-    law = link_law(point.antennas, point.antenna_correlation, point.rician_factor)
-    tilts = choose_mixture(ways_to_fail(point, strategy, law), law.spread)
-    mixture = Mixture(law, *tilts, point.reciprocal)
-    rank, parts = len(law.variances), []
+    distribution = link_distribution(point.antennas, point.antenna_correlation, point.rician_factor)
+    tilts = choose_mixture(failure_modes(point, strategy, distribution), distribution.spread)
+    mixture = Mixture(distribution, *tilts, point.reciprocal)
+    rank, parts = len(distribution.variances), []
     # The weights vary more in Rician fading, and as the root of the antennas.
-    per_trial = 2 if law.sight else min(max(math.sqrt(rank / 16), 1), 2)
+    per_trial = 2 if distribution.sight else min(max(math.sqrt(rank / 16), 1), 2)
     wanted = max(block.count, LEAST_DRAWS) * per_trial
     rounds = math.ceil(wanted / COMPONENTS)
     most = max(_CHUNK_ENTRIES // (rank * COMPONENTS), 1)

@@ -61,16 +61,16 @@ class Tilts(NamedTuple):
         return Tilts(self.values[..., ::stride], self.steps[::stride])
 
 
-def choose_mixture(ways: Sequence[Tilts], spread: float) -> tuple[Array, Array]:
+def choose_mixture(modes: Sequence[Tilts], spread: float) -> tuple[Array, Array]:
     """Equally likely components: each link's tilt θ and its extra tilt φ across, both (4, K).
 
     In a component, at most one uplink and one downlink have a φ.
     """
-    found = Tilts(*(np.concatenate(parts, axis=-1) for parts in zip(*ways, strict=True)))
+    found = Tilts(*(np.concatenate(parts, axis=-1) for parts in zip(*modes, strict=True)))
     gains = found.costs.min() - found.costs
     likely = found.steps * np.exp(gains)
     # A minor way left out would show as a rare draw of great weight. The costs are rough, too.
-    sizes = [len(way.steps) for way in ways]
+    sizes = [len(mode.steps) for mode in modes]
     starts, flatter = np.cumsum([0, *sizes[:-1]]), found.steps * np.exp(gains / 2)
     claims = np.minimum(np.add.reduceat(likely, starts) / (_MINOR * likely.sum()), 1) ** 0.25
     even = flatter * np.repeat(ratio(claims, np.add.reduceat(flatter, starts)), sizes)

@@ -17,7 +17,7 @@ from cogtwr.precoding.problem import Problem
 from cogtwr.precoding.strategies import BUILT_IN_NAMES, BestOf, Strategy
 from cogtwr.precoding.subspace import Subspace
 from cogtwr.study.fading import Block, shape_of_draw
-from cogtwr.study.outage.sampling import weigh_outages
+from cogtwr.study.outage.sampling import importance_sample
 from cogtwr.study.running.cache import Key, OutcomeCache
 from cogtwr.study.running.reduced import Reduced
 from cogtwr.study.scenario import Scenario
@@ -105,7 +105,7 @@ class Evaluator:
         key = outcomes._replace(what=(outcomes.what, Weights))
         if (weights := self._cache.get(key)) is None:
             with self._turns() as pause:
-                weights = weigh_outages(block, point, strategy, pause=pause)
+                weights = importance_sample(block, point, strategy, pause=pause)
             self._cache.put(key, weights)
         return weights
 

@@ -8,7 +8,7 @@ import pytest
 
 import cogtwr
 from cogtwr import Channels, Scenario, Study
-from cogtwr.precoding.search import terms
+from cogtwr.precoding.search import kernel_parameters
 from cogtwr.precoding.strategies import BUILT_IN_NAMES
 from cogtwr.study import fading, memory
 from cogtwr.study.fading import Block
@@ -88,7 +88,7 @@ def test_each_fallback_solve_has_a_turn_of_its_own(monkeypatch):
         solves[-1] += 1
         return solve(*arguments, **options)
 
-    monkeypatch.setattr(terms, "PATIENCE", 0)
+    monkeypatch.setattr(kernel_parameters, "MAX_ITERATIONS", 0)
     monkeypatch.setattr(methods, "solve_sdp", counted)
     cogtwr.simulate(Study(strategies=["df-xor"], trials=12), evaluator=Evaluator(turn=turn))
     assert sum(solves) > 3

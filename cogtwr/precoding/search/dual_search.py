@@ -31,8 +31,8 @@ from cogtwr.precoding.search.dual import EDGE, Choice, Form, Forms, Trial, top_e
 GAP = 1e-7
 # Early rounds shift the weights before t is exact. Should that mislead the bracket, the few
 # realisations that are left start it afresh and wait for t from then on.
-_HASTY_ROUNDS = 14
-_HASTE = 0.3
+_INEXACT_ROUNDS = 14
+_INEXACT_TOLERANCE = 0.3
 # Only points past the root prove anything, so aim this far beyond it.
 _OVERSHOOT = 2e-8
 _ROUNDING = 4e-15
@@ -134,12 +134,14 @@ def _unbracketed(split: Real) -> _Split:
 
 
 @inlined
-def search(dual: Dual, targets: Vector, hopeless: Flag, unwanted: Flag, rounds: int) -> Found:
+def search(
+    dual: Dual, targets: Vector, known_infeasible: Flag, skipped: Flag, rounds: int
+) -> Found:
     """`hopeless` marks outages that are known already, and `unwanted` what needs no search."""
     link = dual.link
     weak_a, weak_b = parts(power(link.along) + link.across_energy < targets * (1 - EDGE))
-    infeasible = hopeless | weak_a | weak_b
-    unfinished = ~(infeasible | unwanted)
+    infeasible = known_infeasible | weak_a | weak_b
+    unfinished = ~(infeasible | skipped)
 
     # Guess t, and the weights that balance A and B, as though C forwarded no noise.
     t, scale = full(0), join(0, 0)
@@ -147,7 +149,7 @@ def search(dual: Dual, targets: Vector, hopeless: Flag, unwanted: Flag, rounds: 
         gram = dual.gram(join(0, 0), t)
         scale = flip(gram.diagonal) * (1 / total(gram.diagonal))
         t = larger((1 + t) * top_eigenvalue(scale, gram) - 1, 0)
-    root, walk = _Root(t, 1 / (1 + t), full(-1), full(inf)), _unbracketed(full(0.5))
+    root, weight_search = _Root(t, 1 / (1 + t), full(-1), full(inf)), _unbracketed(full(0.5))
     weights, bound = scale, full(inf)
     best = Choice(full(-inf), weights, t, as_complex(join(0, 0)), join(0, 0), full(0))
 
@@ -170,18 +172,21 @@ def search(dual: Dual, targets: Vector, hopeless: Flag, unwanted: Flag, rounds: 
             break
 
         gap = smaller(abs(1 - trial.choice.value / trial.bound), 1)
-        tolerance = gap * (_HASTE if number < _HASTY_ROUNDS else 0.0)
-        if number == _HASTY_ROUNDS:
-            walk = _unbracketed(walk.split)
+        tolerance = gap * (_INEXACT_TOLERANCE if number < _INEXACT_ROUNDS else 0.0)
+        if number == _INEXACT_ROUNDS:
+            weight_search = _unbracketed(weight_search.split)
         root = _Root(root.t, where(trial.slope > 0, trial.slope, root.slope), root.low, root.high)
         settled = root.is_within(trial.slack, tolerance)
         root = root.stepped(trial.slack, root.slope, link.snr_d)
-        walk = where(settled, walk.shifted(trial, scale), walk)
-        stuck = settled & (walk.split == walk.last) & (tolerance <= _OVERSHOOT)
+        weight_search = where(settled, weight_search.shifted(trial, scale), weight_search)
+        stuck = settled & (weight_search.split == weight_search.last) & (tolerance <= _OVERSHOOT)
         unfinished &= ~stuck
 
         # Predict t at the new weights. The smaller weight holds the digits of the change.
-        before, weights = weights, scale * (walk.origin + join(walk.split, -walk.split))
+        before, weights = (
+            weights,
+            scale * (weight_search.origin + join(weight_search.split, -weight_search.split)),
+        )
         weights *= 1 / total(weights)
         change = total((weights - before) * flip(before) * join(1, -1))
         t = larger(root.t + trial.drift * change, root.t * 0.5)

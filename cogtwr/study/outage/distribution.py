@@ -20,7 +20,7 @@ BEARING_CENTRES = (BEARING_EDGES[1:] + BEARING_EDGES[:-1]) / 2
 BEARING_CHANCES = np.diff(BEARING_EDGES) / np.pi
 
 
-class LinkLaw:
+class LinkDistribution:
     """In the eigenbasis of its covariance, strongest first, a link has independent entries."""
 
     def __init__(self, antennas: int, correlation: float, rician_factor: float) -> None:
@@ -69,7 +69,7 @@ class LinkLaw:
         cost = self._cost(gains[best, columns], pulls[best, 0])
         return tilts_along[best, columns], tilts_across[best, columns], cost
 
-    def swell(self, along: Array, share: Array) -> Array:
+    def negative_tilt(self, along: Array, share: Array) -> Array:
         """A negative tilt, for a link whose energy is this `share` of another's ceiling along it.
 
         `along` is that other link's tilt.
@@ -102,8 +102,8 @@ class LinkLaw:
 
 
 @lru_cache(64)
-def link_law(antennas: int, correlation: float, rician_factor: float) -> LinkLaw:
-    return LinkLaw(antennas, correlation, rician_factor)
+def link_distribution(antennas: int, correlation: float, rician_factor: float) -> LinkDistribution:
+    return LinkDistribution(antennas, correlation, rician_factor)
 
 
 def _spectrum(antennas: int, correlation: float) -> tuple[Array, Array]:

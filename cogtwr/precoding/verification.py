@@ -16,7 +16,7 @@ NEGLIGIBLE_SINR = 1e-10
 _NO_BOUND = np.empty(0)
 
 
-class Verdict(NamedTuple):
+class Verification(NamedTuple):
     """`figures` are the scorer's three SINRs and two powers, the planned SINR and its bound."""
 
     status: Array
@@ -26,9 +26,9 @@ class Verdict(NamedTuple):
     expected: Score
 
 
-def judge(
+def verify(
     problem: Problem, relaying: Relaying, plan: Plan, gap: float, expected: Score | None = None
-) -> Verdict:
+) -> Verification:
     """On what C knows, which a bound must certify to `gap`. Given that score, on the truth."""
     actual = problem.score(plan, relaying, true=expected is not None)
     expected, targets = expected or actual, relaying.targets(problem.system)
@@ -37,12 +37,12 @@ def judge(
     silent = np.empty(count, dtype=bool)
     scores = expected.table, expected.status, actual.table, actual.status
     claims = plan.infeasible, _NO_BOUND if plan.bound is None else plan.bound
-    unsolved = _judge_rows(*scores, *claims, *targets, gap, status, figures, silent)
-    return Verdict(status, figures, silent, unsolved, expected)
+    unsolved = _verify_rows(*scores, *claims, *targets, gap, status, figures, silent)
+    return Verification(status, figures, silent, unsolved, expected)
 
 
 @kernel
-def _judge_rows(
+def _verify_rows(
     expected: Reals2,
     expected_status: Codes1,
     actual: Reals2,

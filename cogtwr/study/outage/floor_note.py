@@ -4,8 +4,8 @@ from contextlib import suppress
 
 from cogtwr.errors import InputError
 from cogtwr.precoding.strategies import label_of
-from cogtwr.study.outage.budget import RELAYING
 from cogtwr.study.outage.exact import outage_floor
+from cogtwr.study.outage.link_budget import RELAYING
 from cogtwr.study.outage.notes import listed
 from cogtwr.study.result import Result
 

@@ -10,7 +10,7 @@ from cogtwr.study.scenario import Scenario
 Pair = tuple[float, float]
 
 
-class Budget(NamedTuple):
+class LinkBudget(NamedTuple):
     """Each pair is for A and for B. `up` and `down` are mean SNRs per antenna, at full power."""
 
     up: Pair
@@ -20,9 +20,9 @@ class Budget(NamedTuple):
 
     @staticmethod
     @lru_cache(16)
-    def of(scenario: Scenario, relaying: Relaying) -> "Budget":
+    def of(scenario: Scenario, relaying: Relaying) -> "LinkBudget":
         system, gains = scenario.system, scenario.mean_gains
-        return Budget(
+        return LinkBudget(
             up=(
                 gains["h_a"] * system.power_a / system.noise_c,
                 gains["h_b"] * system.power_b / system.noise_c,

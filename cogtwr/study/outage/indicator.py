@@ -10,7 +10,7 @@ from cogtwr.arrays import Mask
 from cogtwr.model.channels import Channels
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.least_power import servable
-from cogtwr.study.outage.budget import RELAYING, Budget
+from cogtwr.study.outage.link_budget import RELAYING, LinkBudget
 from cogtwr.study.outage.mixture import Draws
 from cogtwr.study.scenario import Scenario
 
@@ -20,10 +20,10 @@ def outages(draws: Draws, point: Scenario, strategy: str) -> tuple[Mask, Mask]:
     if strategy == "af":
         failed = ~servable(as_channels(draws, point), point.system, strategy)
         return failed, np.zeros_like(failed)
-    undecoded = _undecoded(draws, Budget.of(point, Relaying.SUP))
+    undecoded = _undecoded(draws, LinkBudget.of(point, Relaying.SUP))
     if strategy != "adaptive":
-        return undecoded | _out_of_reach(draws, point, RELAYING[strategy]), undecoded
-    both = _out_of_reach(draws, point, Relaying.XOR) & _out_of_reach(draws, point, Relaying.SUP)
+        return undecoded | _exceeds_power(draws, point, RELAYING[strategy]), undecoded
+    both = _exceeds_power(draws, point, Relaying.XOR) & _exceeds_power(draws, point, Relaying.SUP)
     return outages(draws, point, "af")[0] & (undecoded | both), undecoded
 
 
@@ -40,16 +40,16 @@ def as_channels(draws: Draws, point: Scenario) -> Channels:
     )
 
 
-def _undecoded(draws: Draws, budget: Budget) -> Mask:
+def _undecoded(draws: Draws, budget: LinkBudget) -> Mask:
     need_a, need_b = budget.decoding
     a, b = draws.energies[0] * budget.up[0], draws.energies[1] * budget.up[1]
     together = a + b + a * (draws.splits[0, 1] * budget.up[1])
     return (a < need_a) | (b < need_b) | (together < need_a + need_b + need_a * need_b)
 
 
-def _out_of_reach(draws: Draws, point: Scenario, relaying: Relaying) -> Mask:
+def _exceeds_power(draws: Draws, point: Scenario, relaying: Relaying) -> Mask:
     """u is the share of C's power that a user needs alone."""
-    budget = Budget.of(point, relaying)
+    budget = LinkBudget.of(point, relaying)
     u = np.divide(budget.targets, budget.down)[:, None] / draws.energies[2:]
     if not relaying.single_stream:
         return u[0] + u[1] > 1

@@ -12,42 +12,46 @@ import numpy as np
 from scipy import special
 
 from cogtwr.arrays import Array
-from cogtwr.study.outage.budget import RELAYING, Budget, Pair
-from cogtwr.study.outage.law import LinkLaw
+from cogtwr.study.outage.distribution import LinkDistribution
+from cogtwr.study.outage.link_budget import RELAYING, LinkBudget, Pair
 from cogtwr.study.outage.tilts import DOWN, UP, Tilts
 from cogtwr.study.scenario import Scenario
 
 _USERS = (0, 1), (1, 0)
-_MOST_RUNGS = 300
+_MOST_GRID_STEPS = 300
 
 
-def ways_to_fail(scenario: Scenario, strategy: str, law: LinkLaw) -> list[Tilts]:
-    def ways(name: str) -> _Ways:
-        return _Ways(law, Budget.of(scenario, RELAYING[name]), scenario.reciprocal)
+def failure_modes(scenario: Scenario, strategy: str, distribution: LinkDistribution) -> list[Tilts]:
+    def modes(name: str) -> _FailureModes:
+        return _FailureModes(
+            distribution, LinkBudget.of(scenario, RELAYING[name]), scenario.reciprocal
+        )
 
     if strategy == "af":
-        return ways("af").forwarding()
+        return modes("af").forwarding()
     if strategy != "adaptive":
-        own = ways(strategy)
-        first_hop = _first_hop(law, own.budget.up, own.budget.decoding)
+        own = modes(strategy)
+        first_hop = _first_hop(distribution, own.budget.up, own.budget.decoding)
         return [*first_hop, *own.downlinks(RELAYING[strategy].single_stream)]
     # AF fails wherever DF-SUP's downlinks do, or an uplink is too weak to decode. At nearly equal
     # rates DF-XOR's one beam can serve where DF-SUP's two cannot.
-    sup, forwarding = ways("df-sup"), ways("af").forwarding()
-    both = [sum_rate.crossed(way) for sum_rate in sup.sum_rate() for way in forwarding]
-    equal = min(sup.budget.targets) > (1 - law.spread) * max(sup.budget.targets)
+    sup, forwarding = modes("df-sup"), modes("af").forwarding()
+    both = [sum_rate.crossed(mode) for sum_rate in sup.sum_rate() for mode in forwarding]
+    equal = min(sup.budget.targets) > (1 - distribution.spread) * max(sup.budget.targets)
     return [*sup.uplinks(), *sup.downlinks(one_beam=equal), *both]
 
 
 @lru_cache(16)  # the DF strategies share these, at every relay power
-def _first_hop(law: LinkLaw, up: Pair, decoding: Pair) -> tuple[Tilts, ...]:
-    ways = _Ways(law, Budget(up, up, decoding, decoding), reciprocal=False)
-    return (*ways.uplinks(), *ways.sum_rate())
+def _first_hop(distribution: LinkDistribution, up: Pair, decoding: Pair) -> tuple[Tilts, ...]:
+    modes = _FailureModes(distribution, LinkBudget(up, up, decoding, decoding), reciprocal=False)
+    return (*modes.uplinks(), *modes.sum_rate())
 
 
-class _Ways:
-    def __init__(self, law: LinkLaw, budget: Budget, reciprocal: bool) -> None:
-        self.law, self.budget, self.reciprocal = law, budget, reciprocal
+class _FailureModes:
+    def __init__(
+        self, distribution: LinkDistribution, budget: LinkBudget, reciprocal: bool
+    ) -> None:
+        self.distribution, self.budget, self.reciprocal = distribution, budget, reciprocal
         self.means = (*budget.up, *budget.down)
 
     def uplinks(self) -> Iterator[Tilts]:
@@ -61,10 +65,14 @@ class _Ways:
         for lead, other in _USERS:
             span = needs[other] * (1 + needs[lead])  # T, less the lead's own need
             reach = math.log(self._typical(lead) / span)
-            odds = self._ladder(min(math.log(needs[lead] / span), reach, 0) - 2, min(reach + 1, 3))
+            odds = self._log_grid(
+                min(math.log(needs[lead] / span), reach, 0) - 2, min(reach + 1, 3)
+            )
             snr, rest = needs[lead] + span * special.expit(odds), span * special.expit(-odds)
             tilts = self._under({lead: snr})
-            tilts.tighten(other, *self.law.align(rest / up[other], rest / (1 + snr) / up[other]))
+            tilts.tighten(
+                other, *self.distribution.align(rest / up[other], rest / (1 + snr) / up[other])
+            )
             yield tilts.traced()
 
     def downlinks(self, one_beam: bool) -> Iterator[Tilts]:
@@ -74,9 +82,9 @@ class _Ways:
         if need_a and need_b:
             share = self._shares()
             tilts = self._under({DOWN: need_a / share, DOWN + 1: need_b / (1 - share)})
-            if one_beam and len(self.law.variances) > 1:
+            if one_beam and len(self.distribution.variances) > 1:
                 # A cosine c between them pulls the edge in by 2c·√(share·(1 − share)).
-                shift = 4 * np.sqrt(share * (1 - share) * len(self.law.variances))
+                shift = 4 * np.sqrt(share * (1 - share) * len(self.distribution.variances))
                 along, _, cost = tilts.values[:, 1 if self.reciprocal else DOWN + 1]
                 along *= 1 + shift**2 / 12
                 cost += np.log1p(0.6 * shift + shift**2 / 4)
@@ -84,14 +92,14 @@ class _Ways:
 
     def forwarding(self) -> list[Tilts]:
         targets = self.budget.targets
-        ways = list(self._alone(DOWN, targets))
+        modes = list(self._alone(DOWN, targets))
         for sender, receiver in _USERS:
             if targets[receiver]:
-                way = self._one_message(sender, receiver)
-                ways += [way, way.at(-1)]  # at the end, the uplink fades alone
+                mode = self._one_message(sender, receiver)
+                modes += [mode, mode.at(-1)]  # at the end, the uplink fades alone
         if all(targets):
-            ways.append(self._both_reciprocal() if self.reciprocal else self._both_messages())
-        return ways
+            modes.append(self._both_reciprocal() if self.reciprocal else self._both_messages())
+        return modes
 
     def _one_message(self, sender: int, receiver: int) -> Tilts:
         """X⊥/(1 + Y) + X∥/(1 + Y + X_other) < τ/(Y − τ), split on the other user's uplink."""
@@ -99,17 +107,19 @@ class _Ways:
         excess = self._excesses(receiver)
         snr, level = need + excess, need / excess / up[sender]
         # Allow for the other uplink, and the other message's share, being larger than usual.
-        larger = 1 + 2 * self.law.spread
+        larger = 1 + 2 * self.distribution.spread
         taken = larger * self._usual_share(receiver, sender) * (not self.reciprocal)
         full = snr / max(1 - taken, 0.5)
         other: Array | float = self._typical(receiver) * larger
         if self.reciprocal:
             other = np.minimum(snr * up[receiver] / down[receiver], other)
         tilts = self._under({DOWN + receiver: full})
-        along, across, cost = self.law.align(level * (1 + snr + other), level * (1 + snr))
+        along, across, cost = self.distribution.align(level * (1 + snr + other), level * (1 + snr))
         tilts.tighten(sender, along, across, cost)
         if not self.reciprocal:
-            tilts.values[:2, receiver] = self.law.swell(along, other / (1 + snr + other))
+            tilts.values[:2, receiver] = self.distribution.negative_tilt(
+                along, other / (1 + snr + other)
+            )
         return tilts.traced()
 
     def _usual_share(self, sender: int, receiver: int) -> float:
@@ -125,8 +135,8 @@ class _Ways:
             need, excess = self.budget.targets[receiver], self._excesses(receiver)
             heard, sent = need + need * (need + 1) / excess, (need + excess) / part[:, None]
             best = np.argmin(
-                self.law.fade(heard / self.means[sender])[1]
-                + self.law.fade(sent / self.means[DOWN + receiver])[1],
+                self.distribution.fade(heard / self.means[sender])[1]
+                + self.distribution.fade(sent / self.means[DOWN + receiver])[1],
                 axis=1,
             )
             ceilings |= {sender: heard[best], DOWN + receiver: (need + excess[best]) / part}
@@ -135,9 +145,9 @@ class _Ways:
     def _both_reciprocal(self) -> Tilts:
         """The same on two energies: for each of A's, the largest of B's that fails."""
         (at_a, at_b), up, down = self.budget.targets, self.budget.up, self.budget.down
-        typical = self.law.antennas
+        typical = self.distribution.antennas
         least = min(max(at_b / up[0], at_a / down[0]), typical)
-        a = np.exp(self._ladder(math.log(least), math.log(2 * typical)))
+        a = np.exp(self._log_grid(math.log(least), math.log(2 * typical)))
         heard, sent = a * up[0], a * down[0]
         # With b the energy of B, the messages need the shares first/b and
         # second·(1 + pole·(1 + 1/τ)/(b − pole)). Their sum is 1 at a quadratic's larger root.
@@ -156,24 +166,24 @@ class _Ways:
         """Tilts that bring each of these links' SNR down to its ceiling."""
         tilts = Tilts.none(len(next(iter(ceilings.values()))))
         for link, ceiling in ceilings.items():
-            tilt, cost = self.law.fade(ceiling / self.means[link])
+            tilt, cost = self.distribution.fade(ceiling / self.means[link])
             tilts.tighten(link % DOWN if self.reciprocal else link, tilt, tilt, cost)
         return tilts
 
     def _excesses(self, receiver: int) -> Array:
         """Values of Y − τ, from next to nothing up to an unfaded downlink."""
-        least = math.log(self.budget.targets[receiver] * self.law.spread**2 / 10)
-        return np.exp(self._ladder(least, math.log(1.5 * self._typical(DOWN + receiver))))
+        least = math.log(self.budget.targets[receiver] * self.distribution.spread**2 / 10)
+        return np.exp(self._log_grid(least, math.log(1.5 * self._typical(DOWN + receiver))))
 
     def _shares(self) -> Array:
-        reach = math.log(10 / self.law.spread**2)
-        return special.expit(self._ladder(-reach, reach))
+        reach = math.log(10 / self.distribution.spread**2)
+        return special.expit(self._log_grid(-reach, reach))
 
     def _typical(self, link: int) -> float:
-        return self.law.antennas * self.means[link]
+        return self.distribution.antennas * self.means[link]
 
-    def _ladder(self, low: float, high: float) -> Array:
+    def _log_grid(self, low: float, high: float) -> Array:
         """Logarithms, close enough that neighbouring tilts overlap."""
         height = max(high - low, 0)
-        rungs = min(int(height / min(0.4, 0.8 * self.law.spread)) + 1, _MOST_RUNGS)
-        return low + height / rungs * np.arange(rungs + 1)
+        steps = min(int(height / min(0.4, 0.8 * self.distribution.spread)) + 1, _MOST_GRID_STEPS)
+        return low + height / steps * np.arange(steps + 1)
