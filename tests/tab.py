@@ -15,7 +15,7 @@ from websockets.sync.client import connect
 
 from tests.browser import figures_in
 
-MAX_ITERATIONS_SECONDS = 120
+PATIENCE_SECONDS = 120
 # A server whose search gives up at once, so that CVXPY solves every design.
 SLOW_SOLVER = (
     sys.executable,
@@ -31,14 +31,14 @@ class Tab:
     def __init__(self, site):
         self._site, self._http = site, requests.Session()
         self._http.trust_env = False
-        self._http.get(f"{site}/_stcore/health", timeout=MAX_ITERATIONS_SECONDS)
+        self._http.get(f"{site}/_stcore/health", timeout=PATIENCE_SECONDS)
         self._http.headers["X-Xsrftoken"] = self._http.cookies["_streamlit_xsrf"]
         self._socket = connect(
             f"ws{site.removeprefix('http')}/_stcore/stream",
             proxy=None,
             max_size=None,
             max_queue=None,
-            open_timeout=MAX_ITERATIONS_SECONDS,
+            open_timeout=PATIENCE_SECONDS,
             ping_interval=None,
         ).__enter__()
         self._session, self._page, self._query = "", "", ""
@@ -112,7 +112,7 @@ class Tab:
         self._http.put(
             self._site + urls.upload_url,
             files={"file": (name, data)},
-            timeout=MAX_ITERATIONS_SECONDS,
+            timeout=PATIENCE_SECONDS,
         ).raise_for_status()
         file = {"name": name, "size": len(data), "file_id": urls.file_id, "file_urls": urls}
         box, files = self.find("file_uploader")[0].id, {"uploaded_file_info": [file]}
@@ -132,7 +132,7 @@ class Tab:
         return reply.deferred_file.url
 
     def fetch(self, url):
-        return self._http.get(self._site + url, timeout=MAX_ITERATIONS_SECONDS)
+        return self._http.get(self._site + url, timeout=PATIENCE_SECONDS)
 
     def table(self):
         return pd.read_csv(io.BytesIO(self.download("Download CSV")))
@@ -151,7 +151,7 @@ class Tab:
         self._socket.send(message.SerializeToString())
         return getattr(self._until(lambda reply: reply and reply.HasField(kind)), kind)
 
-    def _until(self, condition, seconds=MAX_ITERATIONS_SECONDS):
+    def _until(self, condition, seconds=PATIENCE_SECONDS):
         message, deadline = None, time.monotonic() + seconds
         while not condition(message):
             message = ForwardMsg.FromString(self._socket.recv(deadline - time.monotonic()))

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cogtwr.analysis.summary.csi import ROBUST_OFFER, robust_would_help
 from cogtwr.analysis.summary.headline import headline, limits
-from cogtwr.analysis.summary.knowledge import ROBUST_OFFER, robust_would_help
 from cogtwr.analysis.summary.notes import notes
 from cogtwr.analysis.summary.phrases import at_point
+from cogtwr.analysis.summary.rankings import Ranking, rankings_of
 from cogtwr.analysis.summary.reason import reasons
-from cogtwr.analysis.summary.standings import Standing, standings_of
 from cogtwr.model.channels import Channels
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
 from cogtwr.study.result import Result
@@ -54,28 +54,26 @@ def summarise(result: Result, channels: Channels | None = None) -> Summary:
     >>> summarise(simulate(Study(scenario=Scenario(relay_power_db=-30)))).headline
     'Every trial is an outage.'
     """
-    standings = standings_of(result)
-    solved = [point for point in standings if point.parts]
+    rankings = rankings_of(result)
+    solved = [point for point in rankings if point.parts]
     if not solved:
-        return Summary("No trial was solved." if standings else "No trial has been run.")
+        return Summary("No trial was solved." if rankings else "No trial has been run.")
     offers_robust = robust_would_help(solved)
     if live := [point for point in solved if point.least_outage < 1]:
         found = list(notes(result.study, solved))
         return Summary(
-            headline(result, standings),
+            headline(result, rankings),
             reasons(result, live, channels),
             found,
             served=True,
             offers_robust=offers_robust,
         )
     unsolved = bool(result.table["unsolved"].any())
-    said = " ".join(
-        [f"Every {'solved ' * unsolved}trial is an outage.", *limits(result, standings)]
-    )
+    said = " ".join([f"Every {'solved ' * unsolved}trial is an outage.", *limits(result, rankings)])
     return Summary(said, [_why_none(result, solved)], offers_robust=offers_robust)
 
 
-def _why_none(result: Result, solved: Sequence[Standing]) -> str:
+def _why_none(result: Result, solved: Sequence[Ranking]) -> str:
     """The cause at the point that demands least, where a remedy is nearest."""
     point = min(solved, key=lambda point: sum(point.scenario.rates))
     parts = point.parts.values()

@@ -8,10 +8,10 @@ from cogtwr.analysis.sentences import level_warning
 from cogtwr.arrays import to_db
 from cogtwr.cli.console import note
 from cogtwr.errors import InputError
-from cogtwr.files.channels.budget import MAX_BYTES
 from cogtwr.files.channels.formats import read_contents
 from cogtwr.files.channels.layout import NORMALISATIONS, Layout, flag
 from cogtwr.files.channels.reading import Reading, interpret, limit_explained
+from cogtwr.files.channels.size_limit import MAX_BYTES
 from cogtwr.files.channels.writing import to_npz
 from cogtwr.files.source import MEGABYTE, write_atomically
 from cogtwr.model.channels import Channels

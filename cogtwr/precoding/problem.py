@@ -105,5 +105,5 @@ def units_of(system: System, relaying: Relaying) -> tuple[float, float]:
 
 
 def parameters_of(system: System, relaying: Relaying) -> Array:
-    """What a kernel is asked for, in the columns of search/kernel_parameters.py: one row, for all draws."""
+    """The columns of search/kernel_parameters.py, as one row for all realisations."""
     return np.array([[*scales_of(system), *relaying.targets(system), *units_of(system, relaying)]])

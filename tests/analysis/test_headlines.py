@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import cogtwr
 from cogtwr.analysis.sentences import summarise
 from cogtwr.analysis.summary.headline import leaders
-from cogtwr.analysis.summary.standings import standings_of
+from cogtwr.analysis.summary.rankings import rankings_of
 from cogtwr.precoding.strategies import BUILT_IN_NAMES
 from cogtwr.study.outage.exact import exact_outage
 from cogtwr.study.result import Progress
@@ -157,4 +157,4 @@ def test_any_summary_is_clean_and_agrees_with_the_map(swept, strategies, trials,
     assert len(set(worded)) == len(worded), summary.headline
     if trials > 1 and not result.table["unsolved"].any():
         clear = cogtwr.winners(result).query("clear == True")["winner"].value_counts().to_dict()
-        assert {name: len(x) for name, x in leaders(standings_of(result)).items()} == clear
+        assert {name: len(x) for name, x in leaders(rankings_of(result)).items()} == clear

@@ -101,7 +101,7 @@ def test_the_intervals_cover_long_counted_runs_of_the_designs(changes):
         assert np.mean((low <= row.outage_high) & (row.outage_low <= high)) >= 0.92
 
 
-@pytest.mark.parametrize("law", [(3, 0.0, 0.0), (3, 0.8, 0.0), (3, 0.6, 2.0)])
+@pytest.mark.parametrize("distribution", [(3, 0.0, 0.0), (3, 0.8, 0.0), (3, 0.6, 2.0)])
 def test_the_weights_undo_the_tilts(distribution):
     tilts = np.array([[0, 0, 0, 0], [2, 0.5, 1, 0], [-0.2, 1, 0, 3], [0.3, 0, 2, 2]]).T
     across = np.array([[0, 0, 0, 0], [0, 6, 0, 0], [0, 0, 0, -2], [4, 0, 0, 0]]).T

@@ -58,7 +58,7 @@ def test_an_estimate_does_not_depend_on_the_rest_of_the_study():
 def test_a_cached_study_draws_nothing(monkeypatch):
     cache = OutcomeCache(10**7)
     table = simulate(STUDY, evaluator=Evaluator(cache)).table
-    monkeypatch.setattr(evaluator, "weigh_outages", None)
+    monkeypatch.setattr(evaluator, "importance_sample", None)
     assert simulate(STUDY, evaluator=Evaluator(cache)).table.equals(table)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cogtwr.analysis.summary.phrases import listed, percent, tenths
-from cogtwr.analysis.summary.standings import Standing
+from cogtwr.analysis.summary.rankings import Ranking
 from cogtwr.arrays import to_db
 from cogtwr.model.channels import Channels
 from cogtwr.model.decoding import decode
@@ -46,7 +46,7 @@ def needs(scenario: Scenario) -> str:
     return f"only {'A' if at_a else 'B'} needs an SINR, of {at_a or at_b}"
 
 
-def handicap(point: Standing, winner: str, rival: str) -> str:
+def explain_gap(point: Ranking, winner: str, rival: str) -> str:
     """What holds `rival` back, to follow `needs`. Empty if the model names nothing."""
     ours, theirs = relaying_of(winner), relaying_of(rival)
     one, other = label_of(winner), label_of(rival)
@@ -74,7 +74,7 @@ def handicap(point: Standing, winner: str, rival: str) -> str:
     return ""
 
 
-def outage_cause(point: Standing, name: str) -> str:
+def outage_cause(point: Ranking, name: str) -> str:
     part, cause = point.parts[name], point.cause(name)
     words = _CAUSES[cause]
     # More power need not mend AF, whose forwarded noise grows with it, nor fixed beams.
@@ -91,7 +91,7 @@ def spends_all(result: Result, name: str) -> bool:
     return name in BUILT_IN_NAMES and name != "zf" and not result.channels
 
 
-def choices(point: Standing) -> str:
+def choices(point: Ranking) -> str:
     """How often "adaptive" took each strategy, among the trials that it served."""
     counts = point.parts["adaptive"].choices
     ranked = sorted(zip(counts, PAPER_STRATEGIES, strict=False), reverse=True)
@@ -99,7 +99,7 @@ def choices(point: Standing) -> str:
 
 
 def decoded_at_d(
-    result: Result, point: Standing, measured: Channels | None
+    result: Result, point: Ranking, measured: Channels | None
 ) -> tuple[float, float] | None:
     """The shares of trials in which D decodes a message with a rate, and both messages.
 

@@ -5,44 +5,44 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from cogtwr.analysis.summary.phrases import number, setting
-from cogtwr.analysis.summary.standings import Standing
+from cogtwr.analysis.summary.rankings import Ranking
 from cogtwr.analysis.winners import SOLVER_NOISE
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
 
-Line = list[Standing]
+Line = list[Ranking]
 _BEYOND_NOISE = 2  # a factor between two outages by importance sampling
 
 
-def notes(study: Study, standings: Sequence[Standing]) -> Iterator[str]:
-    for line in _lines(study, standings, "noise_db"):
+def notes(study: Study, rankings: Sequence[Ranking]) -> Iterator[str]:
+    for line in _lines(study, rankings, "noise_db"):
         falls = _outage_rises(line[::-1])
         if _demand_moves(line) and (falls or _rate_rises(line)):
             symptom = "Outage falls" if falls else "D's rate grows"
             yield _demand_note(f"{symptom} as the noise rises", "noise_db", line)
             break
-    for line in _lines(study, standings, "primary_power_db"):
+    for line in _lines(study, rankings, "primary_power_db"):
         if _demand_moves(line) and _outage_rises(line):
             yield _demand_note("Outage rises with the primary power", "primary_power_db", line)
             break
-    for line in _lines(study, standings, "path_loss_exponent"):
+    for line in _lines(study, rankings, "path_loss_exponent"):
         if _rate_rises(line):
             yield _distance_note(line[0].scenario, line[-1].scenario)
             break
 
 
-def _lines(study: Study, standings: Sequence[Standing], field: str) -> list[Line]:
+def _lines(study: Study, rankings: Sequence[Ranking], field: str) -> list[Line]:
     """The points by rising `field`, once for each value of the other swept field."""
     if field not in study.sweep:
         return []
     lines = defaultdict(list)
-    for point in sorted(standings, key=lambda point: getattr(point.scenario, field)):
+    for point in sorted(rankings, key=lambda point: getattr(point.scenario, field)):
         held = tuple(getattr(point.scenario, name) for name in study.sweep if name != field)
         lines[held].append(point)
     return list(lines.values())
 
 
-def _steps(line: Line) -> Iterator[tuple[Standing, Standing, str]]:
+def _steps(line: Line) -> Iterator[tuple[Ranking, Ranking, str]]:
     """Each strategy between neighbouring points, and from end to end."""
     for before, after in (*pairwise(line), (line[0], line[-1])):
         for name in before.parts.keys() & after.parts.keys():

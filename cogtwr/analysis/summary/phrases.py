@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 
-from cogtwr.analysis.summary.standings import Standing
+from cogtwr.analysis.summary.rankings import Ranking
 from cogtwr.analysis.winners import stretches
 from cogtwr.study.scenario import FIELDS, Scenario
 from cogtwr.study.study import Study
@@ -70,7 +70,7 @@ def _varied(study: Study) -> list[str]:
     return [name for name, values in study.sweep.items() if len(values) > 1]
 
 
-def places(study: Study, points: Sequence[Standing]) -> str:
+def places(study: Study, points: Sequence[Ranking]) -> str:
     """These points by their values if that is short, and otherwise by their number."""
     total = len(study.points)
     if len(points) == total:
@@ -88,7 +88,7 @@ def places(study: Study, points: Sequence[Standing]) -> str:
     return f"{count} (all with {setting(shared[0], points[0].scenario)})" if shared else count
 
 
-def at_places(study: Study, points: Sequence[Standing]) -> str:
+def at_places(study: Study, points: Sequence[Ranking]) -> str:
     """Such as " at every point", or nothing if the study has one point."""
     return f" at {places(study, points)}" if len(study.points) > 1 else ""
 

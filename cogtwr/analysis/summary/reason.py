@@ -10,14 +10,14 @@ from cogtwr.analysis.summary.headline import leaders
 from cogtwr.analysis.summary.mechanisms import (
     choices,
     decoded_at_d,
-    handicap,
+    explain_gap,
     needs,
     outage_cause,
     relaying_of,
     spends_all,
 )
 from cogtwr.analysis.summary.phrases import at_point, listed, percent, sentence
-from cogtwr.analysis.summary.standings import Standing
+from cogtwr.analysis.summary.rankings import Ranking
 from cogtwr.model.channels import Channels
 from cogtwr.model.scoring import Status
 from cogtwr.precoding.strategies import label_of
@@ -35,7 +35,7 @@ class _Fact(NamedTuple):
     remark: str = ""
 
 
-def reasons(result: Result, live: Sequence[Standing], measured: Channels | None) -> list[str]:
+def reasons(result: Result, live: Sequence[Ranking], measured: Channels | None) -> list[str]:
     """One for each of the two most frequent leaders. `live` are the points that served a trial."""
     led = list(leaders(live).items())[:2]
     if len(led) == 2:
@@ -49,15 +49,15 @@ def reasons(result: Result, live: Sequence[Standing], measured: Channels | None)
     if ahead := led[0][1] if led else [point for point in live if point.rival]:
         point = max(ahead, key=lambda point: point.lead)
         return [_contrast(result, point, str(point.rival), measured)]
-    return [_account(result, max(live, key=lambda point: point.least_outage), measured)]
+    return [_describe(result, max(live, key=lambda point: point.least_outage), measured)]
 
 
-def _contrast(result: Result, point: Standing, rival: str, measured: Channels | None) -> str:
+def _contrast(result: Result, point: Ranking, rival: str, measured: Channels | None) -> str:
     by_outage = _lead_from_outages(point, rival)
     if by_outage > 0.5 and point.scenario.csi_error and point.cause(rival) is Status.RATE_MISSED:
         why, facts = ", and C aims for that on an estimate of its channels", []
     else:
-        why = handicap(point, point.best, rival)
+        why = explain_gap(point, point.best, rival)
         facts = [*_power(result, point, rival), *_cancelling(result, point, rival, measured)]
     if abs(by_outage) >= _MATERIAL:
         facts.append(_outages(point, rival, fewer=by_outage > 0))
@@ -67,14 +67,14 @@ def _contrast(result: Result, point: Standing, rival: str, measured: Channels | 
         else f"{ours}, against {theirs} for {label_of(rival)}{remark}"
         for index, (ours, theirs, remark) in enumerate(facts)
     ]
-    return _told(result, point, why, point.best, clauses)
+    return _with_opening(result, point, why, point.best, clauses)
 
 
-def _account(result: Result, point: Standing, measured: Channels | None) -> str:
+def _describe(result: Result, point: Ranking, measured: Channels | None) -> str:
     """Where a strategy's power and trials go, when there is none behind it to compare with."""
     name = point.best if point.served(point.best) else min(point.parts, key=point.outage)
     if not any(point.scenario.rates):
-        return _told(result, point, ", so there is nothing to relay", name, [])
+        return _with_opening(result, point, ", so there is nothing to relay", name, [])
     relaying, (_, share) = relaying_of(name), point.when_served(name)
     facts = [_spending(share, spends_all(result, name), bool(point.outage(name)))]
     if name == "adaptive":
@@ -83,17 +83,17 @@ def _account(result: Result, point: Standing, measured: Channels | None) -> str:
         facts.append(_cancels(point, shares[relaying.single_stream]))
     if point.outage(name):
         facts.append(f"{_in_outage(point, name)} ({outage_cause(point, name)})")
-    why = handicap(point, "df-sup", name) if name in ("df-xor", "zf", "mrt") else ""
-    return _told(result, point, why, name, facts)
+    why = explain_gap(point, "df-sup", name) if name in ("df-xor", "zf", "mrt") else ""
+    return _with_opening(result, point, why, name, facts)
 
 
-def _told(result: Result, point: Standing, why: str, name: str, facts: list[str]) -> str:
+def _with_opening(result: Result, point: Ranking, why: str, name: str, facts: list[str]) -> str:
     where = at_point(result.study, point.scenario).strip()
     opening = sentence(", ".join(filter(None, (where, needs(point.scenario) + why))))
     return f"{opening} {label_of(name)} {listed(facts, ', and ')}." if facts else opening
 
 
-def _lead_from_outages(point: Standing, rival: str) -> float:
+def _lead_from_outages(point: Ranking, rival: str) -> float:
     """The share of the lead, (1 − p₁)·r₁ − (1 − p₂)·r₂, that is owed to outages: (p₂ − p₁)·r₁.
 
     Here p is the outage, and r is D's rate when served.
@@ -105,7 +105,7 @@ def _lead_from_outages(point: Standing, rival: str) -> float:
     return (point.outage(rival) - point.outage(winner)) * point.when_served(winner)[0] / lead
 
 
-def _power(result: Result, point: Standing, rival: str) -> Iterator[_Fact]:
+def _power(result: Result, point: Ranking, rival: str) -> Iterator[_Fact]:
     pair = point.best, rival
     if not all(map(point.served, pair)):
         return
@@ -130,7 +130,7 @@ def _spending(share: float, on_relaying: bool, with_outages: bool) -> str:
 
 
 def _cancelling(
-    result: Result, point: Standing, rival: str, measured: Channels | None
+    result: Result, point: Ranking, rival: str, measured: Channels | None
 ) -> Iterator[_Fact]:
     ours, theirs = relaying_of(point.best), relaying_of(rival)
     if not (ours and theirs and point.served(rival)) or ours.single_stream >= theirs.single_stream:
@@ -143,13 +143,13 @@ def _cancelling(
             yield _Fact(_cancels(point, some), percent(both))
 
 
-def _cancels(point: Standing, share: float) -> str:
+def _cancels(point: Ranking, share: float) -> str:
     return (
         f"lets D cancel a message in {'about ' * (point.trials > BLOCK)}{percent(share)} of trials"
     )
 
 
-def _outages(point: Standing, rival: str, fewer: bool) -> _Fact:
+def _outages(point: Ranking, rival: str, fewer: bool) -> _Fact:
     ours, theirs = _in_outage(point, point.best), percent(point.outage(rival))
     if not fewer:
         return _Fact(f"leads although it {ours}", theirs)
@@ -159,5 +159,5 @@ def _outages(point: Standing, rival: str, fewer: bool) -> _Fact:
     return _Fact(ours, theirs, cause)
 
 
-def _in_outage(point: Standing, name: str) -> str:
+def _in_outage(point: Ranking, name: str) -> str:
     return f"is in outage in {percent(point.outage(name))} of trials"

@@ -17,14 +17,14 @@ from cogtwr.dashboard.controls.channel_labels import (
 from cogtwr.dashboard.controls.channel_roles import role_pickers
 from cogtwr.dashboard.parts.display import plain, side_by_side
 from cogtwr.errors import InputError
-from cogtwr.files.channels.account import Account
-from cogtwr.files.channels.budget import Budget
 from cogtwr.files.channels.contents import Contents
 from cogtwr.files.channels.guessing import named_roles, suggest_roles
 from cogtwr.files.channels.layout import Layout
 from cogtwr.files.channels.link_names import REALISATION, USER
 from cogtwr.files.channels.named_links import arrange_links
+from cogtwr.files.channels.report import ReadReport
 from cogtwr.files.channels.roles import arrange, parse_roles
+from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.variable import Variable
 from cogtwr.model.channels import LINK_NAMES, REQUIRED_LINKS, SCALAR_LINKS, VECTOR_LINKS
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS
@@ -103,10 +103,10 @@ def _named_links(contents: Contents, file_key: str) -> Layout:
         return layout  # each is then read by its own shape
     start, sure = suggest_roles(first, users=False), False
     with suppress(InputError):
-        account = Account(control, Budget(contents.budget.max_bytes))
-        unaided = arrange_links(contents, layout, (), account)["h_a"]
+        report = ReadReport(control, SizeLimit(contents.size_limit.max_bytes))
+        unaided = arrange_links(contents, layout, (), report)["h_a"]
         if unaided.variable.shape == first.shape:
-            start, sure = [unaided.roles[axis] for axis in first.long_axes], not account.guesses
+            start, sure = [unaided.roles[axis] for axis in first.long_axes], not report.guesses
     roles = role_pickers(first, start, sure, False, f"{first.shape}-{first.real}-{file_key}")
     return layout if sure and roles == start else replace(layout, axes=roles)
 

@@ -36,7 +36,7 @@ class HeldFiles(NamedTuple):
 
     @property
     def size(self) -> int:
-        return self.file_bytes + self.contents.budget.held
+        return self.file_bytes + self.contents.size_limit.held
 
     @property
     def title(self) -> str:

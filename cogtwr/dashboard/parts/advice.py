@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from cogtwr.analysis.sentences import summarise
-from cogtwr.analysis.summary.knowledge import ROBUST_OFFER
+from cogtwr.analysis.summary.csi import ROBUST_OFFER
 from cogtwr.dashboard.parts.display import typeset
 from cogtwr.dashboard.state.derived import derived
 from cogtwr.dashboard.state.visitor import visitor

@@ -18,9 +18,9 @@ from cogtwr.dashboard.state.links import FINGERPRINT_LENGTH, SETTINGS, axis_sett
 from cogtwr.dashboard.state.requests import scenario_of
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.errors import InputError
-from cogtwr.files.channels.budget import NUMBER_BYTES
 from cogtwr.files.channels.layout import Layout, as_command, as_python
 from cogtwr.files.channels.reading import Reading, interpret
+from cogtwr.files.channels.size_limit import NUMBER_BYTES
 from cogtwr.files.channels.writing import templates
 from cogtwr.model.channels import LINK_NAMES, VECTOR_LINKS, Channels
 from cogtwr.study.running.evaluator import Evaluator

@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from functools import cache
 from typing import IO
 
-from cogtwr.files.channels.budget import Budget
 from cogtwr.files.channels.data_file import DataFile
+from cogtwr.files.channels.size_limit import SizeLimit
 
 
 class Archive:
-    def __init__(self, file: DataFile, budget: Budget) -> None:
-        self._file, self._budget = file, budget
+    def __init__(self, file: DataFile, size_limit: SizeLimit) -> None:
+        self._file, self._budget = file, size_limit
         self._stream = _Lent()
         with self._opened():
             # The directory is parsed once, or thousands of members would take quadratic time.

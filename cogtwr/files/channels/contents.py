@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cogtwr.errors import InputError, check_name
-from cogtwr.files.channels.budget import Budget
 from cogtwr.files.channels.found import Entry, Found
 from cogtwr.files.channels.link_names import link_of
+from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.stacking import FIELD_AXIS, NUMBER_AXIS
 from cogtwr.files.channels.variable import Variable
 from cogtwr.model.channels import REQUIRED_LINKS
@@ -23,17 +23,17 @@ class Contents:
     """`whole` is what the files offer, and `members` the pieces of that, which can be named too."""
 
     format: str
-    budget: Budget
+    size_limit: SizeLimit
     whole: dict[str, Entry]
     members: dict[str, Entry]
 
     @classmethod
-    def of(cls, kind: str, budget: Budget, found: Found) -> "Contents":
+    def of(cls, kind: str, size_limit: SizeLimit, found: Found) -> "Contents":
         whole, members = (
             {name.removeprefix(".") or "array": entry for name, entry in part.items()}
             for part in (found.whole, found.members)
         )
-        return cls(kind, budget, whole, members)
+        return cls(kind, size_limit, whole, members)
 
     @cached_property
     def arrays(self) -> dict[str, Variable]:

@@ -6,12 +6,12 @@ import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError, quoted
-from cogtwr.files.channels.budget import Budget
 from cogtwr.files.channels.data_file import DataFile
 from cogtwr.files.channels.found import Entry, Found, single
 from cogtwr.files.channels.link_names import link_of, role_of
 from cogtwr.files.channels.long_table import is_index, pivot
 from cogtwr.files.channels.parts import join_parts
+from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.variable import Variable, held, stacked
 from cogtwr.files.source import decode_text
 from cogtwr.files.text_cells import parse_number
@@ -23,12 +23,12 @@ _NOT_LINEAR = re.compile(r"\W*(db\w*|deg\w*|rad|°)\W*", re.IGNORECASE)
 _COUNTERS = ("", "index", "idx", "row", "unnamed_0")
 
 
-def read_csv(file: DataFile, budget: Budget) -> Found:
-    return table_arrays(read_text_table(decode_text(file.whole(budget))), budget)
+def read_csv(file: DataFile, size_limit: SizeLimit) -> Found:
+    return table_arrays(read_text_table(decode_text(file.whole(size_limit))), size_limit)
 
 
-def table_arrays(table: TextTable, budget: Budget) -> Found:
-    budget.reserve((len(table.lines), table.width))
+def table_arrays(table: TextTable, size_limit: SizeLimit) -> Found:
+    size_limit.reserve((len(table.lines), table.width))
     names = [_tidy(heading) for heading in table.header or [""] * table.width]
     values, problems, labels = _parse(table, [i for i, name in enumerate(names) if is_index(name)])
     if table.header is None:
@@ -47,7 +47,7 @@ def table_arrays(table: TextTable, budget: Budget) -> Found:
     _gather_numbered(found)
     join_parts(found, "column")  # again, for x_i_1 and x_q_1
     lines = [number for number, _ in table.rows()] if labels else []
-    if not pivot(found, {names[i]: own for i, own in labels.items()}, lines, budget):
+    if not pivot(found, {names[i]: own for i, own in labels.items()}, lines, size_limit):
         _as_matrices(found)
     return found
 

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
 from cogtwr.errors import InputError, quoted
-from cogtwr.files.channels.budget import Budget
+from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.source import Source, read_bytes
 
 _NOT_DATA = re.compile(
@@ -35,8 +35,8 @@ class DataFile(NamedTuple):
             file.seek(0)
             return file.read(count)
 
-    def whole(self, budget: Budget) -> bytes:
-        budget.check(self.size)
+    def whole(self, size_limit: SizeLimit) -> bytes:
+        size_limit.check(self.size)
         return self.head(self.size)
 
 

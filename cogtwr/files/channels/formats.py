@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 
 from cogtwr.errors import InputError
 from cogtwr.files.channels.archive import Archive
-from cogtwr.files.channels.budget import MAX_BYTES, Budget
 from cogtwr.files.channels.contents import Contents
 from cogtwr.files.channels.csv_file import read_csv
 from cogtwr.files.channels.data_file import (
@@ -21,6 +20,7 @@ from cogtwr.files.channels.found import Found, single
 from cogtwr.files.channels.matlab import read_matlab
 from cogtwr.files.channels.netcdf import read_classic_netcdf
 from cogtwr.files.channels.numpy_files import read_npy
+from cogtwr.files.channels.size_limit import MAX_BYTES, SizeLimit
 from cogtwr.files.channels.stacking import group
 from cogtwr.files.source import TooLarge
 
@@ -48,22 +48,24 @@ _NOT_READ: tuple[tuple[tuple[bytes, ...], str, str], ...] = (
 
 def read_contents(sources: Sources, max_bytes: int = MAX_BYTES) -> Contents:
     """List every array in the files. Formats that cannot be read in slices are read now."""
-    budget, files = Budget(max_bytes), list_files(sources, max_bytes)
+    size_limit, files = SizeLimit(max_bytes), list_files(sources, max_bytes)
     kind, found = (
-        _read_file(files[0], budget, 0) if len(files) == 1 else _read_files(files, budget, 0)
+        _read_file(files[0], size_limit, 0)
+        if len(files) == 1
+        else _read_files(files, size_limit, 0)
     )
-    return Contents.of(kind, budget, found)
+    return Contents.of(kind, size_limit, found)
 
 
 def _read_files(
-    files: Sequence[DataFile], budget: Budget, depth: int, npz: bool = False
+    files: Sequence[DataFile], size_limit: SizeLimit, depth: int, npz: bool = False
 ) -> tuple[str, Found]:
     """A file that cannot be read keeps its place, so that the others do not move up unseen."""
     kinds, children = set(), {}
     for name, file in zip(stems([file.name for file in files]), files, strict=True):
-        budget.count_variable(depth)
+        size_limit.count_variable(depth)
         try:
-            kind, children[name] = _read_file(file, budget, depth)
+            kind, children[name] = _read_file(file, size_limit, depth)
             kinds.add(kind)
         except TooLarge:
             raise
@@ -72,27 +74,27 @@ def _read_files(
     return " and ".join(sorted(kinds)) or "unknown", group(children, files=not npz)
 
 
-def _read_file(file: DataFile, budget: Budget, depth: int) -> tuple[str, Found]:
+def _read_file(file: DataFile, size_limit: SizeLimit, depth: int) -> tuple[str, Found]:
     with damage_named("zip"):
         head = file.head(_HEAD)
         if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            return _read_zip(file, budget, depth)
+            return _read_zip(file, size_limit, depth)
     kind, read = _reader(head)
     with damage_named(kind):
-        return kind, read(file, budget)
+        return kind, read(file, size_limit)
 
 
-def _read_zip(file: DataFile, budget: Budget, depth: int) -> tuple[str, Found]:
-    archive = Archive(file, budget)
+def _read_zip(file: DataFile, size_limit: SizeLimit, depth: int) -> tuple[str, Found]:
+    archive = Archive(file, size_limit)
     items = archive.items
     # Other methods unpack without a bound on each read.
     if any(item.compress_type > zipfile.ZIP_DEFLATED or item.flag_bits & 1 for item in items):
         raise InputError("This zip is encrypted or unusually compressed. Unpack it first.")
     names = [item.filename for item in items]
     if "xl/workbook.xml" in names:
-        budget.check(sum(item.file_size for item in items))
+        size_limit.check(sum(item.file_size for item in items))
         with damage_named("Excel"):
-            return "Excel", read_excel(file, budget)
+            return "Excel", read_excel(file, size_limit)
     if any(name.endswith("/data.pkl") for name in names):
         raise InputError(f"This is a PyTorch file, which cogtwr does not read. {_NUMPY}")
     # In an .npz, any name is a variable's.
@@ -100,11 +102,11 @@ def _read_zip(file: DataFile, budget: Budget, depth: int) -> tuple[str, Found]:
     members = [archive.member(item) for item in items if npz or is_data(item.filename)]
     if not members:
         raise InputError("This zip holds no data files.")
-    kind, found = _read_files(members, budget, depth + 4, npz)
+    kind, found = _read_files(members, size_limit, depth + 4, npz)
     return "NumPy .npz" if npz else f"zipped {kind}", found
 
 
-def _reader(head: bytes) -> tuple[str, Callable[[DataFile, Budget], Found]]:
+def _reader(head: bytes) -> tuple[str, Callable[[DataFile, SizeLimit], Found]]:
     if not head:
         raise InputError("The file is empty.")
     if any(head.startswith(_HDF5, offset) for offset in (0, 512, 1024, 2048)):

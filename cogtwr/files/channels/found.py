@@ -66,8 +66,8 @@ def _with_inner_axes(raw: Variable, inner: tuple[int, ...]) -> Variable:
     count = len(raw.shape)
     return raw._replace(
         shape=raw.shape + inner,
-        load=lambda picks, budget: take(
-            raw.load(picks[:count], budget), (None,) * count + picks[count:]
+        load=lambda picks, size_limit: take(
+            raw.load(picks[:count], size_limit), (None,) * count + picks[count:]
         ),
         dims=raw.axis_names + ("",) * len(inner),
         rows="always" if count == len(inner) == 1 else "",

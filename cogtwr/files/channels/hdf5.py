@@ -6,10 +6,10 @@ import h5py
 
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError
-from cogtwr.files.channels.budget import Budget
 from cogtwr.files.channels.data_file import DataFile
 from cogtwr.files.channels.found import EMPTY, NOT_NUMBERS, SPARSE, Found, single
 from cogtwr.files.channels.hdf5_values import dataset_numbers, read_slice, text_of
+from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.stacking import cell, group, natural_order
 from cogtwr.files.channels.variable import transposed
 
@@ -18,7 +18,7 @@ _MATLAB_CLASSES |= {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16,
 _OCTAVE_NOT_NUMBERS = ("bool", "sparse", "diagonal", "permutation", "null")
 
 
-def read_hdf5(source: DataFile, budget: Budget) -> Found:
+def read_hdf5(source: DataFile, size_limit: SizeLimit) -> Found:
     with source.open() as stream, h5py.File(stream, "r") as file:
         # First, because a soft link could lead through one of these.
         outside = file.visititems_links(
@@ -26,7 +26,7 @@ def read_hdf5(source: DataFile, budget: Budget) -> Found:
         )
         if outside:
             raise _points_outside(outside)
-        return _Reader(source, file, budget).item(file, "", 0)
+        return _Reader(source, file, size_limit).item(file, "", 0)
 
 
 def _points_outside(name: str) -> InputError:
@@ -37,12 +37,12 @@ def _points_outside(name: str) -> InputError:
 
 
 class _Reader:
-    def __init__(self, source: DataFile, file: Any, budget: Budget) -> None:
-        self.source, self.file, self.budget = source, file, budget
+    def __init__(self, source: DataFile, file: Any, size_limit: SizeLimit) -> None:
+        self.source, self.file, self.size_limit = source, file, size_limit
         self.netcdf = "_NCProperties" in file.attrs
 
     def item(self, item: Any, name: str, depth: int) -> Found:
-        self.budget.count_variable(depth)
+        self.size_limit.count_variable(depth)
         if not isinstance(item, h5py.Group | h5py.Dataset):
             return single(EMPTY)
         marks = set(item.attrs)
@@ -97,8 +97,8 @@ class _Reader:
         return found
 
     def _values(self, dataset: Any) -> Array:
-        self.budget.reserve(dataset.shape)
-        return read_slice(dataset, (None,) * dataset.ndim, self.budget)
+        self.size_limit.reserve(dataset.shape)
+        return read_slice(dataset, (None,) * dataset.ndim, self.size_limit)
 
 
 def _reversed_axes(found: Found) -> Found:

@@ -8,10 +8,10 @@ import h5py
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.files.channels.budget import Budget
 from cogtwr.files.channels.data_file import DataFile
 from cogtwr.files.channels.found import Found, typed
 from cogtwr.files.channels.netcdf import PACKING, unpacked
+from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.variable import Picks, Variable, take
 
 _LONGEST_LIST = 1000  # HDF5 takes quadratic time over a list of indices
@@ -42,12 +42,12 @@ def _axis_names(dataset: Any, marks: set[str]) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _load(source: DataFile, reference: Any, picks: Picks, budget: Budget) -> Array:
+def _load(source: DataFile, reference: Any, picks: Picks, size_limit: SizeLimit) -> Array:
     with source.open() as stream, h5py.File(stream, "r") as file:
-        return read_slice(file[reference], picks, budget)
+        return read_slice(file[reference], picks, size_limit)
 
 
-def read_slice(dataset: Any, picks: Picks, budget: Budget) -> Array:
+def read_slice(dataset: Any, picks: Picks, size_limit: SizeLimit) -> Array:
     """HDF5 takes a list on one axis only, so the sparsest gets it and the others are cut after."""
     spans = [
         range(length) if pick is None else range(int(pick[0]), int(pick[-1]) + 1)
@@ -63,20 +63,20 @@ def read_slice(dataset: Any, picks: Picks, budget: Budget) -> Array:
     if sparse:
         axis = min(sparse)[1]
         wanted[axis], rest[axis] = picks[axis], None
-    budget.check(math.prod(map(len, wanted)) * dataset.dtype.itemsize)
+    size_limit.check(math.prod(map(len, wanted)) * dataset.dtype.itemsize)
     if dataset.chunks:
-        _count_chunks(dataset, wanted, budget)
+        _count_chunks(dataset, wanted, size_limit)
     index = tuple(slice(x.start, x.stop) if isinstance(x, range) else x for x in wanted)
     return take(np.asarray(dataset[index]), tuple(rest))
 
 
-def _count_chunks(dataset: Any, wanted: list[Any], budget: Budget) -> None:
+def _count_chunks(dataset: Any, wanted: list[Any], size_limit: SizeLimit) -> None:
     """A compressed chunk is unpacked whole, however little of it is wanted."""
     if dataset.id.get_create_plist().get_nfilters():
         chunk_bytes = math.prod(dataset.chunks) * dataset.dtype.itemsize
-        budget.check(chunk_bytes)
+        size_limit.check(chunk_bytes)
         touched = (
             min(len(indices), int(indices[-1] // length - indices[0] // length) + 1)
             for indices, length in zip(wanted, dataset.chunks, strict=True)
         )
-        budget.pass_through(math.prod(touched) * chunk_bytes)
+        size_limit.pass_through(math.prod(touched) * chunk_bytes)

@@ -6,9 +6,9 @@ import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError
-from cogtwr.files.channels.budget import Budget
 from cogtwr.files.channels.found import Found
 from cogtwr.files.channels.link_names import ANTENNA, REALISATION, USER, link_of, role_of
+from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.stacking import natural_order
 from cogtwr.files.channels.variable import Variable, held
 from cogtwr.files.text_cells import parse_number
@@ -23,7 +23,9 @@ def is_index(name: str) -> bool:
     return bool(named) and not re.search(r"\d|_(re|im|real|imag)$", name)
 
 
-def pivot(found: Found, labels: dict[str, list[str]], lines: list[int], budget: Budget) -> bool:
+def pivot(
+    found: Found, labels: dict[str, list[str]], lines: list[int], size_limit: SizeLimit
+) -> bool:
     """Give the other columns an axis for each of the `labels`, if the table is a long one."""
     codes = {name: _codes(cells) for name, cells in labels.items() if len(set(cells)) > 1}
     values = {
@@ -47,8 +49,8 @@ def pivot(found: Found, labels: dict[str, list[str]], lines: list[int], budget: 
         found.demote(f".{name}")
     for name, variable in values.items():
         shape = (*(int(code.max()) + 1 for code in codes.values()), *variable.shape[1:])
-        budget.reserve(shape)
-        column = variable.load((None,) * len(variable.shape), budget)
+        size_limit.reserve(shape)
+        column = variable.load((None,) * len(variable.shape), size_limit)
         grid = np.full(shape, np.nan, column.dtype)
         grid[tuple(codes.values())] = column
         dims = [*codes, *variable.axis_names[1:]]

@@ -12,9 +12,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.files.channels.budget import Budget
 from cogtwr.files.channels.data_file import DataFile
 from cogtwr.files.channels.found import EMPTY, NOT_NUMBERS, SPARSE, Found, single
+from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.stacking import cell, group
 from cogtwr.files.channels.variable import Shape, as_complex, held
 
@@ -37,16 +37,18 @@ _COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
 Elements = Iterator[tuple[int, memoryview]]
 
 
-def read_matlab(file: DataFile, budget: Budget) -> Found:
-    data = file.whole(budget)
-    reader = _Reader("<" if data[126:128] == b"IM" else ">", budget)
+def read_matlab(file: DataFile, size_limit: SizeLimit) -> Found:
+    data = file.whole(size_limit)
+    reader = _Reader("<" if data[126:128] == b"IM" else ">", size_limit)
     variables, unpacked_bytes = {}, 0
     for kind, body in reader.elements(memoryview(data)[128:]):
         if kind == _COMPRESSED:
-            unpacked = zlib.decompressobj().decompress(body, budget.max_bytes - unpacked_bytes + 1)
+            unpacked = zlib.decompressobj().decompress(
+                body, size_limit.max_bytes - unpacked_bytes + 1
+            )
             unpacked_bytes += len(unpacked)
-            budget.check(unpacked_bytes)
-            budget.pass_through(len(unpacked))
+            size_limit.check(unpacked_bytes)
+            size_limit.pass_through(len(unpacked))
             kind, body = next(reader.elements(memoryview(unpacked)))
         if kind != _MATRIX:
             raise ValueError("expected a variable")
@@ -57,8 +59,8 @@ def read_matlab(file: DataFile, budget: Budget) -> Found:
 
 
 class _Reader:
-    def __init__(self, order: str, budget: Budget) -> None:
-        self.order, self.budget = order, budget
+    def __init__(self, order: str, size_limit: SizeLimit) -> None:
+        self.order, self.size_limit = order, size_limit
 
     def elements(self, data: memoryview) -> Elements:
         position = 0
@@ -80,7 +82,7 @@ class _Reader:
 
     def variable(self, body: memoryview, name: str, depth: int) -> tuple[str, Found]:
         """Only a variable at the top has its own name, so members are told theirs."""
-        self.budget.count_variable(depth)
+        self.size_limit.count_variable(depth)
         if not body:
             return name, single(EMPTY)
         parts = self.elements(body)
@@ -94,7 +96,7 @@ class _Reader:
         if not name:
             return name, Found()  # MATLAB's own store for objects
         if kind in _NUMERIC and not flags & _LOGICAL_FLAG:
-            self.budget.reserve(shape)
+            self.size_limit.reserve(shape)
             values = self.numbers(parts)
             if flags & _COMPLEX_FLAG:
                 values = as_complex(values, self.numbers(parts).reshape(values.shape))

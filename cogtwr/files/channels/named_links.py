@@ -6,42 +6,42 @@ import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError, check_integer
-from cogtwr.files.channels.account import Account
-from cogtwr.files.channels.budget import NUMBER_BYTES
 from cogtwr.files.channels.contents import Contents, some
 from cogtwr.files.channels.guessing import link_roles, named_roles, suggest_roles
 from cogtwr.files.channels.layout import Layout, Say
 from cogtwr.files.channels.link_names import ANTENNA, PARTS, REALISATION, Role
+from cogtwr.files.channels.report import ReadReport
 from cogtwr.files.channels.roles import Arranged, arrange, fits, review
+from cogtwr.files.channels.size_limit import NUMBER_BYTES
 from cogtwr.files.channels.variable import Variable
 from cogtwr.model.channels import LINKS, REQUIRED_LINKS, SCALAR_LINKS
 
 
 def read_named_links(
-    contents: Contents, layout: Layout, roles: Sequence[Role], account: Account
+    contents: Contents, layout: Layout, roles: Sequence[Role], report: ReadReport
 ) -> dict[str, Array]:
-    arranged = arrange_links(contents, layout, roles, account)
-    return {link: read_link(link, own, account) for link, own in arranged.items()}
+    arranged = arrange_links(contents, layout, roles, report)
+    return {link: read_link(link, own, report) for link, own in arranged.items()}
 
 
-def read_link(link: str, arranged: Arranged, account: Account) -> Array:
-    account.origins[link] = arranged.label
-    values = arranged.read(account.budget)[:, 0]
+def read_link(link: str, arranged: Arranged, report: ReadReport) -> Array:
+    report.origins[link] = arranged.label
+    values = arranged.read(report.size_limit)[:, 0]
     return values[:, 0] if link in SCALAR_LINKS else values
 
 
 def arrange_links(
-    contents: Contents, layout: Layout, roles: Sequence[Role], account: Account
+    contents: Contents, layout: Layout, roles: Sequence[Role], report: ReadReport
 ) -> dict[str, Arranged]:
-    say, names = account.say, _match_names(contents, layout, account, sliced=bool(roles))
+    say, names = report.say, _match_names(contents, layout, report, sliced=bool(roles))
     variables = {link: fetch_link(contents, link, name, say) for link, name in names.items()}
     arranged = {
-        link: arrange_scalars(link, names[link], variables[link], roles, account)
+        link: arrange_scalars(link, names[link], variables[link], roles, report)
         for link in SCALAR_LINKS
         if link in names
     }
     count = max((own.count(REALISATION) for own in arranged.values()), default=1)
-    stated = None if roles or layout.antenna_axis is not None else _stated_axis(contents, account)
+    stated = None if roles or layout.antenna_axis is not None else _stated_axis(contents, report)
     axis, guessed = layout.antenna_axis if stated is None else stated, []
     for link in (link for link in names if link not in SCALAR_LINKS):
         variable, own_roles = variables[link], roles
@@ -54,9 +54,9 @@ def arrange_links(
                 f"{names[link]} is {variable.shape}, and {say('axes')} has no antenna."
             )
         arranged[link] = arrange(names[link], variable, own_roles, say)
-        review(arranged[link], account, stated is not None)
+        review(arranged[link], report, stated is not None)
     if guessed:
-        account.guesses.append(_guess(guessed, arranged[guessed[0]], say))
+        report.guesses.append(_guess(guessed, arranged[guessed[0]], say))
     check_alike(arranged, say)
     return {link: arranged[link] for link in names}
 
@@ -72,7 +72,7 @@ def fetch_link(contents: Contents, link: str, name: str, say: Say) -> Variable:
 
 
 def arrange_scalars(
-    link: str, name: str, variable: Variable, roles: Sequence[Role], account: Account
+    link: str, name: str, variable: Variable, roles: Sequence[Role], report: ReadReport
 ) -> Arranged:
     """What D overhears has the axes of the other links, but for the antennas."""
     own = [role for role in roles if role != ANTENNA]
@@ -87,10 +87,10 @@ def arrange_scalars(
         if merged or ANTENNA in own or not plain:
             raise InputError(
                 f"{link} needs a number per realisation, and {name} is {variable.shape}. It takes "
-                f"the roles in {account.say('axes')}, less the antenna and the user."
+                f"the roles in {report.say('axes')}, less the antenna and the user."
             )
-    account.used.add(name)
-    return arrange(name, variable, own, account.say)
+    report.used.add(name)
+    return arrange(name, variable, own, report.say)
 
 
 def check_alike(arranged: dict[str, Arranged], say: Say) -> None:
@@ -107,10 +107,10 @@ def check_alike(arranged: dict[str, Arranged], say: Say) -> None:
 
 
 def _match_names(
-    contents: Contents, layout: Layout, account: Account, sliced: bool
+    contents: Contents, layout: Layout, report: ReadReport, sliced: bool
 ) -> dict[str, str]:
     """The variable for each link that has one. In `names`, None leaves a link out."""
-    say, matched = account.say, {}
+    say, matched = report.say, {}
     given = {link: name and contents.full_name(name) for link, name in layout.names.items()}
     for link in LINKS:
         found = [name for name in contents.candidates(link) if name not in given.values()]
@@ -122,7 +122,7 @@ def _match_names(
         if name := given.get(link, found[0] if found else None):
             matched[link] = name
             if not sliced and name in contents.arrays:
-                account.budget.check(NUMBER_BYTES * contents.arrays[name].size)
+                report.size_limit.check(NUMBER_BYTES * contents.arrays[name].size)
     if missing := [link for link in REQUIRED_LINKS if link not in matched]:
         raise InputError(
             f"No variable was found for {', '.join(missing)}. {contents.listing()} "
@@ -144,12 +144,12 @@ def _cures(contents: Contents, link: str, say: Say) -> str:
     return f"{cures} If {name} holds users, try {axes} with {say('users', [0, 1, 2])}."
 
 
-def _stated_axis(contents: Contents, account: Account) -> int | None:
+def _stated_axis(contents: Contents, report: ReadReport) -> int | None:
     """The file's own `antenna_axis`, or that of several files that agree."""
     marks = [x for name, x in contents.whole.items() if name.rpartition(".")[2] == "antenna_axis"]
     if len(marks) != 1 or isinstance(marks[0], str) or (marks[0].size > 1 and not marks[0].remark):
         return None
-    values = np.unique(marks[0].read((None,) * len(marks[0].shape), account.budget).real)
+    values = np.unique(marks[0].read((None,) * len(marks[0].shape), report.size_limit).real)
     return check_integer("antenna_axis", values.item(), 0, 1) if len(values) == 1 else None
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.files.channels.budget import Budget
 from cogtwr.files.channels.data_file import DataFile
 from cogtwr.files.channels.found import Found, typed
+from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.stacking import group
 from cogtwr.files.channels.variable import Variable, converted, held
 
@@ -80,14 +80,14 @@ def _unpack(stored: Array, attributes: Mapping[str, Any]) -> Array:
         )
 
 
-def read_classic_netcdf(file: DataFile, budget: Budget) -> Found:
+def read_classic_netcdf(file: DataFile, size_limit: SizeLimit) -> Found:
     from scipy.io import netcdf_file  # slow to load
 
     variables = {}
-    with netcdf_file(io.BytesIO(file.whole(budget)), mmap=False) as classic:
+    with netcdf_file(io.BytesIO(file.whole(size_limit)), mmap=False) as classic:
         for name, item in classic.variables.items():
-            budget.count_variable(0)
-            budget.reserve(item.shape)
+            size_limit.count_variable(0)
+            size_limit.reserve(item.shape)
             if name not in classic.dimensions:
                 attributes = {key: getattr(item, key) for key in PACKING if hasattr(item, key)}
                 raw = held(item.data)._replace(dims=item.dimensions)

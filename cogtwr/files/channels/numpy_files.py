@@ -12,9 +12,9 @@ import numpy as np
 from numpy.lib import format as npy
 
 from cogtwr.arrays import Array
-from cogtwr.files.channels.budget import Budget
 from cogtwr.files.channels.data_file import DataFile
 from cogtwr.files.channels.found import Found, single, typed
+from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.variable import Picks, Shape, Variable, picked_shape, take
 
 _LONGEST_HEADER = 20_000  # more than NumPy accepts
@@ -22,7 +22,7 @@ _WINDOW = 2**17  # bytes read at once around the wanted ones
 _OBJECTS = "it holds Python objects, which are never unpickled; save plain arrays with np.savez"
 
 
-def read_npy(file: DataFile, budget: Budget) -> Found:
+def read_npy(file: DataFile, size_limit: SizeLimit) -> Found:
     head = io.BytesIO(file.head(_LONGEST_HEADER))
     old = npy.read_magic(head) == (1, 0)
     shape, fortran, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(head)
@@ -30,11 +30,11 @@ def read_npy(file: DataFile, budget: Budget) -> Found:
         return single(_OBJECTS)
     start, size = head.tell(), math.prod(shape) * dtype.itemsize
     if min(shape, default=0) < 0 or start + size > file.size:
-        budget.check(size)
+        size_limit.check(size)
         raise ValueError("the file ends early")
 
-    def load(picks: Picks, budget: Budget) -> Array:
-        budget.check(math.prod(picked_shape(shape, picks)) * dtype.itemsize)
+    def load(picks: Picks, size_limit: SizeLimit) -> Array:
+        size_limit.check(math.prod(picked_shape(shape, picks)) * dtype.itemsize)
         with file.open() as stream:
             if fortran:
                 return _slice(stream, start, shape[::-1], dtype, picks[::-1]).T

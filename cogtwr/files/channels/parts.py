@@ -7,8 +7,8 @@ import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError
-from cogtwr.files.channels.budget import Budget
 from cogtwr.files.channels.found import Entry, Found
+from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.variable import Picks, Variable, as_complex
 
 # These endings can mean nothing else, so half of such a pair is an error.
@@ -82,8 +82,8 @@ def _joined(x: Entry | None, y: Entry, real: str, imaginary: str) -> Entry:
     if x is None or x.shape != y.shape:
         return f"{imaginary} has no real part of the same shape"
 
-    def load(picks: Picks, budget: Budget) -> Array:
-        first, second = x.load(picks, budget), y.load(picks, budget)
+    def load(picks: Picks, size_limit: SizeLimit) -> Array:
+        first, second = x.load(picks, size_limit), y.load(picks, size_limit)
         if np.any(first.imag) or np.any(second.imag):
             raise InputError(f"{real} and {imaginary} must both be real.")
         return as_complex(first.real, second.real)

@@ -11,15 +11,15 @@ import numpy as np
 
 from cogtwr.arrays import Array, Mask
 from cogtwr.errors import InputError, check_integer, check_name, quoted
-from cogtwr.files.channels.account import Account
-from cogtwr.files.channels.budget import MAX_BYTES, Budget
 from cogtwr.files.channels.contents import Contents, some
 from cogtwr.files.channels.data_file import Sources, damage_named
 from cogtwr.files.channels.formats import read_contents
 from cogtwr.files.channels.layout import NORMALISATIONS, Layout, Say, keyword
 from cogtwr.files.channels.link_names import ANTENNA, USER, Role
 from cogtwr.files.channels.named_links import read_named_links
+from cogtwr.files.channels.report import ReadReport
 from cogtwr.files.channels.roles import parse_roles
+from cogtwr.files.channels.size_limit import MAX_BYTES, SizeLimit
 from cogtwr.files.channels.user_array import read_user_array
 from cogtwr.files.source import TooLarge
 from cogtwr.model.channels import LINKS, REQUIRED_LINKS, VECTOR_LINKS, Channels
@@ -69,7 +69,10 @@ def limit_explained(say: Say) -> Iterator[None]:
 
 def interpret(contents: Contents, layout: Layout, say: Say) -> Reading:
     """Read the channels that `layout` asks for. Messages name options as `say` does."""
-    account, roles = Account(say, Budget(contents.budget.max_bytes)), parse_roles(layout.axes, say)
+    report, roles = (
+        ReadReport(say, SizeLimit(contents.size_limit.max_bytes)),
+        parse_roles(layout.axes, say),
+    )
     users = (
         USER in roles
         or bool(layout.array)
@@ -80,19 +83,19 @@ def interpret(contents: Contents, layout: Layout, say: Say) -> Reading:
     check_name(say("normalise"), how, NORMALISATIONS)
     _check_options(layout, roles, users, say)
     with limit_explained(say), damage_named(contents.format):
-        links = (read_user_array if users else read_named_links)(contents, layout, roles, account)
-    notes = account.notes + [note for link, note in _DEFAULTS.items() if link not in links]
-    if unused := contents.unused(account.used):
+        links = (read_user_array if users else read_named_links)(contents, layout, roles, report)
+    notes = report.notes + [note for link, note in _DEFAULTS.items() if link not in links]
+    if unused := contents.unused(report.used):
         notes.append(f"Not used: {some(unused)}.")
     if not any(np.any(link.imag) for link in links.values()):
         notes.append("Every value is real. If you expected phases, check how the file was saved.")
-    links = _finite_rows(links, layout.drop_nan, account)
-    channels = Channels(**_heard_rows(links, layout.drop_silent, account))
+    links = _finite_rows(links, layout.drop_nan, report)
+    channels = Channels(**_heard_rows(links, layout.drop_silent, report))
     if how != "no":
         channels, note = _normalised(channels, each=how == "each")
         notes.append(note)
-    doubts = list(dict.fromkeys(account.guesses + account.cautions))
-    return Reading(channels, account.origins, doubts, list(dict.fromkeys(notes)))
+    doubts = list(dict.fromkeys(report.guesses + report.cautions))
+    return Reading(channels, report.origins, doubts, list(dict.fromkeys(notes)))
 
 
 def _check_options(layout: Layout, roles: list[Role], users: bool, say: Say) -> None:
@@ -112,7 +115,7 @@ def _check_options(layout: Layout, roles: list[Role], users: bool, say: Say) -> 
             )
 
 
-def _finite_rows(links: dict[str, Array], drop: bool, account: Account) -> dict[str, Array]:
+def _finite_rows(links: dict[str, Array], drop: bool, report: ReadReport) -> dict[str, Array]:
     bad = np.zeros(len(links["h_a"]), dtype=bool)
     for link in links.values():
         bad |= ~np.isfinite(link.reshape(len(link), -1)).all(axis=1)
@@ -122,27 +125,27 @@ def _finite_rows(links: dict[str, Array], drop: bool, account: Account) -> dict[
         raise InputError(
             f"{bad.sum():,} of {len(bad):,} realisations have NaN, infinite or missing values; the "
             f"first is number {bad.argmax() + 1:,}."
-            + f" Mend the file, or use {account.say('drop_nan', True)}."
+            + f" Mend the file, or use {report.say('drop_nan', True)}."
             * (not bad.all())
         )
-    account.cautions.append(
+    report.cautions.append(
         f"Realisations dropped for NaN, infinite or missing values: {bad.sum():,}."
     )
     return _without(links, bad)
 
 
-def _heard_rows(links: dict[str, Array], drop: bool, account: Account) -> dict[str, Array]:
+def _heard_rows(links: dict[str, Array], drop: bool, report: ReadReport) -> dict[str, Array]:
     """Deal with realisations in which A, B or D is all zero, as on an unused subcarrier."""
     silent = np.any([~links[link].any(axis=1) for link in REQUIRED_LINKS], axis=0)
     told = f"In {silent.sum():,} of {len(silent):,} realisations, A, B or D is all zero."
     if drop and silent.all():
-        raise InputError(f"{told} So {account.say('drop_silent', True)} leaves nothing.")
+        raise InputError(f"{told} So {report.say('drop_silent', True)} leaves nothing.")
     if drop and silent.any():
-        account.cautions.append(f"{told} They were left out.")
+        report.cautions.append(f"{told} They were left out.")
         return _without(links, silent)
-    if silent.any() and not any("all zero" in text for text in account.cautions):
-        cure = f" To leave them out, use {account.say('drop_silent', True)}."
-        account.cautions.append(told + cure * (not silent.all()))
+    if silent.any() and not any("all zero" in text for text in report.cautions):
+        cure = f" To leave them out, use {report.say('drop_silent', True)}."
+        report.cautions.append(told + cure * (not silent.all()))
     return links
 
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError, check_name, quoted
-from cogtwr.files.channels.account import Account
-from cogtwr.files.channels.budget import Budget
 from cogtwr.files.channels.layout import Say
 from cogtwr.files.channels.link_names import ANTENNA, PARTS, REALISATION, ROLES, USER, Role, role_of
+from cogtwr.files.channels.report import ReadReport
+from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.variable import Shape, Variable, as_complex
 from cogtwr.model.channels import MAX_ANTENNAS
 
@@ -36,7 +36,7 @@ class Arranged(NamedTuple):
         return math.prod(self.lengths(role))
 
     def read(
-        self, budget: Budget, users: Array | None = None, realisations: Sequence[Array] = ()
+        self, size_limit: SizeLimit, users: Array | None = None, realisations: Sequence[Array] = ()
     ) -> Array:
         """(realisation, user, antenna), for these users and these indices of each realisation axis.
 
@@ -51,7 +51,7 @@ class Arranged(NamedTuple):
             else (users if role == USER else None)
             for role in self.roles
         )
-        values = self.variable.read(picks, budget)
+        values = self.variable.read(picks, size_limit)
         order = (PARTS, REALISATION, USER, ANTENNA)
         groups = [[i for i, role in enumerate(self.roles) if role == own] for own in order]
         taken = [i for i, role in enumerate(self.roles) if isinstance(role, int)]
@@ -151,22 +151,22 @@ def _problem(arranged: Arranged) -> str:
     return ""
 
 
-def review(arranged: Arranged, account: Account, stated: bool = False) -> None:
+def review(arranged: Arranged, report: ReadReport, stated: bool = False) -> None:
     """Record what is doubtful in an arrangement. `stated` is whether the file itself gave it."""
     name, variable, roles = arranged
-    account.used.add(name)
-    account.notes.append(f"The shape {variable.shape} is read as {arranged.in_words}.")
+    report.used.add(name)
+    report.notes.append(f"The shape {variable.shape} is read as {arranged.in_words}.")
     if variable.remark:
-        account.notes.append(variable.remark)
+        report.notes.append(variable.remark)
     if variable.guess:
-        account.guesses.append(variable.guess)
+        report.guesses.append(variable.guess)
     axes = list(zip(variable.shape, variable.axis_names, roles, strict=True))
     for _, label, role in axes:
         suggested = role_of(label)
         if (role == ANTENNA and suggested in (USER, REALISATION, PARTS)) or (
             role == REALISATION and suggested == USER and USER in roles
         ):
-            account.cautions.append(
+            report.cautions.append(
                 f"The axis that the file calls {label} is read as the {role} axis."
             )
     pairs = [
@@ -178,7 +178,7 @@ def review(arranged: Arranged, account: Account, stated: bool = False) -> None:
             cure[cure.index(REALISATION)] = ANTENNA
         if ANTENNA not in cure and USER in cure:
             return  # that axis is all that could be the antennas
-        account.cautions.append(
+        report.cautions.append(
             "Every value is real and an axis has length 2, so it probably holds the real and "
-            f"imaginary parts. To read it so, use {account.say('axes', cure)}."
+            f"imaginary parts. To read it so, use {report.say('axes', cure)}."
         )

@@ -6,12 +6,12 @@ import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError, check_integer, quoted
-from cogtwr.files.channels.account import Account
 from cogtwr.files.channels.contents import Contents
 from cogtwr.files.channels.guessing import named_roles, suggest_roles
 from cogtwr.files.channels.layout import Layout
 from cogtwr.files.channels.link_names import ANTENNA, USER, Role
 from cogtwr.files.channels.named_links import arrange_scalars, check_alike, fetch_link, read_link
+from cogtwr.files.channels.report import ReadReport
 from cogtwr.files.channels.roles import Arranged, arrange, fits, review
 from cogtwr.files.channels.user_draws import draw_triples, is_small, silent_users
 from cogtwr.model.channels import REQUIRED_LINKS, SCALAR_LINKS
@@ -19,26 +19,26 @@ from cogtwr.study.study import MAX_SEED, MAX_TRIALS
 
 
 def read_user_array(
-    contents: Contents, layout: Layout, roles: Sequence[Role], account: Account
+    contents: Contents, layout: Layout, roles: Sequence[Role], report: ReadReport
 ) -> dict[str, Array]:
-    say = account.say
-    arranged = _arrange(contents, layout, roles, account)
+    say = report.say
+    arranged = _arrange(contents, layout, roles, report)
     if (layout.users is None) == (layout.triples is None):
         raise InputError(
             f"Give either {say('users')}, to pick A, B and D, or {say('triples')}, to draw them."
         )
-    others = _other_links(contents, layout, arranged, account)
+    others = _other_links(contents, layout, arranged, report)
     read = _drawn if layout.users is None else _picked
-    links = dict(zip(REQUIRED_LINKS, read(arranged, layout, account), strict=True))
-    return links | {link: read_link(link, own, account) for link, own in others.items()}
+    links = dict(zip(REQUIRED_LINKS, read(arranged, layout, report), strict=True))
+    return links | {link: read_link(link, own, report) for link, own in others.items()}
 
 
 def _arrange(
-    contents: Contents, layout: Layout, roles: Sequence[Role], account: Account
+    contents: Contents, layout: Layout, roles: Sequence[Role], report: ReadReport
 ) -> Arranged:
-    say = account.say
+    say = report.say
     name = (
-        contents.full_name(layout.array) if layout.array else _only_array(contents, roles, account)
+        contents.full_name(layout.array) if layout.array else _only_array(contents, roles, report)
     )
     variable = contents.fetch(name)
     suggested = suggest_roles(variable, users=True)
@@ -48,7 +48,7 @@ def _arrange(
             roles = suggested
             labels = ", ".join(variable.axis_names[axis] or "?" for axis in variable.long_axes)
             sure = len(known) == len(suggested)
-            (account.notes if sure else account.guesses).append(
+            (report.notes if sure else report.guesses).append(
                 f"The roles were {'taken' if sure else 'guessed'} from the names of the axes "
                 f"({labels}), as with {say('axes', roles)}."
             )
@@ -58,11 +58,11 @@ def _arrange(
             f"with one user axis and one antenna axis, as with {say('axes', suggested)}."
         )
     arranged = arrange(name, variable, roles, say)
-    review(arranged, account)
+    review(arranged, report)
     return arranged
 
 
-def _only_array(contents: Contents, roles: Sequence[Role], account: Account) -> str:
+def _only_array(contents: Contents, roles: Sequence[Role], report: ReadReport) -> str:
     """The one array that the roles fit, or the one complex array among several."""
     arrays = contents.arrays
     if len(arrays) == 1:
@@ -70,21 +70,21 @@ def _only_array(contents: Contents, roles: Sequence[Role], account: Account) -> 
     fitting = [name for name, x in arrays.items() if (fits(x, roles) if roles else x.long_axes[1:])]
     likely = [name for name in fitting if not arrays[name].real] or fitting
     if len(likely) != 1:
-        cure = f" Name the array of users with {account.say('array')}." * bool(arrays)
+        cure = f" Name the array of users with {report.say('array')}." * bool(arrays)
         raise InputError(f"The file has no one array of users. {contents.listing()}{cure}")
     if len(fitting) > 1:
-        account.guesses.append(
+        report.guesses.append(
             f"Guessed that {likely[0]} is the array of users, since the others are real. To name "
-            f"another, use {account.say('array')}."
+            f"another, use {report.say('array')}."
         )
     return likely[0]
 
 
 def _other_links(
-    contents: Contents, layout: Layout, users: Arranged, account: Account
+    contents: Contents, layout: Layout, users: Arranged, report: ReadReport
 ) -> dict[str, Arranged]:
     """The links that are named beside the array. They have its axes, less the user's."""
-    say, others = account.say, {}
+    say, others = report.say, {}
     axes = zip(users.roles, users.variable.shape, strict=True)
     roles = [role for role, length in axes if role != USER and length > 1]
     for link, given in layout.names.items():
@@ -102,54 +102,54 @@ def _other_links(
                 f"them with {say('users')}."
             )
         if link in SCALAR_LINKS:
-            others[link] = arrange_scalars(link, name, variable, roles, account)
+            others[link] = arrange_scalars(link, name, variable, roles, report)
         else:
             others[link] = arrange(name, variable, roles, say)
-            review(others[link], account)
+            review(others[link], report)
     check_alike({"h_a": users} | others, say)
     return others
 
 
-def _picked(arranged: Arranged, layout: Layout, account: Account) -> list[Array]:
-    option, count = account.say("users"), arranged.count(USER)
+def _picked(arranged: Arranged, layout: Layout, report: ReadReport) -> list[Array]:
+    option, count = report.say("users"), arranged.count(USER)
     given = layout.users if isinstance(layout.users, Sequence | np.ndarray) else []
     picked = [check_integer(option, user, 0, count - 1) for user in given]
     if len(picked) != 3 or len(set(picked)) != 3:
         raise InputError(f"A, B and D must be three different users, not {quoted(layout.users)}.")
-    values = arranged.read(account.budget, np.sort(picked))
+    values = arranged.read(report.size_limit, np.sort(picked))
     links = [values[:, sorted(picked).index(user)] for user in picked]
     mute = [str(user) for user, link in zip(picked, links, strict=True) if not link.any()]
-    silent = silent_users(arranged, account) if is_small(arranged, account) else np.zeros(0, bool)
+    silent = silent_users(arranged, report) if is_small(arranged, report) else np.zeros(0, bool)
     told = f"{silent.sum():,} of {count:,} users are all zero. " * bool(silent.any())
     if mute:
         heard = np.flatnonzero(~silent)[:3].tolist()
-        cure = account.say("users", heard) if len(heard) == 3 else option
+        cure = report.say("users", heard) if len(heard) == 3 else option
         told += (
             f"Picked and all zero: user {', '.join(mute)}. Pick others with {cure}, or use "
-            f"{account.say('triples')} with {account.say('drop_silent', True)}."
+            f"{report.say('triples')} with {report.say('drop_silent', True)}."
         )
         if layout.drop_silent:
             raise InputError(told)
     if told:
-        (account.cautions if mute else account.notes).append(told.strip())
+        (report.cautions if mute else report.notes).append(told.strip())
     for link, user in zip(REQUIRED_LINKS, picked, strict=True):
-        account.origins[link] = f"user {user} of {quoted(arranged.name)}"
+        report.origins[link] = f"user {user} of {quoted(arranged.name)}"
     return links
 
 
-def _drawn(arranged: Arranged, layout: Layout, account: Account) -> list[Array]:
-    say, users = account.say, np.arange(0)
+def _drawn(arranged: Arranged, layout: Layout, report: ReadReport) -> list[Array]:
+    say, users = report.say, np.arange(0)
     triples = check_integer(say("triples"), layout.triples, 1, MAX_TRIALS)
     seed = check_integer(say("seed"), layout.seed, 0, MAX_SEED)
-    surveyed = layout.drop_silent or is_small(arranged, account)
-    silent = silent_users(arranged, account) if surveyed else np.zeros(0, bool)
+    surveyed = layout.drop_silent or is_small(arranged, report)
+    silent = silent_users(arranged, report) if surveyed else np.zeros(0, bool)
     told = f"{silent.sum():,} of {len(silent):,} users are all zero"
     if layout.drop_silent:
         users = np.flatnonzero(~silent)
         if len(users) < 3:
             raise InputError(f"{told}, which leaves fewer than the three that A, B and D need.")
     links, drawn = draw_triples(
-        arranged, users if layout.drop_silent else None, triples, seed, account
+        arranged, users if layout.drop_silent else None, triples, seed, report
     )
     if not surveyed:
         everyone, mute = np.unique(drawn), np.setdiff1d(drawn, drawn[links.any(axis=-1)])
@@ -158,11 +158,11 @@ def _drawn(arranged: Arranged, layout: Layout, account: Account) -> list[Array]:
             f"{len(mute):,} of the {len(everyone):,} users drawn are all zero",
         )
     if silent.any() and layout.drop_silent:
-        account.notes.append(f"{told}, and were left out.")
+        report.notes.append(f"{told}, and were left out.")
     elif silent.any():
-        account.cautions.append(
+        report.cautions.append(
             f"{told}, as blocked users are, and a trial with one as A or B is an outage. To leave "
             f"them out, use {say('drop_silent', True)}."
         )
-    account.origins |= dict.fromkeys(REQUIRED_LINKS, f"a draw from {quoted(arranged.name)}")
+    report.origins |= dict.fromkeys(REQUIRED_LINKS, f"a draw from {quoted(arranged.name)}")
     return list(links)

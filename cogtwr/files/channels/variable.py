@@ -9,12 +9,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.files.channels.budget import Budget
+from cogtwr.files.channels.size_limit import SizeLimit
 
 Shape = tuple[int, ...]
 # For each axis, the indices wanted in rising order, or None for all. No axis is dropped.
 Picks = tuple[Array | None, ...]
-Load = Callable[[Picks, Budget], Array]
+Load = Callable[[Picks, SizeLimit], Array]
 
 
 class Variable(NamedTuple):
@@ -47,16 +47,16 @@ class Variable(NamedTuple):
         """The axes of a length other than 1."""
         return [axis for axis, length in enumerate(self.shape) if length != 1]
 
-    def read(self, picks: Picks, budget: Budget) -> Array:
-        budget.reserve(picked_shape(self.shape, picks))
-        return self.load(picks, budget)
+    def read(self, picks: Picks, size_limit: SizeLimit) -> Array:
+        size_limit.reserve(picked_shape(self.shape, picks))
+        return self.load(picks, size_limit)
 
 
 def picked_shape(shape: Shape, picks: Picks) -> Shape:
     return tuple(n if pick is None else len(pick) for n, pick in zip(shape, picks, strict=True))
 
 
-def take(values: Array, picks: Picks, budget: Budget | None = None) -> Array:
+def take(values: Array, picks: Picks, size_limit: SizeLimit | None = None) -> Array:
     for axis, pick in enumerate(picks):
         if pick is not None and len(pick) < values.shape[axis]:
             values = values[(slice(None),) * axis + (pick,)]
@@ -75,13 +75,15 @@ def as_complex(real: Array, imaginary: Array) -> Array:
 
 
 def converted(variable: Variable, convert: Callable[[Array], Array]) -> Variable:
-    return variable._replace(load=lambda picks, budget: convert(variable.load(picks, budget)))
+    return variable._replace(
+        load=lambda picks, size_limit: convert(variable.load(picks, size_limit))
+    )
 
 
 def transposed(variable: Variable) -> Variable:
     return variable._replace(
         shape=variable.shape[::-1],
-        load=lambda picks, budget: variable.load(picks[::-1], budget).T,
+        load=lambda picks, size_limit: variable.load(picks[::-1], size_limit).T,
         dims=variable.dims[::-1],
     )
 
@@ -92,14 +94,14 @@ def stacked(
     """Members of one shape as one array. They fill the `outer` axes in column-major order."""
     first, count = members[0], len(outer)
 
-    def load(picks: Picks, budget: Budget) -> Array:
+    def load(picks: Picks, size_limit: SizeLimit) -> Array:
         own, inner = (picks[-count:], picks[:-count]) if last else (picks[:count], picks[count:])
         steps = [math.prod(outer[:axis]) for axis in range(count)]
         offsets = [
             ((np.arange(length) if pick is None else pick) * step).tolist()
             for length, pick, step in zip(outer, own, steps, strict=True)
         ]
-        values = np.array([members[sum(at)].load(inner, budget) for at in product(*offsets)])
+        values = np.array([members[sum(at)].load(inner, size_limit) for at in product(*offsets)])
         values = values.reshape(picked_shape(outer, own) + values.shape[1:])
         return np.moveaxis(values, range(count), range(-count, 0)) if last else values
 
@@ -116,8 +118,8 @@ def as_vector(variable: Variable) -> Variable:
     """A row, a column or a single number with just one axis."""
     long = variable.long_axes
 
-    def load(picks: Picks, budget: Budget) -> Array:
+    def load(picks: Picks, size_limit: SizeLimit) -> Array:
         own = tuple(picks[0] if axis in long else None for axis in range(len(variable.shape)))
-        return variable.load(own, budget).ravel()
+        return variable.load(own, size_limit).ravel()
 
     return Variable((variable.size,), load, variable.real)

@@ -13,7 +13,7 @@ from pathlib import Path
 from cogtwr.errors import InputError, check_integer
 from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.files.stored import study_file
-from cogtwr.files.stored.totals import read_progress
+from cogtwr.files.stored.tallies import read_progress
 from cogtwr.precoding.strategies import strategy_names
 from cogtwr.study.result import Result
 from cogtwr.study.study import PastStudy, Study

@@ -15,7 +15,7 @@ _PASSING_FACTOR = 64
 
 
 @dataclass
-class Budget:
+class SizeLimit:
     max_bytes: int
     _bytes: int = 0
     _unpacked_bytes: int = 0

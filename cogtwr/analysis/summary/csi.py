@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from cogtwr.analysis.summary.mechanisms import outage_cause
 from cogtwr.analysis.summary.phrases import at_places, listed, span, tenths
-from cogtwr.analysis.summary.standings import Standing
+from cogtwr.analysis.summary.rankings import Ranking
 from cogtwr.model.scoring import Status
 from cogtwr.precoding.strategies import BUILT_IN_NAMES, label_of
 from cogtwr.study.study import Study
@@ -16,7 +16,7 @@ ROBUST_OFFER = (
 )
 
 
-def robust_would_help(solved: Sequence[Standing]) -> bool:
+def robust_would_help(solved: Sequence[Ranking]) -> bool:
     """Whether a design that could have been robust missed a rate by trusting its estimate."""
     return any(
         part.statuses[Status.RATE_MISSED]
@@ -27,7 +27,7 @@ def robust_would_help(solved: Sequence[Standing]) -> bool:
     )
 
 
-def back_off(study: Study, solved: Sequence[Standing]) -> str:
+def back_off(study: Study, solved: Sequence[Ranking]) -> str:
     means = (
         part.back_off
         for point in solved
@@ -40,7 +40,7 @@ def back_off(study: Study, solved: Sequence[Standing]) -> str:
     return f"C backs off, aiming {span(found, tenths)} dB above the SINR needed{average}."
 
 
-def missed_target(study: Study, solved: Sequence[Standing]) -> str:
+def missed_target(study: Study, solved: Sequence[Ranking]) -> str:
     """Where the outage's whole interval lies above the target, and the cause at the worst."""
     if study.scenario.csi_design != "robust" or study.trials == 1:
         return ""
@@ -64,7 +64,7 @@ def missed_target(study: Study, solved: Sequence[Standing]) -> str:
     return " ".join(filter(None, parts))
 
 
-def _above_target(solved: Sequence[Standing], name: str) -> Iterator[Standing]:
+def _above_target(solved: Sequence[Ranking], name: str) -> Iterator[Ranking]:
     for point in solved:
         target = point.scenario.outage_target
         part = point.parts.get(name) if name in BUILT_IN_NAMES else None

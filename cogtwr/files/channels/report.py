@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass, field
 
-from cogtwr.files.channels.budget import Budget
 from cogtwr.files.channels.layout import Say
+from cogtwr.files.channels.size_limit import SizeLimit
 
 
 @dataclass
-class Account:
+class ReadReport:
     """`origins` says where each link came from. `guesses` may be wrong, `cautions` may spoil a
     result, and `notes` are for the record."""
 
     say: Say
-    budget: Budget
+    size_limit: SizeLimit
     origins: dict[str, str] = field(default_factory=dict)
     guesses: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)

@@ -15,10 +15,10 @@ from cogtwr.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
+class Ranking:
     """One point that has trials.
 
-    `parts` holds the strategies with a solved trial, by falling rate. `front` is the first of
+    `parts` holds the strategies with a solved trial, by falling rate. `top_group` is the first of
     them, with those that it does not clearly beat.
     """
 
@@ -26,7 +26,7 @@ class Standing:
     trials: int
     parts: dict[str, StrategyTally]
     leads: dict[str, Moments]  # of the first over each other one, on the same draws
-    front: tuple[str, ...]
+    top_group: tuple[str, ...]
 
     @classmethod
     def of(cls, study: Study, scenario: Scenario, tally: Tally) -> Self:
@@ -46,8 +46,8 @@ class Standing:
                 least = difference.low if one == best else -difference.high
             if least > SOLVER_NOISE:
                 beaten.add(other)
-        front = tuple(name for name in study.strategies if name in parts and name not in beaten)
-        return cls(scenario, tally.trials, parts, leads, front)
+        top_group = tuple(name for name in study.strategies if name in parts and name not in beaten)
+        return cls(scenario, tally.trials, parts, leads, top_group)
 
     @property
     def best(self) -> str:
@@ -56,7 +56,7 @@ class Standing:
     @property
     def rival(self) -> str | None:
         """The best of the strategies that are clearly behind."""
-        return next((name for name in self.parts if name not in self.front), None)
+        return next((name for name in self.parts if name not in self.top_group), None)
 
     @property
     def lead(self) -> float:
@@ -66,7 +66,7 @@ class Standing:
     @property
     def level(self) -> bool:
         """Whether those in front have the same rate in every trial."""
-        leads = (self.leads[name] for name in self.front if name != self.best)
+        leads = (self.leads[name] for name in self.top_group if name != self.best)
         return all(
             lead.size and lead.mean**2 + lead.squares / lead.size <= SOLVER_NOISE**2
             for lead in leads
@@ -98,11 +98,11 @@ class Standing:
         return max(OUTAGE_CAUSES, key=self.parts[name].statuses.__getitem__)
 
 
-def standings_of(result: Result) -> list[Standing]:
+def rankings_of(result: Result) -> list[Ranking]:
     """The points that have trials, in the study's order."""
     study = result.study
     return [
-        Standing.of(study, scenario, tally)
+        Ranking.of(study, scenario, tally)
         for scenario, point in zip(study.points, result.progress, strict=True)
         if (tally := point.tally)
     ]
