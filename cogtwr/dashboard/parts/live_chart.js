@@ -10,7 +10,6 @@ const FULL_SCREEN = {
   click: (plot) =>
     document.fullscreenElement ? document.exitFullscreen() : plot.parentNode.requestFullscreen(),
 };
-const QUOTED = ["x", "y", "text"];
 
 export default function ({ data, parentElement }) {
   const frame = parentElement.querySelector(".chart");
@@ -45,7 +44,6 @@ function drawNow(frame) {
   frame.drawn = state;
   const { data, layout, config } = JSON.parse(frame.wanted);
   const plot = frame.firstElementChild;
-  shortenSearchForArrays(plot);
   return window.Plotly.react(plot, data, { ...layout, ...frame.size }, ifNew(frame, config));
 }
 
@@ -55,15 +53,6 @@ function ifNew(frame, config) {
   frame.config = JSON.stringify(config);
   if (frame.config === before) return undefined;
   return { ...config, modeBarButtonsToAdd: document.fullscreenEnabled ? [FULL_SCREEN] : [] };
-}
-
-// For every trace of every drawing, Plotly walks through all of a scatter's attributes to find the
-// arrays that a hover text may quote. Those hidden from that walk can still be set and drawn.
-function shortenSearchForArrays(plot) {
-  const attributes = plot._fullData?.find(({ type }) => type === "scatter")?._module?.attributes;
-  for (const name of Object.keys(attributes ?? {})) {
-    if (!QUOTED.includes(name)) Reflect.defineProperty(attributes, name, { enumerable: false });
-  }
 }
 
 function release(frame) {
