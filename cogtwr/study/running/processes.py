@@ -2,6 +2,12 @@
 
 The standard pool would not do. It stops at 61 workers on Windows, cannot end a running task,
 lets Ctrl-C reach workers that are still starting, and cannot start from a piped script.
+
+Nor would loky (3.6, in joblib 1.6), which fails these cases of test_signals and test_processes:
+- Ending it with tasks queued, as Ctrl-C does, prints a KeyError's traceback from its own thread.
+- Its workers load the main script always or never. The first kills those of a piped script, and
+  the second loses precoders that cannot be pickled.
+It also lowers the number of workers to 60 on Windows.
 """
 
 import os
