@@ -82,7 +82,9 @@ def test_the_workers_versions_are_checked(cluster, client, command, out, capsys,
             assert main(arguments) == 2
         assert message in capsys.readouterr().err
     with monkeypatch.context() as patch:
-        patch.setattr(cluster_module, "errand", lambda _: b"ccogtwr.of_a_later_release\nrun\n.")
+        patch.setattr(
+            cluster_module, "remote_call", lambda _: b"ccogtwr.of_a_later_release\nrun\n."
+        )
         assert main(arguments) == 2
     assert "A worker lacks cogtwr" in capsys.readouterr().err
     client.run(lambda: current_versions().update(numba="0.1"))

@@ -4,11 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from cogtwr.dashboard.hosting.server import reading_upload
+from cogtwr.dashboard.hosting.session import Session
 from cogtwr.dashboard.parts.display import plain
 from cogtwr.errors import InputError
 
@@ -34,8 +32,6 @@ def file_box(label: str, key: str, take: Callable[[str, bytes], None], **options
     st.rerun()  # with an empty box
 
 
-def release(file: UploadedFile) -> None:
-    """Streamlit would keep the file's bytes until the session ends."""
-    context = get_script_run_ctx()
-    if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
-        context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
+def release(file: Any) -> None:
+    """Free the bytes of a file from `st.file_uploader`."""
+    Session().drop_upload(file.file_id)

@@ -1,9 +1,9 @@
 """Starting Streamlit on the dashboard, from a checkout or an installed wheel."""
 
 import os
+import runpy
+import sys
 from pathlib import Path
-
-from streamlit.web import cli
 
 from cogtwr.dashboard.hosting.limits import host_limits
 
@@ -15,4 +15,5 @@ def launch(options: list[str]) -> None:
     site = package / "site" if (package / "site").is_dir() else package.parent
     os.environ.setdefault("STREAMLIT_SERVER_ADDRESS", "localhost")
     os.environ.setdefault("STREAMLIT_SERVER_MAX_UPLOAD_SIZE", str(host_limits().max_upload_mb))
-    cli.main(["run", str(site / "app.py"), *options], prog_name="streamlit")
+    sys.argv = ["streamlit", "run", str(site / "app.py"), *options]
+    runpy.run_module("streamlit", run_name="__main__")

@@ -6,8 +6,8 @@ Each change of settings or of page must add one entry to the history, and no mor
 import time
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from cogtwr.dashboard.hosting.session import went_back
 from cogtwr.dashboard.state import links
 from cogtwr.dashboard.state.visitor import visitor
 
@@ -17,7 +17,7 @@ def carry_over() -> None:
 
     Any later, the browser would have a bare address in its history already.
     """
-    if not st.query_params and not _went_back() and (address := visitor().address):
+    if not st.query_params and not went_back() and (address := visitor().address):
         st.query_params.from_dict(address)
 
 
@@ -33,17 +33,12 @@ def follow(page: str) -> None:
         own.settings, own.link_problems = links.from_query(query)
         if page == own.page:  # the browser does not show a link from a page to itself
             st.query_params.from_dict(query)
-            if not _went_back():
+            if not went_back():
                 _scroll_to_top()
     own.page, own.address, own.ahead_of_address = page, query, False
 
 
-def _went_back() -> bool:
-    context = get_script_run_ctx()
-    return context is not None and context.is_history_navigation
-
-
 def _scroll_to_top() -> None:
     # The comment makes each script a new one, which the browser then runs.
-    script = f"document.querySelector('.stMain').scrollTo(0, 0) // {time.monotonic()}"
+    script = f"document.querySelector('.stMain')?.scrollTo(0, 0) // {time.monotonic()}"
     st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)

@@ -45,5 +45,7 @@ def _abandoned() -> bool:
     from distributed import get_worker
 
     worker = get_worker()
-    task = worker.state.tasks.get(worker.get_current_task())
-    return task is not None and task.state == "cancelled"
+    try:
+        return worker.state.tasks[worker.get_current_task()].state == "cancelled"
+    except (AttributeError, KeyError):  # the worker's state is no public interface
+        return False

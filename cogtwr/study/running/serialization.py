@@ -60,7 +60,7 @@ def deserialize(serialized: SerializedTask) -> Task:
 
 
 class MissingPrecoderError(InputError):
-    """The parcel names something that this process does not have."""
+    """The task names something that this process does not have."""
 
 
 _loaded = lru_cache(1)(pickle.loads)  # so that a precoder keeps its own caches between tasks

@@ -1,4 +1,4 @@
-"""The life of a local worker process: parcels in on stdin, replies out on stdout."""
+"""The life of a local worker process: tasks in on stdin, replies out on stdout."""
 
 import os
 import pickle
@@ -52,6 +52,8 @@ def _task(script: dict[str, Any], serialized: SerializedTask) -> Task:
     try:
         return deserialize(serialized)
     except MissingPrecoderError:
+        if not hasattr(spawn, "prepare"):  # Python does not document it
+            raise
         spawn.prepare(script)
         return deserialize(serialized)
 
