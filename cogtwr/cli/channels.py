@@ -76,7 +76,7 @@ def execute(options: Namespace) -> None:
     if warning := level_warning(Scenario(), found):
         note(f"With the default scenario: {warning}")
     if options.save:
-        write_atomically(options.save, to_npz(found.links))
+        write_atomically(options.save, to_npz(found))
         print(f"Wrote {options.save}")
 
 
@@ -106,6 +106,8 @@ def _read_as_told(options: Namespace, show: Callable[[str], None]) -> Reading:
     for link, origin in reading.origins.items():
         gain = to_db(reading.channels.mean_gains[link])
         show(f"  {link:5} mean gain {gain:6.1f} dB, from {origin}")
+    if reading.channels.resampling:
+        show(str(reading.channels.resampling))
     for remark in [*reading.notes, *(f"Warning: {text}" for text in reading.warnings)]:
         note(remark)
     return reading

@@ -1,15 +1,18 @@
 """Channel realisations of the network."""
 
 import hashlib
+import warnings
 from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cogtwr.arrays import Array, Rows, power
-from cogtwr.errors import InputError
+from cogtwr.errors import InputError, check_integer, quoted
+from cogtwr.model.link_arrays import LinkArray, unmasked
 
 MAX_ANTENNAS = 256
 VECTOR_LINKS = ("h_a", "h_b", "g_a", "g_b", "g_d")
@@ -27,19 +30,124 @@ LINK_NAMES = {
 }
 
 
+@dataclass(frozen=True)
+class Resampling:
+    """How many realisations were drawn, with replacement, from how large a pool of vectors.
+
+    A confidence interval on such realisations shrinks as more are drawn, although the data stays
+    the same. It describes the sampling from the pool alone.
+
+    Parameters
+    ----------
+    realisations : int
+        The number of triples of users (A, B, D) that were drawn.
+    vectors : int
+        The size of the pool. It has one channel vector for each user in each time, subcarrier or
+        other realisation of the file, less those that the reader left out.
+
+    Examples
+    --------
+    >>> Resampling(realisations=10_000, vectors=48).describe()
+    '10,000 realisations drawn at random from a pool of 48 channel vectors'
+    """
+
+    realisations: int
+    vectors: int
+
+    def describe(self) -> str:
+        """What was drawn from how much, as a phrase for a caption."""
+        drawn, pool = _counted(self.realisations, "realisation"), f"{self.vectors:,}"
+        return f"{drawn} drawn at random from a pool of {pool} channel vectors"
+
+    def caveat(self) -> str:
+        """A sentence on what confidence intervals then describe."""
+        return (
+            "Confidence intervals describe only the sampling from this pool, not the environment "
+            "in which it was measured."
+        )
+
+    def __str__(self) -> str:
+        return f"{self.describe()}. {self.caveat()}"
+
+    def to_dict(self) -> dict[str, int]:
+        """The fields, ready for JSON."""
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, fields: Any) -> Self:
+        """The inverse of `to_dict`. Anything else raises an `InputError`."""
+        if not isinstance(fields, dict):
+            raise InputError(f"resampling must be a table of counts, not {quoted(fields)}.")
+        return cls(
+            check_integer("realisations", fields.get("realisations"), 1, 2**53),
+            check_integer("vectors", fields.get("vectors"), len(REQUIRED_LINKS), 2**53),
+        )
+
+
 class Channels:
-    """n realisations of every link, for a relay C with M antennas.
+    """n realisations of every link's flat-fading channel, for a relay C with M antennas.
 
-    In phase 1, C hears h_a·s_A + h_b·s_B and D hears h_ad·s_A + h_bd·s_B. In phase 2, C sends x
-    and receiver i hears g_iᵀx, with no conjugate.
+    In phase 1, C receives h_a·s_A + h_b·s_B, and the secondary receiver D overhears
+    h_ad·s_A + h_bd·s_B. In phase 2, C sends x and node i receives g_iᵀx, with no conjugate.
 
-    `h_a`, `h_b`, `g_a`, `g_b` and `g_d` are (n, M), or (M,) for one realisation. `h_ad` and
-    `h_bd` are (n,) or scalars. Left out, `g_a` and `g_b` equal `h_a` and `h_b`.
+    Values are finite, real or complex amplitudes on a linear scale, so that |h|² is a power gain
+    with no unit. They are copied into read-only complex128 arrays. Each link may be a list, a
+    NumPy array, or one of these:
 
+    - A masked array. A realisation with any masked value is dropped, with a warning.
+    - An xarray `DataArray`. A dimension named like "antenna" or "time" says which axis is which.
+      Coordinates are not used.
+    - A PyTorch tensor on the CPU. No gradient flows through cogtwr.
+
+    Parameters
+    ----------
+    h_a, h_b : array_like, shape (n, M) or (M,)
+        From the primary users A and B to the relay. n is at least 1, and M is from 1 to 256.
+        The shape (M,) is one realisation.
+    g_d : array_like, of the same shape
+        From the relay to D.
+    g_a, g_b : array_like, of the same shape, optional
+        From the relay to A and B. The defaults are `h_a` and `h_b`: reciprocal channels.
+    h_ad, h_bd : array_like, shape (n,), or a scalar, optional
+        From A and B to D. The default is 0: D overhears nothing.
+
+    Attributes
+    ----------
+    h_a, h_b, g_a, g_b, g_d : ndarray, shape (n, M)
+    h_ad, h_bd : ndarray, shape (n,)
+    resampling : Resampling or None
+        Set if `read_channels` drew the realisations as `triples` from a pool of vectors.
+    normalisation : {"together", "each"} or None
+        Set if `read_channels` normalised the gains, which are then no longer physical.
+
+    Raises
+    ------
+    InputError
+        If a link is not an array of finite numbers, the shapes differ, M is over 256, or every
+        realisation is masked.
+
+    Warns
+    -----
+    UserWarning
+        If masked realisations are dropped, or the names of the dimensions do not fit
+        (realisation, antenna) in either order.
+
+    See Also
+    --------
+    read_channels : Channels from files.
+    draw_channels : Channels from a scenario's fading model.
+
+    Examples
+    --------
     >>> channels = Channels(h_a=[1, 1j], h_b=[1, -1], g_d=[2, 0])
     >>> len(channels), channels.antennas
     (1, 2)
+    >>> channels.mean_gains["g_d"]
+    2.0
     """
+
+    resampling: Resampling | None = None
+    normalisation: str | None = None
 
     def __init__(
         self,
@@ -51,14 +159,19 @@ class Channels:
         h_ad: ArrayLike | None = None,
         h_bd: ArrayLike | None = None,
     ) -> None:
-        self.h_a = _vectors("h_a", h_a, None)
-        shape = self.h_a.shape
-        self.h_b = _vectors("h_b", h_b, shape)
-        self.g_d = _vectors("g_d", g_d, shape)
-        self.g_a = self.h_a if g_a is None else _vectors("g_a", g_a, shape)
-        self.g_b = self.h_b if g_b is None else _vectors("g_b", g_b, shape)
-        self.h_ad = _scalars("h_ad", 0 if h_ad is None else h_ad, shape[0])
-        self.h_bd = _scalars("h_bd", 0 if h_bd is None else h_bd, shape[0])
+        vectors = {"h_a": h_a, "h_b": h_b, "g_d": g_d}
+        vectors |= {name: x for name, x in (("g_a", g_a), ("g_b", g_b)) if x is not None}
+        given: dict[str, LinkArray] = {}
+        for name, values in vectors.items():
+            given[name] = _vectors(name, values, given.get("h_a"))
+        for name, scalars in (("h_ad", h_ad), ("h_bd", h_bd)):
+            given[name] = _scalars(name, 0 if scalars is None else scalars, given["h_a"])
+        links = unmasked(given)
+        for link in links.values():
+            link.flags.writeable = False
+        self.h_a, self.h_b, self.g_d = (links[name] for name in REQUIRED_LINKS)
+        self.g_a, self.g_b = links.get("g_a", self.h_a), links.get("g_b", self.h_b)
+        self.h_ad, self.h_bd = links["h_ad"], links["h_bd"]
 
     @classmethod
     def unchecked(cls, **links: Array) -> Self:
@@ -79,15 +192,17 @@ class Channels:
 
     @property
     def links(self) -> dict[str, Array]:
+        """All seven links by name."""
         return {name: getattr(self, name) for name in LINKS}
 
     @property
     def antennas(self) -> int:
+        """M, the number of antennas at the relay."""
         return self.g_d.shape[1]
 
     @cached_property
     def mean_gains(self) -> dict[str, float]:
-        """The mean power gain of each link, per antenna."""
+        """The mean power gain of each link, per antenna, on a linear scale."""
         return {name: float(power(link).mean()) for name, link in self.links.items()}
 
     @cached_property
@@ -99,19 +214,22 @@ class Channels:
         return digest.hexdigest()
 
     def take(self, rows: Rows) -> Self:
-        return self.unchecked(**{name: link[rows] for name, link in self.links.items()})
+        """The realisations in `rows`, a slice or an array of indices."""
+        taken = self.unchecked(**{name: link[rows] for name, link in self.links.items()})
+        taken.normalisation = self.normalisation
+        if self.resampling:
+            taken.resampling = replace(self.resampling, realisations=len(taken))
+        return taken
 
     def __len__(self) -> int:
         return len(self.g_d)
 
     def __str__(self) -> str:
-        count, antennas = len(self), self.antennas
-        return (
-            f"{count:,} realisation{'s' * (count > 1)} at {antennas} antenna{'s' * (antennas > 1)}"
-        )
+        return counts_in_words(len(self), self.antennas)
 
     def __repr__(self) -> str:
-        return f"<Channels: {self}>"
+        pool = f", drawn from {self.resampling.vectors:,} vectors" if self.resampling else ""
+        return f"<Channels: {self}{pool}{', normalised' * bool(self.normalisation)}>"
 
 
 def fingerprint_of(channels: Channels | None) -> str | None:
@@ -119,38 +237,42 @@ def fingerprint_of(channels: Channels | None) -> str | None:
     return channels.fingerprint if channels else None
 
 
-def _numbers(name: str, values: ArrayLike) -> Array:
-    try:
-        given = np.asarray(values)
-    except ValueError:
-        raise InputError(f"{name} has rows of different lengths.") from None
-    if given.dtype.kind not in "iufc":
-        raise InputError(f"{name} must hold real or complex numbers.")
-    # Column-major: the engine works antenna by antenna, across all realisations at once.
-    array = np.array(given, dtype=np.complex128, order="F")
-    if bad := np.count_nonzero(~np.isfinite(array)):
-        raise InputError(f"{name} has {bad:,} values that are NaN or infinite.")
-    array.flags.writeable = False
-    return array
+def counts_in_words(realisations: int, antennas: int) -> str:
+    return f"{_counted(realisations, 'realisation')} at {_counted(antennas, 'antenna')}"
 
 
-def _vectors(name: str, values: ArrayLike, shape: tuple[int, ...] | None) -> Array:
-    array = _numbers(name, values)
-    if array.ndim not in (1, 2) or array.size == 0:
-        raise InputError(f"{name} must be (n, M) or (M,) and not empty; it is {array.shape}.")
-    array = np.atleast_2d(array)
-    if array.shape[1] > MAX_ANTENNAS:
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _vectors(name: str, values: ArrayLike, h_a: LinkArray | None) -> LinkArray:
+    link = LinkArray.of(name, values)
+    if link.values.ndim not in (1, 2) or link.values.size == 0:
+        raise InputError(f"{name} must be (n, M) or (M,) and not empty; it is {link.values.shape}.")
+    link = link.as_matrix(h_a.dims if h_a else ())
+    shape = link.values.shape
+    if shape[1] > MAX_ANTENNAS:
         raise InputError(
-            f"{name} has {array.shape[1]:,} antennas and the limit is {MAX_ANTENNAS}. "
+            f"{name} has {shape[1]:,} antennas and the limit is {MAX_ANTENNAS}. "
             "Rows are realisations and columns are antennas."
         )
-    if shape is not None and array.shape != shape:
-        raise InputError(f"{name} has shape {array.shape} but h_a has {shape}; they must match.")
-    return array
+    if h_a and shape != h_a.values.shape:
+        raise InputError(
+            f"{name} has shape {shape} but h_a has {h_a.values.shape}; they must match."
+        )
+    if link.contradicts_names:
+        warnings.warn(
+            f"The dimension {quoted(link.dims[1])} of {name} is read as the relay's antennas, "
+            f"which gives {counts_in_words(*shape)}. If that is right, rename the dimensions to "
+            "'realisation' and 'antenna'.",
+            stacklevel=3,
+        )
+    return link._replace(values=np.asfortranarray(link.values))
 
 
-def _scalars(name: str, values: ArrayLike, count: int) -> Array:
-    array = _numbers(name, values)
-    if array.shape not in ((), (1,), (count,)):
-        raise InputError(f"{name} must be a scalar or have shape ({count},); it is {array.shape}.")
-    return np.broadcast_to(array, (count,))
+def _scalars(name: str, values: ArrayLike, h_a: LinkArray) -> LinkArray:
+    link, count = LinkArray.of(name, values), len(h_a.values)
+    if (shape := link.values.shape) not in ((), (1,), (count,)):
+        raise InputError(f"{name} must be a scalar or have shape ({count},); it is {shape}.")
+    mask = None if link.mask is None else np.broadcast_to(link.mask, (count,))
+    return link._replace(values=np.broadcast_to(link.values, (count,)), mask=mask)

@@ -86,6 +86,16 @@ def test_the_example_is_previewed_and_its_code_runs(tmp_path, monkeypatch, capsy
     assert len(assert_the_code_reads_the_same(app, files, tmp_path, monkeypatch, capsys)) == 1000
 
 
+def test_the_page_says_what_was_drawn_from_how_much():
+    app = example("sounder_4d.npy")
+    assert "1,000 realisations drawn at random from a pool of 48 channel vectors" in messages(app)
+    assert "only the sampling from this pool" in messages(app)
+    assert used(app).resampling.vectors == 48
+    assert "pool of 48" in app.success[0].value
+    labelled(app.radio, "A, B and D").set_value("Picked").run()
+    assert "pool" not in messages(app)
+
+
 def test_several_files_and_their_code(tmp_path, monkeypatch, capsys):
     app = give(PER_USER)
     labelled(app.radio, "A, B and D").set_value("Picked").run()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cogtwr.files.channels.link_names import ANTENNA, PARTS, REALISATION, USER
+from cogtwr.model.axis_roles import ANTENNA, PARTS, REALISATION, USER
 
 INDEX = "index"
 ROLE_LABELS = {

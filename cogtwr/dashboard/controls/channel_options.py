@@ -20,12 +20,12 @@ from cogtwr.errors import InputError
 from cogtwr.files.channels.contents import Contents
 from cogtwr.files.channels.guessing import named_roles, suggest_roles
 from cogtwr.files.channels.layout import Layout
-from cogtwr.files.channels.link_names import REALISATION, USER
 from cogtwr.files.channels.named_links import arrange_links
 from cogtwr.files.channels.report import ReadReport
 from cogtwr.files.channels.roles import arrange, parse_roles
 from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.variable import Variable
+from cogtwr.model.axis_roles import REALISATION, USER
 from cogtwr.model.channels import LINK_NAMES, REQUIRED_LINKS, SCALAR_LINKS, VECTOR_LINKS
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS
 

@@ -10,8 +10,8 @@ from cogtwr.dashboard.controls.channel_labels import (
     kept,
 )
 from cogtwr.dashboard.parts.display import plain, side_by_side
-from cogtwr.files.channels.link_names import PARTS, USER, Role
 from cogtwr.files.channels.variable import Variable
+from cogtwr.model.axis_roles import PARTS, USER, Role
 
 
 def role_pickers(

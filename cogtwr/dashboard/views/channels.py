@@ -61,9 +61,13 @@ def _read(held: HeldFiles, layout: Layout) -> Reading:
     with memory_gate(max(held.size, NUMBER_BYTES * numbers)):
         reading = interpret(held.contents, layout, control)
     in_use = visitor().channels
-    if in_use and in_use.fingerprint == reading.channels.fingerprint:
+    if in_use and _identity(in_use) == _identity(reading.channels):
         return replace(reading, channels=in_use)  # rather than hold them twice
     return reading
+
+
+def _identity(channels: Channels) -> tuple[object, ...]:
+    return channels.fingerprint, channels.resampling, channels.normalisation
 
 
 def _offer(reading: Reading, name: str, levels: dict[str, float]) -> None:
@@ -71,6 +75,8 @@ def _offer(reading: Reading, name: str, levels: dict[str, float]) -> None:
     scenario = scenario_of(own.settings | levels)
     st.subheader(str(channels))
     with st.container():
+        if channels.resampling:
+            st.info(str(channels.resampling), icon=":material/shuffle:")
         for text in reading.warnings:
             st.warning(plain(text), icon=":material/warning:")
         if warning := level_warning(scenario, channels, Evaluator(turn=turn)):
@@ -94,7 +100,10 @@ def _offer(reading: Reading, name: str, levels: dict[str, float]) -> None:
 
 
 def _in_use(channels: Channels) -> None:
-    st.success(f"In use: {plain(visitor().channels_name)}, {channels}.", icon=":material/check:")
+    drawn = channels.resampling
+    pool = f", drawn from a pool of {drawn.vectors:,} channel vectors" if drawn else ""
+    name = plain(visitor().channels_name)
+    st.success(f"In use: {name}, {channels}{pool}.", icon=":material/check:")
     st.button("Go back to simulated channels", on_click=_forget)
 
 

@@ -13,7 +13,8 @@ from cogtwr.files.channels.variable import Variable
 from cogtwr.model.channels import REQUIRED_LINKS
 
 # cogtwr's own exports hold these beside the links.
-MARKERS = ("antenna_axis", "format", "cogtwr_format")
+POOL_MARKER, NORMALISATION_MARKER = "cogtwr_pool_vectors", "cogtwr_normalisation"
+MARKERS = ("antenna_axis", "format", "cogtwr_format", POOL_MARKER, NORMALISATION_MARKER)
 _SHOWN = 12
 _EVERY = re.compile(r"[{(][:a-z][})]")
 

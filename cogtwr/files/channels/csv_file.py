@@ -8,7 +8,7 @@ from cogtwr.arrays import Array
 from cogtwr.errors import InputError, quoted
 from cogtwr.files.channels.data_file import DataFile
 from cogtwr.files.channels.found import Entry, Found, single
-from cogtwr.files.channels.link_names import link_of, role_of
+from cogtwr.files.channels.link_names import link_of
 from cogtwr.files.channels.long_table import is_index, pivot
 from cogtwr.files.channels.parts import join_parts
 from cogtwr.files.channels.size_limit import SizeLimit
@@ -16,6 +16,7 @@ from cogtwr.files.channels.variable import Variable, held, stacked
 from cogtwr.files.source import decode_text
 from cogtwr.files.text_cells import parse_number
 from cogtwr.files.text_table import WHOLE_LIST, TextTable, read_text_table
+from cogtwr.model.axis_roles import role_of
 
 _PART_FIRST = re.compile(r"(.+)_(re|real|im|imag)_?(\d+)")
 _NUMBERED = re.compile(r"(.+?)_?(\d{1,6})")

@@ -2,9 +2,9 @@
 
 from cogtwr.errors import InputError
 from cogtwr.files.channels.layout import Say
-from cogtwr.files.channels.link_names import ANTENNA, PARTS, REALISATION, USER, Role, role_of
 from cogtwr.files.channels.stacking import FILE_AXIS, STACKED_AXES
 from cogtwr.files.channels.variable import Variable
+from cogtwr.model.axis_roles import ANTENNA, PARTS, REALISATION, USER, Role, role_of
 from cogtwr.model.channels import MAX_ANTENNAS
 
 

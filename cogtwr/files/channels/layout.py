@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from cogtwr.files.channels.link_names import Role
+from cogtwr.model.axis_roles import Role
 
 NORMALISATIONS = ("no", "together", "each")
 # Names an option, with a value unless that is None, as the one who asked would write it.

@@ -2,18 +2,17 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError, check_integer
+from cogtwr.files.channels import markers
 from cogtwr.files.channels.contents import Contents, some
 from cogtwr.files.channels.guessing import link_roles, named_roles, suggest_roles
 from cogtwr.files.channels.layout import Layout, Say
-from cogtwr.files.channels.link_names import ANTENNA, PARTS, REALISATION, Role
 from cogtwr.files.channels.report import ReadReport
 from cogtwr.files.channels.roles import Arranged, arrange, fits, review
 from cogtwr.files.channels.size_limit import NUMBER_BYTES
 from cogtwr.files.channels.variable import Variable
+from cogtwr.model.axis_roles import ANTENNA, PARTS, REALISATION, Role
 from cogtwr.model.channels import LINKS, REQUIRED_LINKS, SCALAR_LINKS
 
 
@@ -145,12 +144,8 @@ def _cures(contents: Contents, link: str, say: Say) -> str:
 
 
 def _stated_axis(contents: Contents, report: ReadReport) -> int | None:
-    """The file's own `antenna_axis`, or that of several files that agree."""
-    marks = [x for name, x in contents.whole.items() if name.rpartition(".")[2] == "antenna_axis"]
-    if len(marks) != 1 or isinstance(marks[0], str) or (marks[0].size > 1 and not marks[0].remark):
-        return None
-    values = np.unique(marks[0].read((None,) * len(marks[0].shape), report.size_limit).real)
-    return check_integer("antenna_axis", values.item(), 0, 1) if len(values) == 1 else None
+    axis = markers.stated("antenna_axis", contents, report)
+    return None if axis is None else check_integer("antenna_axis", axis, 0, 1)
 
 
 def _guess(links: list[str], arranged: Arranged, say: Say) -> str:

@@ -11,18 +11,19 @@ import numpy as np
 
 from cogtwr.arrays import Array, Mask
 from cogtwr.errors import InputError, check_integer, check_name, quoted
+from cogtwr.files.channels import markers
 from cogtwr.files.channels.contents import Contents, some
 from cogtwr.files.channels.data_file import Sources, damage_named
 from cogtwr.files.channels.formats import read_contents
 from cogtwr.files.channels.layout import NORMALISATIONS, Layout, Say, keyword
-from cogtwr.files.channels.link_names import ANTENNA, USER, Role
 from cogtwr.files.channels.named_links import read_named_links
-from cogtwr.files.channels.report import ReadReport
+from cogtwr.files.channels.report import Pool, ReadReport
 from cogtwr.files.channels.roles import parse_roles
 from cogtwr.files.channels.size_limit import MAX_BYTES, SizeLimit
 from cogtwr.files.channels.user_array import read_user_array
 from cogtwr.files.source import TooLarge
-from cogtwr.model.channels import LINKS, REQUIRED_LINKS, VECTOR_LINKS, Channels
+from cogtwr.model.axis_roles import ANTENNA, USER, Role
+from cogtwr.model.channels import LINKS, REQUIRED_LINKS, VECTOR_LINKS, Channels, Resampling
 from cogtwr.study.scenario import Scenario
 
 _DEFAULTS = {
@@ -89,8 +90,13 @@ def interpret(contents: Contents, layout: Layout, say: Say) -> Reading:
         notes.append(f"Not used: {some(unused)}.")
     if not any(np.any(link.imag) for link in links.values()):
         notes.append("Every value is real. If you expected phases, check how the file was saved.")
-    links = _finite_rows(links, layout.drop_nan, report)
-    channels = Channels(**_heard_rows(links, layout.drop_silent, report))
+    kept = _heard_rows(_finite_rows(links, layout.drop_nan, report), layout.drop_silent, report)
+    channels = Channels(**kept)
+    if report.pool:
+        vectors = _usable_vectors(report.pool, links, layout.drop_silent)
+        channels.resampling = Resampling(len(channels), vectors)
+    elif not users:
+        markers.restore(channels, contents, report)
     if how != "no":
         channels, note = _normalised(channels, each=how == "each")
         notes.append(note)
@@ -149,6 +155,17 @@ def _heard_rows(links: dict[str, Array], drop: bool, report: ReadReport) -> dict
     return links
 
 
+def _usable_vectors(pool: Pool, links: dict[str, Array], drop_silent: bool) -> int:
+    """The size of the pool, less the vectors that were drawn and then dropped."""
+    dropped = [
+        drawn[
+            ~np.isfinite(links[link]).all(axis=1) | (bool(drop_silent) & ~links[link].any(axis=1))
+        ]
+        for link, drawn in zip(REQUIRED_LINKS, pool.drawn, strict=True)
+    ]
+    return pool.size - len(np.unique(np.concatenate(dropped)))
+
+
 def _without(links: dict[str, Array], rows: Mask) -> dict[str, Array]:
     return {name: link[~rows] if len(link) == len(rows) else link for name, link in links.items()}
 
@@ -160,6 +177,8 @@ def _normalised(channels: Channels, each: bool) -> tuple[Channels, str]:
         raise InputError("The channels are all zero or too large, so they cannot be normalised.")
     excess = {link: gains[link] / wanted[link] or 1.0 if each else common for link in LINKS}
     scaled = Channels(**{name: x / math.sqrt(excess[name]) for name, x in channels.links.items()})
+    scaled.resampling = channels.resampling
+    scaled.normalisation = "each" if each else channels.normalisation or "together"
     if each:
         return scaled, "Each link was scaled to its mean gain in the default scenario."
     return scaled, f"All links were scaled together, by {-10 * math.log10(common):+.1f} dB."

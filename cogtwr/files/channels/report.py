@@ -1,9 +1,18 @@
 """What one reading has found, assumed and used so far."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from cogtwr.arrays import Array
 from cogtwr.files.channels.layout import Say
 from cogtwr.files.channels.size_limit import SizeLimit
+
+
+class Pool(NamedTuple):
+    """The vectors that triples come from. `drawn`, (3, triples), numbers those taken."""
+
+    size: int
+    drawn: Array
 
 
 @dataclass
@@ -18,3 +27,4 @@ class ReadReport:
     cautions: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     used: set[str] = field(default_factory=set)
+    pool: Pool | None = None

@@ -11,10 +11,10 @@ import numpy as np
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError, check_name, quoted
 from cogtwr.files.channels.layout import Say
-from cogtwr.files.channels.link_names import ANTENNA, PARTS, REALISATION, ROLES, USER, Role, role_of
 from cogtwr.files.channels.report import ReadReport
 from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.variable import Shape, Variable, as_complex
+from cogtwr.model.axis_roles import ANTENNA, PARTS, REALISATION, ROLES, USER, Role, role_of
 from cogtwr.model.channels import MAX_ANTENNAS
 
 _MOST_ALIGNMENTS = 5000

@@ -9,11 +9,11 @@ from cogtwr.errors import InputError, check_integer, quoted
 from cogtwr.files.channels.contents import Contents
 from cogtwr.files.channels.guessing import named_roles, suggest_roles
 from cogtwr.files.channels.layout import Layout
-from cogtwr.files.channels.link_names import ANTENNA, USER, Role
 from cogtwr.files.channels.named_links import arrange_scalars, check_alike, fetch_link, read_link
 from cogtwr.files.channels.report import ReadReport
 from cogtwr.files.channels.roles import Arranged, arrange, fits, review
 from cogtwr.files.channels.user_draws import draw_triples, is_small, silent_users
+from cogtwr.model.axis_roles import ANTENNA, USER, Role
 from cogtwr.model.channels import REQUIRED_LINKS, SCALAR_LINKS
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS
 

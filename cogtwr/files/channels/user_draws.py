@@ -3,11 +3,11 @@
 import numpy as np
 
 from cogtwr.arrays import Array, Mask
-from cogtwr.files.channels.link_names import ANTENNA, PARTS, REALISATION, USER
-from cogtwr.files.channels.report import ReadReport
+from cogtwr.files.channels.report import Pool, ReadReport
 from cogtwr.files.channels.roles import Arranged
 from cogtwr.files.channels.size_limit import NUMBER_BYTES, SizeLimit
 from cogtwr.files.source import MEGABYTE
+from cogtwr.model.axis_roles import ANTENNA, PARTS, REALISATION, USER
 
 _BLOCK_BYTES = 32 * MEGABYTE
 _SMALL_BYTES = 4 * MEGABYTE
@@ -54,6 +54,7 @@ def draw_triples(
     d += d >= np.minimum(a, b)
     d += d >= np.maximum(a, b)
     users = np.concatenate([a, b, d])
+    report.pool = Pool(count * limits[0], users.reshape(3, triples) * limits[0] + rows)
     users = users if among is None else among[users]
     links = np.empty((3 * triples, antennas), complex)
     blocks = users // _block_users(arranged, report)

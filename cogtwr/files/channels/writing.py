@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from cogtwr.arrays import Array, power
+from cogtwr.files.channels.markers import markers_of
 from cogtwr.model.channels import Channels
 from cogtwr.study.fading import draw_channels
 from cogtwr.study.scenario import Scenario
@@ -13,7 +14,10 @@ from cogtwr.study.scenario import Scenario
 EXPORT_FORMAT = 2
 
 
-def to_npz(arrays: Mapping[str, Array]) -> bytes:
+def to_npz(arrays: Mapping[str, Array] | Channels) -> bytes:
+    """`Channels` keep their resampling and normalisation, which their `links` alone do not."""
+    if isinstance(arrays, Channels):
+        arrays = arrays.links | markers_of(arrays)
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, format=EXPORT_FORMAT, **_marked(arrays))
     return buffer.getvalue()
