@@ -1,9 +1,17 @@
 """Tasks as bytes for another process, with any precoder of the user's inside."""
 
+import io
+import marshal
 import pickle
+import platform
+import sys
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from types import CodeType
+from typing import Any
+
+import cloudpickle
 
 from cogtwr.errors import InputError
 from cogtwr.study.running.evaluator import any_own
@@ -12,6 +20,7 @@ from cogtwr.study.running.tasks import Task
 SerializedTask = tuple[bytes, Task]
 # A precoder that drags more than this along is better found by name, in each worker's own copy.
 _HEAVY_BYTES = 2**20
+_PYTHON = f"{platform.python_implementation()} {sys.version_info.major}.{sys.version_info.minor}"
 
 
 class TaskSerializer:
@@ -30,11 +39,9 @@ class TaskSerializer:
     def _strategies(self, task: Task) -> bytes:
         if not any_own(task.strategies):
             return pickle.dumps(task.strategies)
-        import cloudpickle  # unlike pickle, it sends the code of what a worker cannot import
-
         whole, failure = b"", None
         try:
-            whole = cloudpickle.dumps(task.strategies)
+            whole = _with_code(task.strategies)
         except Exception as error:  # the user's objects may raise anything
             failure = error
         if self._by_name and (failure or len(whole) > _HEAVY_BYTES):
@@ -46,6 +53,30 @@ class TaskSerializer:
                 "a top-level function of a module that they can import, or use one worker."
             )
         return whole
+
+
+class _CodePickler(cloudpickle.Pickler):
+    """Unlike pickle, it sends the bytecode of what a worker cannot import."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, CodeType):
+            return _load_code, (_PYTHON, marshal.dumps(value))
+        return super().reducer_override(value)
+
+
+def _with_code(value: object) -> bytes:
+    _CodePickler(file := io.BytesIO()).dump(value)
+    return file.getvalue()
+
+
+def _load_code(python: str, code: bytes) -> CodeType:
+    """Another Python's bytecode would crash the worker."""
+    if python != _PYTHON:
+        raise InputError(
+            f"A worker has {_PYTHON}, so it cannot run a precoder's code from {python}. Use the "
+            "same Python on every machine, or put the precoder in a module that workers can import."
+        )
+    return marshal.loads(code)
 
 
 def deserialize(serialized: SerializedTask) -> Task:
