@@ -1,4 +1,4 @@
-"""A run's folder: its lock, its saved progress and its table."""
+"""A run's folder: its saved progress and its table."""
 
 import sys
 import time
@@ -7,13 +7,12 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from cogtwr.errors import InputError
 from cogtwr.files.exports.tables import to_csv
 from cogtwr.files.source import write_atomically
 from cogtwr.files.stored.extending import carried_over
 from cogtwr.files.stored.result_file import RESULT_FILE, read_result, result_to_json
+from cogtwr.files.stored.run_lock import run_lock
 from cogtwr.model.channels import Channels
 from cogtwr.study.fading import streams_digest
 from cogtwr.study.result import Result
@@ -102,13 +101,9 @@ def _about_streams(earlier: Result, now: dict[str, str]) -> str:
 
 @contextmanager
 def open_run_folder(path: Path, study: Study, channels: Channels | None) -> Iterator[RunFolder]:
-    """Hold the folder against other processes. The system frees the lock if this one dies."""
+    """Hold the folder against other processes."""
     run = Run(study, channels)  # first, so that a bad study makes no folder and changes none
     check_snr_ahead(run.study, channels)
     path.mkdir(parents=True, exist_ok=True)
-    try:
-        held = FileLock(path / ".lock").acquire(blocking=False)
-    except Timeout:
-        raise InputError(f"Another cogtwr process is running in {path}.") from None
-    with held:
+    with run_lock(path):
         yield RunFolder(path, run)
