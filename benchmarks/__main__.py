@@ -11,7 +11,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import psutil
 
-from benchmarks import channel_files, cluster, dashboard, engine, hosting, runs
+from benchmarks import channel_files, cluster, dashboard, engine, first_visit, hosting, runs
 from cogtwr.study.result import current_versions
 
 PARTS = {
@@ -27,6 +27,8 @@ PARTS = {
     "ctrl-c": runs.ctrl_c,
     "cluster": cluster.workers_fed,
     "browser": dashboard.latency,
+    "first-visit": first_visit.cold_cache,
+    "returning": first_visit.returning_visitor,
     "visitors": hosting.fifty_visitors,
     "beside": hosting.beside_heavy_jobs,
     "page-cores": hosting.two_cores,

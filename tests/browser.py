@@ -113,3 +113,25 @@ def download(page, label, index=0):
 def download_table(page, index=0):
     data = download(page, "Download CSV", index)
     return pd.read_csv(io.BytesIO(data))
+
+
+class Traffic:
+    """What a page asks for from now on. Playwright's own events would leave out its icon."""
+
+    def __init__(self, page):
+        self.addresses, self.fetched_bytes, self.streamed_bytes = [], 0, 0
+        tools = page.context.new_cdp_session(page)
+        tools.on("Network.requestWillBeSent", lambda sent: self._asked(sent["request"]))
+        tools.on("Network.webSocketCreated", self._asked)
+        tools.on("Network.loadingFinished", self._fetched)
+        tools.on("Network.webSocketFrameReceived", self._streamed)
+        tools.send("Network.enable")
+
+    def _asked(self, request):
+        self.addresses.append(request["url"])
+
+    def _fetched(self, event):
+        self.fetched_bytes += event["encodedDataLength"]
+
+    def _streamed(self, event):
+        self.streamed_bytes += len(event["response"]["payloadData"]) * 3 // 4  # from base 64

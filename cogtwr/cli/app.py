@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from cogtwr.cli.compiling import compile_once
+from cogtwr.study.running.precompile import start_compiling
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -11,7 +11,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     """Start the dashboard on localhost."""
+    start_compiling()
     from cogtwr.dashboard.hosting.launch import launch  # loads Streamlit
 
-    compile_once()
     launch(options.others)

@@ -4,7 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 from cogtwr.cli.console import note
 from cogtwr.compiled.cache import kernel_folder
-from cogtwr.compiled.kernels import COMPILING, kernels_ready, load_kernels
+from cogtwr.compiled.kernels import COMPILING, every_kernel, kernels_ready, load_kernels
+from cogtwr.study.running.precompile import start_compiling
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,8 +15,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     """Compile the solver now, so that no later command has to."""
     compile_once()
-    if folder := kernel_folder():
-        print(f"The compiled solver is in {folder}")
+    load_kernels()  # so that success means that they do load
+    if all(each.is_cached() for each in every_kernel()):
+        print(f"The compiled solver is in {kernel_folder()}")
     else:
         note("No folder can keep the compiled solver. Set NUMBA_CACHE_DIR to one that can.")
 
@@ -24,4 +26,5 @@ def compile_once() -> None:
     """Say so before a wait that the user would not expect."""
     if not kernels_ready():
         note(COMPILING)
+        start_compiling()
         load_kernels()

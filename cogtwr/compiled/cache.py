@@ -2,10 +2,14 @@
 
 Numba notices a change only in the file of a cached function, not in what that calls. So the
 folder is named by a digest of every source that a kernel may use, and a stale one is never found.
+
+Each kernel is one file with a checksum, because Numba would run damaged machine code. The file is
+replaced in one step, so no lock is needed to keep it whole.
 """
 
 import hashlib
 import os
+import pickle
 import shutil
 import sys
 import tempfile
@@ -14,10 +18,15 @@ from functools import cache
 from pathlib import Path
 
 import numba
+from llvmlite import binding
+from numba.core.codegen import get_host_cpu_features
 
 PACKAGE = Path(__file__).resolve().parents[1]
 KERNEL_FOLDERS = ("compiled", "model", "precoding")
 _IN_PACKAGE = PACKAGE / "compiled" / "__pycache__"
+# Numba's settings that change the machine code.
+_SETTINGS = ("CPU_NAME", "CPU_FEATURES", "OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT")
+_CHECKSUM_BYTES = 32
 
 
 def _sources() -> list[Path]:
@@ -62,6 +71,48 @@ def kernel_folder() -> Path | None:
 
 def remove_outdated() -> None:
     """Only beside the package: other installs may share the other places."""
+    if kernel_folder() != _IN_PACKAGE / _NAME:
+        return
     for folder in _IN_PACKAGE.glob("kernel-*"):
         if folder.name != _NAME:
             shutil.rmtree(folder, ignore_errors=True)
+
+
+def kernel_file(name: str) -> Path | None:
+    """Each kind of processor has its own. The name is short, for Windows' limit on paths."""
+    folder, digest = kernel_folder(), hashlib.sha256(f"{name} {_target()}".encode())
+    return folder and folder / digest.hexdigest()[:16]
+
+
+@cache
+def _target() -> str:
+    processor = binding.get_process_triple(), binding.get_host_cpu_name(), get_host_cpu_features()
+    settings = [getattr(numba.config, name, None) for name in _SETTINGS]
+    return f"{processor} {settings} {PACKAGE}"  # Numba's files are tied to the sources' path
+
+
+def read_kernel(file: Path) -> dict[str, bytes]:
+    """Numba's files by their relative paths, or nothing if `file` is missing or damaged."""
+    with suppress(OSError):
+        stored = file.read_bytes()
+        checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+        if checksum == hashlib.sha256(content).digest():
+            return pickle.loads(content)
+    return {}
+
+
+def unpack_kernel(file: Path, folder: Path) -> None:
+    for name, data in read_kernel(file).items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+
+
+def pack_kernel(folder: Path, file: Path) -> None:
+    paths = filter(Path.is_file, folder.rglob("*"))
+    content = pickle.dumps({str(path.relative_to(folder)): path.read_bytes() for path in paths})
+    draft = file.with_suffix(f".{os.urandom(4).hex()}")
+    try:
+        draft.write_bytes(hashlib.sha256(content).digest() + content)
+        draft.replace(file)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,29 +1,19 @@
 """Decorators that compile functions, and the array types that a kernel's annotations may name."""
 
-import shutil
-import threading
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, update_wrapper, wraps
+from functools import cache, partial, update_wrapper, wraps
 from importlib import import_module
 from inspect import isfunction
-from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_type_hints
 
 import numba
-from filelock import FileLock
 from numba import types
 from numba.core.typing.templates import infer_getattr, make_overload_method_template
 from numba.extending import overload, register_jitable
 
 from cogtwr.arrays import Array
-from cogtwr.compiled.cache import (
-    KERNEL_FOLDERS,
-    kernel_folder,
-    kernel_modules,
-    remove_outdated,
-    sources_changed,
-)
+from cogtwr.compiled.cache import KERNEL_FOLDERS, kernel_modules
+from cogtwr.compiled.loading import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = TypeVar("Record", bound=type)
@@ -45,10 +35,9 @@ _SCALARS = {bool: types.boolean, int: types.int64, float: types.float64}
 # reference counts.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _INLINED = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
-COMPILING = "Compiling the solver for this machine. This happens once, and takes up to 20 s."
-_kernels: list["_Kernel"] = []
+COMPILING = "Compiling the solver for this machine. This happens only once."
+_kernels: list[Kernel] = []
 _methods: set[str] = set()
-_loading = threading.Lock()
 
 
 def inlined(function: Function) -> Function:
@@ -89,76 +78,35 @@ def kernel(function: Function) -> Function:
     """
     if function.__module__.split(".")[1] not in KERNEL_FOLDERS:
         raise ValueError(f"{function.__module__} is not in the digest that keeps the cache fresh")
-    _kernels.append(_Kernel(function))
+    _kernels.append(Kernel(function, partial(_compile, function)))
     return update_wrapper(_kernels[-1], function)  # type: ignore[return-value]
 
 
 def kernels_ready() -> bool:
     """Whether nothing is left to compile."""
-    return all(each.compiled or each.is_cached() for each in _every_kernel())
+    return all(each.is_ready() for each in every_kernel())
 
 
 def load_kernels() -> None:
     """Compile or load every kernel now, so that no later call has to."""
-    for each in _every_kernel():
+    for each in every_kernel():  # first those that no other process is compiling
+        if each.is_ready() or each.reserve():
+            each.load()
+    for each in every_kernel():
         each.load()
 
 
 @cache
-def _every_kernel() -> list["_Kernel"]:
+def every_kernel() -> list[Kernel]:
     for name in kernel_modules():
         import_module(name)
     return _kernels
 
 
-class _Kernel:
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
-        self.compiled: Any = None
-        self._seen = False
-
-    def __call__(self, *arguments: Any) -> Any:
-        return (self.compiled or self.load())(*arguments)
-
-    def __reduce__(self) -> str:
-        return self.function.__qualname__
-
-    def load(self) -> Any:
-        with _loading:
-            self.compiled = self.compiled or self._through_cache() or self._compile(cached=False)
-        return self.compiled
-
-    def is_cached(self) -> bool:
-        if not self._seen and (folder := self._folder()):
-            self._seen = any(folder.rglob("*.nbc"))
-        return self._seen
-
-    def _folder(self) -> Path | None:
-        parent = kernel_folder()
-        return parent and parent / f"{self.function.__module__}.{self.function.__name__}"
-
-    def _through_cache(self) -> Any:
-        """None if the cache is of no use, as when the disk is full."""
-        if (folder := self._folder()) is None or sources_changed():
-            return None
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            # Of workers that start together, one compiles and the others load its work.
-            with suppress(OSError), FileLock(f"{folder}.lock"):
-                if self.is_cached():
-                    with suppress(Exception):  # a damaged file can raise anything
-                        return self._compile(cached=True)
-                shutil.rmtree(folder, ignore_errors=True)
-                remove_outdated()
-                return self._compile(cached=True)
-            return None
-        finally:
-            numba.config.CACHE_DIR = usual
-
-    def _compile(self, cached: bool) -> Any:
-        hints = get_type_hints(self.function, include_extras=True)
-        signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
-        return numba.njit(signature, cache=cached, nogil=True, **_OPTIONS)(self.function)
+def _compile(function: Callable[..., Any], cached: bool) -> Any:
+    hints = get_type_hints(function, include_extras=True)
+    signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
+    return numba.njit(signature, cache=cached, nogil=True, **_OPTIONS)(function)
 
 
 def _numba_type(hint: Any) -> Any:

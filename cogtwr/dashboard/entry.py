@@ -1,6 +1,6 @@
 """What a run does first. It needs nothing of the engine, which takes a second to load.
 
-So on a server's first request, the browser can load Plotly in that second.
+So on a server's first request, the browser's loading of Plotly and the compiler get a head start.
 """
 
 from importlib import import_module
@@ -10,10 +10,22 @@ import plotly
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-LOAD_PLOTLY = f"""window.plotlyLoading ??= new Promise((onload, onerror) => {{
-  const src = "component/{__name__}.plotly/plotly.min.js?v={plotly.__version__}";
-  document.head.append(Object.assign(document.createElement("script"), {{ src, onload, onerror }}));
-}});
+_PLOTLY_ADDRESS = f"component/{__name__}.plotly/plotly.min.js?v={plotly.__version__}"
+# Streamlit gives the file no lifetime, so a plain script would be fetched at every visit. Its
+# address names the version, so any stored copy will do. The plain script is the fallback.
+LOAD_PLOTLY = f"""window.plotlyLoading ??= (async (address) => {{
+  const run = (src) => new Promise((onload, onerror) => {{
+    const script = Object.assign(document.createElement("script"), {{ src, onload, onerror }});
+    document.head.append(script);
+  }});
+  try {{
+    const stored = await fetch(address, {{ cache: "force-cache" }});
+    if (!stored.ok) throw Error(stored.statusText);
+    const copy = URL.createObjectURL(await stored.blob());
+    await run(copy).finally(() => URL.revokeObjectURL(copy));
+  }} catch {{}}
+  if (!window.Plotly?.react) await run(address);
+}})("{_PLOTLY_ADDRESS}");
 """
 _TAKE_NO_ROOM = "<style>[data-testid=stElementContainer]:has(#no-room) { display: none }</style>"
 
@@ -23,4 +35,5 @@ def main() -> None:
     declare_component("plotly", path=Path(plotly.__file__).with_name("package_data"))
     loader = f'<div id="no-room">{_TAKE_NO_ROOM}<script>{LOAD_PLOTLY}</script></div>'
     st.html(loader, unsafe_allow_javascript=True)
+    import_module("cogtwr.study.running.precompile").start_compiling()
     import_module("cogtwr.dashboard.shell").main()

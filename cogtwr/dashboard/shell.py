@@ -30,11 +30,18 @@ _LOGO = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 96 28"><text y="21" font-size="23" '
     'font-family="sans-serif" font-weight="700" fill="#6472D8" textLength="92">cogtwr</text></svg>'
 )
+# Drawn here, because a browser would fetch one of Streamlit's icons from a font host.
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" fill="none" stroke="#6472D8" '
+    'stroke-width="2.2" stroke-linecap="round" stroke-linejoin="round">'
+    '<path d="M8 22l4-12 4 12M8 5.5a5 5 0 0 0 0 7M16 5.5a5 5 0 0 1 0 7M4.5 2.5a9.5 9.5 0 0 0 0 13'
+    'M19.5 2.5a9.5 9.5 0 0 1 0 13"/><circle cx="12" cy="9" r="1"/></svg>'
+)
 
 
 def main() -> None:
     """Draw the page that the address names."""
-    st.set_page_config(page_icon=":material/cell_tower:", layout="wide")
+    st.set_page_config(page_icon=_ICON, layout="wide")
     st.logo(_LOGO)
     address.carry_over()
     pages = {name: _page(name) for name in PAGES}

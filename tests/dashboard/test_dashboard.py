@@ -1,10 +1,7 @@
 """The dashboard without a browser: every page under odd addresses."""
 
-from contextlib import nullcontext
-
 import pytest
 
-from cogtwr.dashboard.parts import compiling
 from tests.dashboard.scripted import figures, messages, show
 
 
@@ -82,19 +79,3 @@ def test_an_unexpected_error_shows_no_detail(monkeypatch):
     assert [error.value for error in app.error] == [
         "Something went wrong on the server, and its log has the details."
     ]
-
-
-def test_a_visitor_who_meets_the_compiler_is_told_so(monkeypatch):
-    events = []
-
-    def spinner(text, **_):
-        events.append(text)
-        return nullcontext()
-
-    monkeypatch.setattr(compiling.st, "spinner", spinner)
-    monkeypatch.setattr(compiling, "load_kernels", lambda: events.append("compiled"))
-    show("how")
-    assert not events
-    monkeypatch.setattr(compiling, "kernels_ready", lambda: False)
-    show("how")
-    assert [event[:20] for event in events] == ["Compiling the solver", "compiled"]

@@ -1,0 +1,98 @@
+"""What a visitor waits for on a cold cache, and what their browser fetches."""
+
+from contextlib import nullcontext
+
+import pytest
+
+from cogtwr.compiled.kernels import every_kernel
+from cogtwr.compiled.loading import Kernel
+from cogtwr.dashboard.parts import compiling
+from cogtwr.dashboard.shell import PAGES
+from cogtwr.study.running.precompile import search_modules
+from tests.browser import CHART, Traffic, expect, go
+from tests.dashboard.scripted import figures, messages, show
+
+
+def test_a_visitor_who_meets_the_compiler_is_told_so(monkeypatch):
+    events = []
+
+    def spinner(text, **_):
+        events.append(text)
+        return nullcontext()
+
+    monkeypatch.setattr(compiling.st, "spinner", spinner)
+    monkeypatch.setattr(compiling, "load_kernels", lambda: events.append("compiled"))
+    monkeypatch.setattr(compiling, "is_compiling_in_background", lambda: False)
+    show("how")
+    assert not events
+    monkeypatch.setattr(compiling, "kernels_ready", lambda: False)
+    show("how")
+    assert [event[:20] for event in events] == ["Compiling the solver", "compiled"]
+
+
+@pytest.fixture
+def cold(monkeypatch):
+    monkeypatch.setattr(compiling, "kernels_ready", lambda: False)
+    monkeypatch.setattr(compiling, "is_compiling_in_background", lambda: True)
+
+
+def test_the_front_page_waits_for_the_kernels_that_it_calls_and_no_others(cold, monkeypatch):
+    called, awaited = set(), set()
+
+    def record(kernel, *arguments, call=Kernel.__call__):
+        called.add(kernel)
+        return call(kernel, *arguments)
+
+    def warm_up(study, simulate=compiling.simulate):
+        simulate(study)
+        awaited.update(called)
+        called.clear()
+
+    monkeypatch.setattr(Kernel, "__call__", record)
+    monkeypatch.setattr(compiling, "simulate", warm_up)
+    assert figures(show("compare", trials="2000", seed="918273"))  # a seed that is not cached
+    assert called == awaited < set(every_kernel())
+    # The background process starts on these, so the page must need them.
+    first = {each for each in every_kernel() if each.function.__module__ in search_modules()}
+    assert {each.function.__module__ for each in first & awaited} == set(search_modules()) != set()
+
+
+def test_a_bad_link_is_explained_by_its_page_while_the_compiler_runs(cold):
+    assert "at least one strategy" in messages(show("compare", strategies=""))
+    assert not messages(show("how", strategies=""))
+
+
+@pytest.mark.slow
+def test_no_page_contacts_another_host(visit, site):
+    page = visit("about:blank", wait=False)
+    traffic = Traffic(page)
+    for name in PAGES:
+        go(page, f"{site}/{name}?trials=50&x_points=2&y_points=2")
+        # A browser without a window may never ask for the icon.
+        traffic.addresses += page.eval_on_selector_all("link[href]", "all => all.map(x => x.href)")
+    own = (f"{site}/", f"ws{site.removeprefix('http')}/", f"blob:{site}/", "data:")
+    assert any("plotly" in address for address in traffic.addresses)
+    assert [address for address in traffic.addresses if not address.startswith(own)] == []
+
+
+@pytest.mark.slow
+def test_a_returning_visitor_fetches_under_100_kb(tabs, site):
+    fetched = []
+    with tabs.browser.new_context() as visitor:
+        for _ in range(2):
+            with visitor.new_page() as page:
+                traffic = Traffic(page)
+                expect(go(page, site).locator(CHART).first).to_be_visible()
+                fetched.append(traffic.fetched_bytes)
+    assert fetched[0] > 1_000_000 and fetched[1] < 100_000
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("reply", ["new Response('', {status: 502})", "new Response('<html>')"])
+def test_charts_are_drawn_when_the_stored_copy_of_plotly_is_bad(tabs, site, reply):
+    with tabs.browser.new_context() as visitor:
+        visitor.add_init_script(
+            "const usual = fetch; window.fetch = async (address, options) =>"
+            f" /plotly/.test(address) ? {reply} : usual(address, options)"
+        )
+        expect(go(visitor.new_page(), f"{site}/?trials=50").locator(CHART).first).to_be_visible()
