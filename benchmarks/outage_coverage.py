@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cogtwr.precoding.least_power import servable
+from cogtwr.precoding.design import design
+from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.fading import BLOCK, Block
 from cogtwr.study.outage.exact import exact_outage
 from cogtwr.study.outage.sampling import LEAST_DRAWS, RICIAN_LIMITS, importance_sample
@@ -88,7 +89,7 @@ def counted(scenario: Scenario, strategy: str) -> float:
     outages, blocks = 0, count()
     while outages < COUNTED_OUTAGES:
         channels = Block(2**40, next(blocks), BLOCK).channels(scenario)
-        outages += np.count_nonzero(~servable(channels, scenario.system, strategy))
+        outages += np.count_nonzero(design(channels, scenario.system, strategy).outage)
     return outages / (next(blocks) * BLOCK)
 
 
@@ -129,7 +130,8 @@ def cases(part: Part, seed: int) -> Iterator[tuple[Scenario, str]]:
         strategy = str(random.choice(part.strategies))
         if (
             low
-            < importance_sample(Block(2**41, 0, 1), scenario, strategy).total / LEAST_DRAWS
+            < importance_sample(Block(2**41, 0, 1), scenario, find_strategy(strategy)).total
+            / LEAST_DRAWS
             < high
         ):
             yield scenario, strategy
@@ -145,7 +147,10 @@ class Found(NamedTuple):
 
 def measure(part: Part, scenario: Scenario, strategy: str, first_seed: int) -> Found:
     seeds = range(first_seed, first_seed + SEEDS)
-    runs = [importance_sample(Block(seed, 0, part.trials), scenario, strategy) for seed in seeds]
+    runs = [
+        importance_sample(Block(seed, 0, part.trials), scenario, find_strategy(strategy))
+        for seed in seeds
+    ]
     pooled = reduce(Weights.merged, runs).interval().value
     truth = part.truth(scenario, strategy) if part.truth else pooled
     value, low, high = np.array([run.interval() for run in runs if run.usable]).T

@@ -10,8 +10,9 @@ import pandas as pd
 from cogtwr.arrays import ratio
 from cogtwr.errors import check_integer
 from cogtwr.model.channels import Channels
-from cogtwr.model.relaying import Relaying
+from cogtwr.precoding.declaration import Strategy
 from cogtwr.precoding.design import design
+from cogtwr.precoding.strategies import find_strategy
 from cogtwr.precoding.verification import NEGLIGIBLE_SINR
 from cogtwr.study.fading import BLOCK, Block
 from cogtwr.study.running.run import Run
@@ -36,7 +37,8 @@ def cross_check(
     true = block.channels(point)
     known = block.estimate(point, true) or true
     rows = []
-    for name in (name for name in study.strategies if name in list(Relaying)):
+    found = map(find_strategy, study.strategies)
+    for name in (each.name for each in found if isinstance(each, Strategy) and each.optimal):
         designs, seconds = [], []
         for method in ("fast", "cvxpy"):
             with turn():

@@ -12,11 +12,12 @@ from cogtwr.model.relaying import Relaying
 from cogtwr.model.scoring import Score, Status, score
 from cogtwr.model.symbols import Reception, send_symbols
 from cogtwr.model.system import System
+from cogtwr.precoding.declaration import Strategy
 from cogtwr.precoding.design import design
 from cogtwr.precoding.least_power import least_power
 from cogtwr.precoding.result import Design
 from cogtwr.precoding.robust.guard import Guard
-from cogtwr.precoding.strategies import BUILT_IN_NAMES, Strategy, find_strategy
+from cogtwr.precoding.strategies import find_strategy
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Explanation:
         if used.name != name:
             result = design(channels, system, used.name, estimate=estimate, guard=guard)
         needed = math.inf if result.status[0] == Status.RELAY_DECODING else math.nan
-        if result.status[0] == Status.RELAY_POWER and name in BUILT_IN_NAMES:
+        if result.status[0] == Status.RELAY_POWER and used.least_power:
             needed = float(least_power(estimate or channels, system, name)[0])
         scored = score(channels, system, used.relaying, result.beams)
         return cls(name, used, channels, system, result, scored, needed, estimate is not None)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cogtwr.analysis.ranking import Ranking, rankings_of
 from cogtwr.analysis.summary.csi import ROBUST_OFFER, robust_would_help
 from cogtwr.analysis.summary.headline import headline, limits
 from cogtwr.analysis.summary.notes import notes
 from cogtwr.analysis.summary.phrases import at_point
-from cogtwr.analysis.summary.rankings import Ranking, rankings_of
 from cogtwr.analysis.summary.reason import reasons
 from cogtwr.model.channels import Channels
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status

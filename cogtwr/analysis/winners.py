@@ -6,10 +6,10 @@ from typing import TypeVar
 
 import pandas as pd
 
+from cogtwr.analysis.ranking import rankings_of
 from cogtwr.study.result import Result
+from cogtwr.study.statistics.intervals import UNKNOWN
 
-# Designs are certified to 1e-6, so a smaller lead in bit/s/Hz could be the solver's.
-SOLVER_NOISE = 1e-6
 State = TypeVar("State", bound=Hashable)
 
 
@@ -19,23 +19,15 @@ def winners(result: Result) -> pd.DataFrame:
     `clear` is whether its lead over every other strategy has a 95% interval above zero. One
     measured realisation has no intervals, and there any lead beyond the solver's noise is clear.
     """
-    axes, count = list(result.study.sweep), len(result.study.strategies)
-    cells, pairs = result.table.to_dict("records"), result.differences.to_dict("records")
-    rows, least = [], "su_rate" if result.single_realisation else "su_rate_low"
-    for point in range(len(cells) // count if count > 1 else 0):
-        ranked = sorted(cells[point * count : (point + 1) * count], key=_falling_rate)
-        best, second = ranked[0]["strategy"], ranked[1]["strategy"]
-        here = pairs[point * count * (count - 1) : (point + 1) * count * (count - 1)]
-        leads = {pair["versus"]: pair for pair in here if pair["strategy"] == best}
-        clear = all(pair[least] > SOLVER_NOISE for pair in leads.values())
-        lead = [leads[second][f"su_rate{end}"] for end in ("", "_low", "_high")]
-        rows.append([*(ranked[0][axis] for axis in axes), best, second, *lead, clear])
+    axes, names, rows = list(result.study.sweep), result.study.strategies, []
+    for point in rankings_of(result) if len(names) > 1 else ():
+        best, second, *_ = *point.parts, *(name for name in names if name not in point.parts)
+        lead = point.lead_over(second) if second in point.pairs else UNKNOWN
+        judged = len(point.parts) == len(names) and (point.trials > 1 or result.single_realisation)
+        where = (getattr(point.scenario, axis) for axis in axes)
+        rows.append([*where, best, second, *lead, judged and len(point.top_group) == 1])
     columns = ["winner", "runner_up", "lead", "lead_low", "lead_high", "clear"]
     return pd.DataFrame(rows, columns=axes + columns)
-
-
-def _falling_rate(cell: dict) -> float:
-    return 1.0 if pd.isna(cell["su_rate"]) else -cell["su_rate"]
 
 
 def stretches(states: Iterable[tuple[float, State]]) -> Iterator[tuple[State, float, float]]:

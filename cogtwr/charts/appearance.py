@@ -1,14 +1,9 @@
-"""How strategies and metrics appear, the same in every chart and export."""
+"""How strategies appear, the same in every chart and export."""
 
 import zlib
 from collections.abc import Iterable
 from typing import NamedTuple
 
-METRIC_TITLES = {
-    "su_rate": "D's mean rate (bit/s/Hz)",
-    "outage": "Outage probability",
-    "su_power_share": "D's share of C's power",
-}
 GREY = "#8A8F98"
 # Serves where a strategy's own colour would mislead: streams, causes and magnitudes.
 NEUTRAL_COLOURS = ("#6B7FD7", "#C9A227", GREY, "#B5651D", "#44AA99")

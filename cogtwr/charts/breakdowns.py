@@ -10,12 +10,13 @@ from cogtwr.charts.layers import Layer
 from cogtwr.charts.lines import nested
 from cogtwr.charts.plot import Plot
 from cogtwr.precoding.strategies import label_of
+from cogtwr.study.metrics import SU_RATE
 
 
 def difference_chart(differences: pd.DataFrame, versus: str, log_x: bool = False) -> Chart:
     """Each strategy's rate minus that of `versus`, on the same draws."""
     plot = Plot(Layer(differences[differences["versus"] == versus]), log_x=log_x)
-    chart = plot.chart("su_rate", y_title=f"Lead over {label_of(versus)} (bit/s/Hz)")
+    chart = plot.chart(replace(SU_RATE, title=f"Lead over {label_of(versus)}"))
     return replace(chart, y=chart.y._replace(signed=True))
 
 
@@ -27,10 +28,14 @@ def distribution_chart(distribution: pd.DataFrame) -> Chart:
         for name, rows in distribution.groupby("strategy", sort=False)
     ]
     shares = Axis("Share of trials below this rate", limits=(-0.04, 1.04), percent=True)
-    return Chart(shares.title, Axis("D's rate (bit/s/Hz)"), shares, tuple(nested(lines, shares)))
+    return Chart(
+        shares.title, Axis("Secondary rate (bit/s/Hz)"), shares, tuple(nested(lines, shares))
+    )
 
 
 def wins_chart(wins: pd.DataFrame, log_x: bool = False) -> Chart:
     """How often "adaptive" chose each strategy, along the last swept field."""
     plot = Plot(Layer(wins), log_x=log_x, bands=False)
-    return plot.chart("share", y_title="Share of served trials won")
+    return plot.chart(
+        replace(SU_RATE, column="share", title="Share of served trials won", unit="%")
+    )

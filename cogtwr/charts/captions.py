@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from cogtwr.charts.description import Chart, Grid
 from cogtwr.charts.layers import Layer, layer_labels, setting_text
+from cogtwr.study.metrics import OUTAGE
 from cogtwr.study.scenario import FIELDS
 
 
@@ -62,7 +63,10 @@ def _trials(layer: Layer) -> str:
 def _marks(panels: Sequence[Chart | Grid], layers: Sequence[Layer]) -> list[str]:
     lines = [line for panel in panels if isinstance(panel, Chart) for line in panel.lines]
     scales = [panel.y if isinstance(panel, Chart) else panel.scale for panel in panels]
-    outage, kinds = any(scale.log for scale in scales), {line.kind for line in lines}
+    outage, kinds = (
+        any(scale.title == OUTAGE.label for scale in scales),
+        {line.kind for line in lines},
+    )
     shapes = {
         "bands": any(line.band() for line in lines),
         "bars": any(line.bars() for line in lines),
@@ -74,8 +78,10 @@ def _marks(panels: Sequence[Chart | Grid], layers: Sequence[Layer]) -> list[str]
         "Rare outages are estimated by importance sampling": outage and weighted,
         "Wide lines are exact, and markers are simulated": "exact" in kinds,
         "Where no outage was seen, an open triangle marks its upper limit": "limit" in kinds,
-        "Unshaded cells saw no outage": outage
-        and any(isinstance(panel, Grid) and not (panel.values > 0).all() for panel in panels),
+        "Unshaded cells saw no outage": any(
+            isinstance(panel, Grid) and panel.scale.log and not (panel.values > 0).all()
+            for panel in panels
+        ),
     }
     return [sentence for sentence, true in sentences.items() if true]
 

@@ -16,7 +16,8 @@ from cogtwr.charts.sheets import curve_sheets, map_sheets
 from cogtwr.errors import InputError, check_name, quoted
 from cogtwr.files.curve import Curve
 from cogtwr.files.source import write_atomically
-from cogtwr.study.result import METRICS, Result
+from cogtwr.study.metrics import METRICS
+from cogtwr.study.result import Result
 
 if TYPE_CHECKING:
     from cogtwr.charts.draw.print_style import PrintFigure
@@ -36,7 +37,7 @@ def draw_figure(
     exact: bool = False,
     bands: bool = True,
 ) -> "PrintFigure":
-    """A Matplotlib figure of "su_rate", "outage" or "su_power_share", with a `caption`.
+    """A Matplotlib figure of a metric of the table, such as "outage", with a `caption`.
 
     It is one or two `columns` wide. `pins` are other results over the same field, `curves` maps
     a name to (x, y), and `exact` draws the outage's formula beneath its points.
@@ -108,6 +109,8 @@ def _sheet(
         raise InputError(f"curves must map each name to (x, y), not {quoted(curves)}.")
     added = [AddedCurve(_curve(str(name), xy), metric) for name, xy in (curves or {}).items()]
     plot = checked_plot(result, pins, added, **switches)
+    if metric not in result.table:
+        raise InputError(f"This result has no {metric}. docs/results.md says which studies do.")
     return (curve_sheets(plot) if plot else map_sheets(Layer.of(result)))[metric]()
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from cogtwr.charts.appearance import METRIC_TITLES, styles_of
+from cogtwr.charts.appearance import styles_of
 from cogtwr.charts.description import Axis, Chart, Grid, Line
 from cogtwr.charts.lines import column_of
-from cogtwr.charts.scales import decades
+from cogtwr.charts.scales import decades, linear_range
 from cogtwr.precoding.strategies import label_of
+from cogtwr.study.metrics import METRICS, Kind
 from cogtwr.study.result import axes_of
 from cogtwr.study.scenario import FIELDS
 
@@ -19,14 +20,13 @@ def metric_grid(table: pd.DataFrame, strategy: str, metric: str) -> Grid:
     (x, y), column = axes_of(table)[-2:], column_of(table, metric)
     everyone = table[column].to_numpy(float)
     cells = table[table["strategy"] == strategy].pivot(index=y, columns=x, values=column)
-    values, title = cells.to_numpy(float), METRIC_TITLES[metric]
-    if metric == "outage":
+    values, title = cells.to_numpy(float), METRICS[metric].label
+    if METRICS[metric].kind is Kind.PROBABILITY:
         bottom, top, powers = decades(everyone)
         scale = Axis(title, True, (10.0**bottom, 10.0**top), tuple(10.0**p for p in powers))
         values = np.where(values > 0, values, np.nan)
     else:
-        most = float(np.nanmax(everyone, initial=0)) or 1.0
-        scale = Axis(title, limits=(0, most), percent=metric.endswith("share"))
+        scale = Axis(title, limits=linear_range(everyone), percent=METRICS[metric].unit == "%")
     return Grid(label_of(strategy), _cells(x, cells.columns), _cells(y, cells.index), scale, values)
 
 

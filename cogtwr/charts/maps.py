@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from cogtwr.charts.appearance import GREY, HEAT, METRIC_TITLES
+from cogtwr.charts.appearance import GREY, HEAT
 from cogtwr.charts.common import Trace, axis, field_title, figure, marker_of, name_of, tint
 from cogtwr.charts.description import spoken
 from cogtwr.charts.lines import column_of
-from cogtwr.charts.scales import decades
+from cogtwr.charts.scales import decades, linear_range
 from cogtwr.precoding.strategies import label_of
+from cogtwr.study.metrics import METRICS, Kind
 from cogtwr.study.result import axes_of
 from cogtwr.study.scenario import FIELDS
 
@@ -62,13 +63,17 @@ def winner_map(winners: pd.DataFrame) -> go.Figure:
 
 
 def metric_map(table: pd.DataFrame, strategy: str, metric: str) -> go.Figure:
-    """One strategy's rate or outage, on a colour scale shared by all strategies in `table`."""
+    """One strategy's metric, on a colour scale shared by all strategies in `table`."""
     x, y = axes_of(table)[-2:]
-    values, low, high = (table[column_of(table, metric) + end] for end in ("", "_low", "_high"))
-    hover = [f"{v:.4g} [{a:.4g}, {b:.4g}]" for v, a, b in zip(values, low, high, strict=True)]
+    column = column_of(table, metric)
+    values, hover = table[column], table[column].map("{:.4g}".format)
+    if f"{column}_low" in table:
+        ends = zip(table[f"{column}_low"], table[f"{column}_high"], strict=True)
+        hover += [f" [{low:.4g}, {high:.4g}]" for low, high in ends]
     bar: dict[str, Any] = {"thickness": 10, "outlinewidth": 0}
-    scale = {"colorscale": "Viridis", "zmin": 0.0, "zmax": float(values.fillna(0).max()) or 1.0}
-    if metric == "outage":
+    least, most = linear_range(values.to_numpy(float))
+    scale = {"colorscale": "Viridis", "zmin": least, "zmax": most}
+    if METRICS[metric].kind is Kind.PROBABILITY:
         bottom, top, powers = decades(values.to_numpy(float))
         values = np.log10(values.where(values > 0))
         bar |= {"tickvals": powers, "ticktext": [f"10<sup>{d}</sup>" if d else "1" for d in powers]}
@@ -81,7 +86,7 @@ def metric_map(table: pd.DataFrame, strategy: str, metric: str) -> go.Figure:
         [beneath, _heat(cells, x, y, "value") | scale | {"hoverongaps": False, "colorbar": bar}],
         300,
         showlegend=False,
-        **_layout(f"{METRIC_TITLES[metric]} for {label_of(strategy)}", cells, x, y),
+        **_layout(f"{METRICS[metric].label} for {label_of(strategy)}", cells, x, y),
     )
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cogtwr.charts import scales
-from cogtwr.charts.appearance import METRIC_TITLES, added_style
+from cogtwr.charts.appearance import added_style
 from cogtwr.charts.description import Axis, Chart, Line
 from cogtwr.charts.exact import exact_line, exact_notes
 from cogtwr.charts.layers import AddedCurve, Layer, layer_labels
@@ -21,6 +21,7 @@ from cogtwr.charts.lines import (
     variants_of,
 )
 from cogtwr.precoding.strategies import label_of
+from cogtwr.study.metrics import METRICS, OUTAGE, Kind, Metric
 from cogtwr.study.scenario import FIELDS
 
 
@@ -72,7 +73,7 @@ class Plot:
             if added not in self.curves:
                 swept = _swept(added.field) if added.field else "a field"
                 notes.append(f"{name} is hidden until {swept} is swept.")
-            elif (added.metric == "outage" and min(added.curve.y) <= 0) or (
+            elif (METRICS[added.metric].kind is Kind.PROBABILITY and min(added.curve.y) <= 0) or (
                 self.is_log_x and min(added.curve.x) <= 0
             ):
                 notes.append(f"{name} has points at or below 0, which a log axis cannot show.")
@@ -82,10 +83,12 @@ class Plot:
             notes += exact_notes(self.variants)
         return list(dict.fromkeys(notes))
 
-    def chart(self, metric: str, title: str = "", y_title: str = "") -> Chart:
-        """`metric` is one of the three, or any other column if `y_title` says what it holds."""
-        series, log = series_of(self.variants, metric), metric == "outage"
-        lines = self._outage_lines(series) if log else [each.line for each in series]
+    def chart(self, metric: Metric | str, title: str = "") -> Chart:
+        """Of a declared metric, by its column, or of any other column that `metric` describes."""
+        metric = METRICS[metric] if isinstance(metric, str) else metric
+        series, log = series_of(self.variants, metric.column), metric.kind is Kind.PROBABILITY
+        exact = self.exact and metric is OUTAGE
+        lines = self._probability_lines(series, exact) if log else [each.line for each in series]
         if not self.bands:
             lines = [replace(line, low=(), high=()) for line in lines]
         if not self.layer.field:
@@ -97,32 +100,35 @@ class Plot:
         if "limit" in kinds:
             lines.append(Line("Upper limit", marker="triangle-down", kind="limit"))
         lines += self._added_lines(metric)
-        y_title = y_title or METRIC_TITLES[metric]
         y = (
-            scales.probability_axis(y_title, lines)
+            scales.probability_axis(metric.label, lines)
             if log
-            else scales.value_axis(y_title, lines, percent=metric.endswith("share"))
+            else scales.value_axis(metric.label, lines, percent=metric.unit == "%")
         )
-        chart = Chart(title or y_title, self._x_axis(lines, series), y, tuple(nested(lines, y)))
+        chart = Chart(
+            title or metric.label, self._x_axis(lines, series), y, tuple(nested(lines, y))
+        )
         if self.layer.field:
             return chart
         return replace(chart, y=scales.with_headroom(y, 0.3 if chart.crowded() else 0.08))
 
-    def _outage_lines(self, series: Sequence[Series]) -> list[Line]:
+    def _probability_lines(self, series: Sequence[Series], with_exact: bool) -> list[Line]:
         beneath: list[Line] = []
         lines: list[Line] = []
         for each in series:
-            exact = exact_line(each, self.is_log_x) if self.exact else None
+            exact = exact_line(each, self.is_log_x) if with_exact else None
             beneath += [exact] if exact else []
             lines += split_at_zero(replace(each.line, kind="points") if exact else each.line)
         return beneath + lines
 
-    def _added_lines(self, metric: str) -> list[Line]:
+    def _added_lines(self, metric: Metric) -> list[Line]:
         lines = []
         for index, added in enumerate(self.curves):
-            if added.metric == metric:
+            if added.metric == metric.column:
                 x, y = np.array([added.curve.x, added.curve.y], float)
-                drawable = ((x > 0) | (not self.is_log_x)) & ((y > 0) | (metric != "outage"))
+                drawable = ((x > 0) | (not self.is_log_x)) & (
+                    (y > 0) | (metric.kind is not Kind.PROBABILITY)
+                )
                 style, dash = added_style(index)
                 x, y = np.where(drawable, [x, y], np.nan)
                 lines.append(Line(added.curve.name, x, y, *style, dash, group=f"added {index}"))
@@ -144,9 +150,9 @@ def _swept(field: str | None) -> str:
     return f"{FIELDS[field].label} {FIELDS[field].symbol}" if field else "nothing"
 
 
-def _values(line: Line, metric: str) -> tuple[str, ...]:
+def _values(line: Line, metric: Metric) -> tuple[str, ...]:
     if line.kind == "exact":
         return ()
     prefix = "< " if line.kind == "limit" else ""
-    style = ".1%" if metric.endswith("share") else ".2g" if metric == "outage" else "#.3g"
+    style = ".1%" if metric.unit == "%" else ".2g" if metric.kind is Kind.PROBABILITY else "#.3g"
     return tuple(f"{prefix}{y:{style}}" if np.isfinite(y) else "" for y in line.y)

@@ -41,6 +41,13 @@ def value_axis(title: str, lines: Sequence[Line], percent: bool = False) -> Axis
     return Axis(title, limits=(low - room, high + room), percent=percent)
 
 
+def linear_range(values: Numbers) -> tuple[float, float]:
+    """Of a map's shades. It takes in zero and every value."""
+    known = _finite([(0,), values])
+    low, high = float(known.min()), float(known.max())
+    return low, high + (low == high)
+
+
 def decades(values: Numbers, tops: Numbers = ()) -> tuple[int, int, list[int]]:
     """The powers of ten below `values`, and above them and `tops`, and the ones to label."""
     lows, highs = _finite([values], log=True), _finite([values, tops], log=True)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from cogtwr.charts.one_design import STREAMS
 from cogtwr.charts.sketch import DOTTED, antennas, beam, link, nodes, picture, text
+from cogtwr.model.relaying import Relaying
 
 _SIZE = (300, 205)
 _A, _B, _C, _D = (30, 140), (270, 140), (150, 140), (150, 40)
@@ -25,21 +26,21 @@ class _Relayed(NamedTuple):
 
 
 _STRATEGIES = {
-    "af": _Relayed(
+    Relaying.AF: _Relayed(
         ("a + b + n", "relay_noise"),
         ("a + b + n", "relay_noise"),
         "amplifies",
         "subtracts *{own}*",
         "C amplifies the sum of both messages and its noise, and sends that to A and B.",
     ),
-    "df-xor": _Relayed(
+    Relaying.XOR: _Relayed(
         ("a ⊕ b", "ab"),
         ("a ⊕ b", "ab"),
         "decodes, then XORs",
         "XORs with *{own}*",
         "C decodes both messages, and sends their XOR to A and B on one beam.",
     ),
-    "df-sup": _Relayed(
+    Relaying.SUP: _Relayed(
         ("b", "b"),
         ("a", "a"),
         "decodes both",
@@ -70,9 +71,9 @@ def phase_two_svg() -> str:
     return _scene(description, parts, "receives", "receives", "sends all three", "receives")
 
 
-def strategy_svg(name: str) -> str:
+def strategy_svg(relaying: str) -> str:
     """Phase 2 under "af", "df-xor" or "df-sup"."""
-    relayed = _STRATEGIES[name]
+    relayed = _STRATEGIES[Relaying(relaying)]
     parts = [
         beam(_C, node, STREAMS[stream][1]) + text((x, y + 4), label, _MESSAGE)
         for node, (x, y), (label, stream) in (

@@ -7,21 +7,21 @@ import pandas as pd
 
 from cogtwr.analysis.paper.figures import PaperFigure, Series
 from cogtwr.analysis.winners import winners
-from cogtwr.charts.appearance import METRIC_TITLES
 from cogtwr.charts.description import Chart
 from cogtwr.charts.layers import Layer, is_family
 from cogtwr.charts.maps import metric_map, winner_map
 from cogtwr.charts.plot import Plot
 from cogtwr.charts.sheets import paper_panels
 from cogtwr.precoding.strategies import label_of
-from cogtwr.study.result import METRICS, Result
+from cogtwr.study.metrics import compared
+from cogtwr.study.result import Result
 
 # Curves are described Charts, and maps are Plotly figures.
 Charts = dict[str, Any]
 
 
 def plot_charts(plot: Plot) -> Charts:
-    return {METRIC_TITLES[metric]: plot.chart(metric) for metric in METRICS}
+    return {metric.label: plot.chart(metric) for metric in compared(plot.layer.table)}
 
 
 def table_charts(table: pd.DataFrame) -> Charts:
@@ -29,8 +29,8 @@ def table_charts(table: pd.DataFrame) -> Charts:
     if is_family(table):
         return plot_charts(Plot(Layer(table)))
     return {
-        f"{label_of(name)}: {METRIC_TITLES[metric]}": metric_map(table, name, metric)
-        for metric in METRICS[:2]
+        f"{label_of(name)}: {metric.label}": metric_map(table, name, metric.column)
+        for metric in compared(table)
         for name in table["strategy"].unique()
     }
 

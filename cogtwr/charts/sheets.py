@@ -5,17 +5,20 @@ from functools import partial
 
 from cogtwr.analysis.paper.figures import PaperFigure, Series
 from cogtwr.analysis.winners import winners
-from cogtwr.charts.appearance import METRIC_TITLES
 from cogtwr.charts.captions import caption
 from cogtwr.charts.description import Chart, Sheet
 from cogtwr.charts.grids import metric_grid, winner_chart
 from cogtwr.charts.layers import Layer, setting_text
 from cogtwr.charts.plot import Plot
-from cogtwr.study.result import METRICS, Result
+from cogtwr.study.metrics import METRICS, metrics_in
+from cogtwr.study.result import Result
 
 # By what a file's name gains. Each is made only when it is wanted.
 Sheets = dict[str, Callable[[], Sheet]]
-SHEET_TITLES = METRIC_TITLES | {"winners": "Which strategy wins"}
+
+
+def sheet_title(key: str) -> str:
+    return METRICS[key].label if key in METRICS else "Which strategy wins"
 
 
 def chart_sheet(chart: Chart, layers: list[Layer]) -> Sheet:
@@ -26,7 +29,7 @@ def curve_sheets(plot: Plot) -> Sheets:
     def sheet(metric: str) -> Sheet:
         return chart_sheet(plot.chart(metric), plot.layers)
 
-    return {metric: partial(sheet, metric) for metric in METRICS}
+    return {each.column: partial(sheet, each.column) for each in metrics_in(plot.layer.table)}
 
 
 def map_sheets(layer: Layer, result: Result | None = None) -> Sheets:
@@ -35,10 +38,10 @@ def map_sheets(layer: Layer, result: Result | None = None) -> Sheets:
 
     def sheet(metric: str) -> Sheet:
         grids = tuple(metric_grid(layer.table, name, metric) for name in names)
-        return Sheet(METRIC_TITLES[metric], grids, caption(grids, [layer]))
+        return Sheet(METRICS[metric].label, grids, caption(grids, [layer]))
 
     sheets: Sheets = {"winners": partial(_winners, result)} if result and len(names) > 1 else {}
-    return sheets | {metric: partial(sheet, metric) for metric in METRICS}
+    return sheets | {each.column: partial(sheet, each.column) for each in metrics_in(layer.table)}
 
 
 def paper_plots(figure: PaperFigure, result_of: Callable[[Series], Result]) -> list[Plot]:
@@ -56,7 +59,7 @@ def paper_panels(figure: PaperFigure, result_of: Callable[[Series], Result]) -> 
         shared = "rate_split" if series[0].rate_split == series[1].rate_split else "rate_factor"
         prefix = f"({letter}) " if len(plots) > 1 else ""
         where = setting_text(shared, getattr(series[0], shared))
-        charts.append(plot.chart(metric, f"{prefix}{METRIC_TITLES[metric]} at {where}"))
+        charts.append(plot.chart(metric, f"{prefix}{METRICS[metric].label} at {where}"))
     return charts
 
 
@@ -69,6 +72,6 @@ def paper_sheet(figure: PaperFigure, result_of: Callable[[Series], Result]) -> S
 
 def _winners(result: Result) -> Sheet:
     chart = winner_chart(winners(result))
-    subject = "The strategy that leaves D the highest mean rate. In a tie, the 95% interval of "
+    subject = "The strategy that leaves D the highest average rate. In a tie, the 95% interval of "
     subject += "the lead reaches zero"
     return Sheet(chart.title, (chart,), caption([chart], [Layer.of(result)], subject))

@@ -14,7 +14,7 @@ from cogtwr.errors import InputError, check_name
 from cogtwr.files.curve import read_curves
 from cogtwr.files.source import write_atomically
 from cogtwr.files.stored.result_file import RESULT_FILE, read_result
-from cogtwr.study.result import METRICS
+from cogtwr.study.metrics import METRICS
 
 
 def add_arguments(parser: ArgumentParser) -> None:

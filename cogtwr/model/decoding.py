@@ -1,6 +1,6 @@
 """Phase 1: what the relay C and the secondary receiver D can decode."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -60,6 +60,18 @@ def squared(x: complex) -> float:
     return x.real * x.real + x.imag * x.imag
 
 
+@inlined
+def sum_snr(snr_a: Any, snr_b: Any, across: Any) -> Any:
+    """det(I + [e_A] + [e_B]) − 1, where `across` is B's SNR across A's direction."""
+    return snr_a + snr_b + snr_a * across
+
+
+@inlined
+def in_mac_region(snrs: Any, needs: Any) -> Any:
+    """Whether C decodes both messages. Each argument is for A, for B and for their sum rate."""
+    return (snrs[0] >= needs[0]) & (snrs[1] >= needs[1]) & (snrs[2] >= needs[2])
+
+
 @kernel
 def _decode_rows(
     h_a: Complexes2,
@@ -85,10 +97,10 @@ def _decode_rows(
         for m in range(h_a.shape[1]):
             gain_across += squared(h_b[row, m] - along * h_a[row, m])
         snr_a, snr_b = gain_a * (power_a / noise_c), gain_b * (power_b / noise_c)
-        together = snr_a + snr_b + snr_a * (gain_across * (power_b / noise_c))
+        together = sum_snr(snr_a, snr_b, gain_across * (power_b / noise_c))
         if snrs.size:
             snrs[0, row], snrs[1, row], snrs[2, row] = snr_a, snr_b, together
-        decoded[0, row] = (snr_a >= need_a) & (snr_b >= need_b) & (together >= need_sum)
+        decoded[0, row] = in_mac_region((snr_a, snr_b, together), (need_a, need_b, need_sum))
 
         snr_a = squared(h_ad[row]) * (power_a / noise_d)
         snr_b = squared(h_bd[row]) * (power_b / noise_d)

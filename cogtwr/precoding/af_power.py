@@ -41,7 +41,7 @@ from cogtwr.compiled.rows import store
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.system import System
 from cogtwr.precoding.af import in_eigenbasis
-from cogtwr.precoding.problem import parameters_of
+from cogtwr.precoding.problem import Problem, parameters_of
 from cogtwr.precoding.search.downlink import downlink_of
 from cogtwr.precoding.search.dual import EDGE, Form, top_eigenvalue
 from cogtwr.precoding.search.kernel_parameters import active_users, read_links
@@ -52,8 +52,8 @@ _HALVINGS = 36  # of the headroom on a log scale, which leaves a relative error 
 _GOLDEN, _SECTIONS = (math.sqrt(5) - 1) / 2, 56
 
 
-def least_power(subspace: Subspace, system: System) -> Array:
-    return _search(subspace, system, _HALVINGS) * system.power_c
+def least_power(problem: Problem, relaying: Relaying) -> Array:
+    return _search(problem.subspace, problem.system, _HALVINGS)
 
 
 def servable(subspace: Subspace, system: System) -> Mask:

@@ -43,6 +43,16 @@ def plan_zero_forcing(problem: Problem, relaying: Relaying, parameters: Array) -
     return _plan(problem, relaying, parameters, nulling=True)
 
 
+def maximum_ratio_drawback(antennas: int, users: int) -> str:
+    return "aims its beams with no regard for interference"
+
+
+def zero_forcing_drawback(antennas: int, users: int) -> str:
+    if antennas <= users:
+        return "has too few antennas to steer D's beam clear of them"
+    return "gives up beam gain to avoid interference"
+
+
 def _plan(problem: Problem, relaying: Relaying, parameters: Array, nulling: bool) -> Plan:
     plan = kernel_parameters.run(_solve, problem, relaying, parameters, nulling)
     return replace(plan, method="closed form", bound=None)

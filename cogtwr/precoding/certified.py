@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from cogtwr.arrays import Array
+from cogtwr.errors import InputError
 from cogtwr.model.scoring import Status
+from cogtwr.precoding.declaration import Strategy
 from cogtwr.precoding.problem import Plan, Problem, parameters_of
 from cogtwr.precoding.rounding import rounding_margins, rounding_may_show
-from cogtwr.precoding.strategies import Strategy
 from cogtwr.precoding.verification import Verification, verify
 
 CERTIFIED_GAP = {"fast": 1e-6, "cvxpy": 1e-4}
@@ -18,19 +19,21 @@ CERTIFIED_GAP = {"fast": 1e-6, "cvxpy": 1e-4}
 def certified_plan(
     problem: Problem, strategy: Strategy, method: str, pause: Callable[[], object]
 ) -> tuple[Plan, Verification]:
-    """The verdict marks as unsolved what could not be certified."""
+    """The verification marks as unsolved what could not be certified."""
     relaying, gap = strategy.relaying, CERTIFIED_GAP[method]
     if method == "fast":
         parameters = parameters_of(problem.system, relaying)
         plan = strategy.plan(problem, relaying, parameters)
         if plan.reduced and rounding_may_show(problem, relaying):
             _add_rounding_margin(problem, strategy, parameters, plan)
-    else:
+    elif strategy.optimal:
         from cogtwr.precoding.paper.methods import plan_as_paper  # loads CVXPY
 
-        plan = plan_as_paper(problem, strategy.name, pause)
+        plan = plan_as_paper(problem, relaying, pause)
+    else:
+        raise InputError(f"method 'cvxpy' has no program for the strategy '{strategy.name}'.")
     verified = verify(problem, relaying, plan, gap)
-    if verified.unsolved and method == "fast" and plan.bound is not None:
+    if verified.unsolved and method == "fast" and strategy.optimal:
         from cogtwr.precoding.paper.methods import repair_by_sdp  # loads CVXPY
 
         doubtful = np.flatnonzero(verified.status == Status.UNSOLVED)
@@ -42,7 +45,7 @@ def certified_plan(
 def _add_rounding_margin(
     problem: Problem, strategy: Strategy, parameters: Array, plan: Plan
 ) -> None:
-    """Swap in beams with as much room for rounding as the certificate can pay for."""
+    """Swap in beams with as much margin for rounding as the certificate can pay for."""
     relaying = strategy.relaying
     scored = problem.score(plan, relaying, received=True)
     with np.errstate(all="ignore"):  # outages have no beams to speak of

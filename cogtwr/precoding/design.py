@@ -13,11 +13,13 @@ from cogtwr.model.relaying import Beams, Relaying
 from cogtwr.model.system import System
 from cogtwr.precoding.adaptive import best_of
 from cogtwr.precoding.certified import CERTIFIED_GAP, certified_plan
+from cogtwr.precoding.declaration import AnyStrategy, BestOf, Strategy
 from cogtwr.precoding.problem import Plan, Problem
 from cogtwr.precoding.result import Design
 from cogtwr.precoding.robust.guard import Guard
 from cogtwr.precoding.robust.planning import back_off_db, plan_robustly
-from cogtwr.precoding.strategies import BUILT_IN_NAMES, BestOf, Strategy, find_strategy
+from cogtwr.precoding.snr_limit import check_snrs
+from cogtwr.precoding.strategies import find_strategy
 from cogtwr.precoding.subspace import Subspace
 from cogtwr.precoding.verification import verify
 
@@ -76,10 +78,11 @@ class Designer:
         self, problem: Problem, method: str = "fast", pause: Callable[[], object] = lambda: None
     ) -> None:
         """`pause` is called before each slow solve, so that a server can see to others."""
+        check_snrs(problem.peak_snrs)
         self.problem, self.method, self._pause = problem, method, pause
         self._done: dict[str, Design] = {}
 
-    def __call__(self, strategy: Strategy | BestOf) -> Design:
+    def __call__(self, strategy: AnyStrategy) -> Design:
         if strategy.name not in self._done:
             self._done[strategy.name] = (
                 best_of(strategy.name, [self(part) for part in strategy.parts])
@@ -92,7 +95,7 @@ class Designer:
         problem, relaying, count = self.problem, strategy.relaying, len(self.problem)
         solve = partial(certified_plan, strategy=strategy, method=self.method, pause=self._pause)
         gap, prediction = CERTIFIED_GAP[self.method], None
-        if problem.guard and strategy.name in BUILT_IN_NAMES:
+        if problem.guard and strategy.robust:
             plan, prediction = plan_robustly(problem, relaying, problem.guard, solve)
             verified = verify(problem, relaying, plan, gap)
         else:
@@ -100,10 +103,10 @@ class Designer:
         if problem.estimate is not None:
             verified = verify(problem, relaying, plan, gap, verified.expected)
 
-        figures = verified.figures
-        planned, risk, back_off = figures[5], _repeated(np.nan, count), _repeated(np.nan, count)
+        figures, risk, back_off = verified.figures, *[_repeated(np.nan, count)] * 2
         if prediction:
-            planned = np.where(verified.silent, planned, prediction.sinr_d)
+            planned = np.where(verified.silent, figures.planned_sinr_d, prediction.sinr_d)
+            figures = figures._replace(planned_sinr_d=planned)
             risk = np.where(verified.silent, np.nan, prediction.risk)
             back_off = np.where(
                 verified.silent, np.nan, back_off_db(problem, relaying, verified.expected)
@@ -111,13 +114,7 @@ class Designer:
         return Design(
             strategy=strategy.name,
             status=verified.status,
-            sinr_a=figures[0],
-            sinr_b=figures[1],
-            sinr_d=figures[2],
-            primary_power=figures[3],
-            secondary_power=figures[4],
-            planned_sinr_d=planned,
-            sinr_bound=figures[6],
+            **figures._asdict(),
             risk=risk,
             back_off_db=back_off,
             method=_repeated(plan.method, count) if isinstance(plan.method, str) else plan.method,

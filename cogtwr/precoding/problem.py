@@ -15,7 +15,7 @@ from cogtwr.model.relaying import Relaying
 from cogtwr.model.scoring import Score, score_columns
 from cogtwr.model.system import System
 from cogtwr.precoding.robust.guard import Guard
-from cogtwr.precoding.snr_limit import checked_snrs
+from cogtwr.precoding.snr_limit import snrs_of
 from cogtwr.precoding.subspace import Subspace
 
 
@@ -54,7 +54,7 @@ class Problem:
         self.channels, self.system, self.estimate = channels, system, estimate
         self.guard = guard
         self.subspace = subspace or Subspace(channels, estimate)
-        self.peak_snrs = checked_snrs(self.subspace.peak_gains, system)
+        self.peak_snrs = snrs_of(self.subspace.peak_gains, system)
         self.decoding = decode(self.subspace.known, system)
 
     def __len__(self) -> int:

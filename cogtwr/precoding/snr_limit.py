@@ -25,21 +25,23 @@ def peak_gains(channels: Channels) -> list[float]:
     return peaks.tolist()
 
 
-def checked_snrs(gains: list[float], system: System) -> list[float]:
-    """The SNR that these gains give on each link, if all are within the limit."""
+def snrs_of(gains: list[float], system: System) -> list[float]:
+    """The SNR that these gains give on each link."""
     s = system
     powers = s.power_a, s.power_b, s.power_c, s.power_c, s.power_c, s.power_a, s.power_b
     noises = s.noise_c, s.noise_c, s.noise_a, s.noise_b, s.noise_d, s.noise_d, s.noise_d
-    snrs = [
+    return [
         gain * (power / noise) for gain, power, noise in zip(gains, powers, noises, strict=True)
     ]
+
+
+def check_snrs(snrs: list[float]) -> None:
     for name, snr in zip(LINKS, snrs, strict=True):
         if not snr <= 10.0 ** (MAX_SNR_DB / 10):
             raise SnrLimitError(
                 f"The SNR on {name} is above the limit of {MAX_SNR_DB} dB. "
                 "Check that channels, powers and noise use the same units."
             )
-    return snrs
 
 
 @kernel

@@ -16,11 +16,21 @@ NEGLIGIBLE_SINR = 1e-10
 _NO_BOUND = np.empty(0)
 
 
-class Verification(NamedTuple):
-    """`figures` are the scorer's three SINRs and two powers, the planned SINR and its bound."""
+class Figures(NamedTuple):
+    """The columns of a `Design` that come from the scorer and the certificate."""
 
+    sinr_a: Array
+    sinr_b: Array
+    sinr_d: Array
+    primary_power: Array
+    secondary_power: Array
+    planned_sinr_d: Array
+    sinr_bound: Array
+
+
+class Verification(NamedTuple):
     status: Array
-    figures: Array
+    figures: Figures
     silent: Mask  # where C sends nothing
     unsolved: int
     expected: Score
@@ -33,12 +43,12 @@ def verify(
     actual = problem.score(plan, relaying, true=expected is not None)
     expected, targets = expected or actual, relaying.targets(problem.system)
     count = len(plan.q)
-    status, figures = np.empty(count, dtype=np.int8), np.empty((7, count))
+    status, figures = np.empty(count, dtype=np.int8), np.empty((len(Figures._fields), count))
     silent = np.empty(count, dtype=bool)
     scores = expected.table, expected.status, actual.table, actual.status
     claims = plan.infeasible, _NO_BOUND if plan.bound is None else plan.bound
     unsolved = _verify_rows(*scores, *claims, *targets, gap, status, figures, silent)
-    return Verification(status, figures, silent, unsolved, expected)
+    return Verification(status, Figures(*figures), silent, unsolved, expected)
 
 
 @kernel

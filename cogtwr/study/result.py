@@ -5,22 +5,24 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib.metadata import version
-from itertools import accumulate, combinations
+from itertools import accumulate, chain, combinations, repeat
 from platform import python_version
 from typing import Any, NamedTuple
 
 from pandas import DataFrame
 
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
-from cogtwr.precoding.strategies import PAPER_STRATEGIES
 from cogtwr.study.fading import BLOCK
+from cogtwr.study.metrics import ENDS, METRICS, Metric
 from cogtwr.study.outage.notes import outage_notes
-from cogtwr.study.statistics.intervals import Interval, Moments
+from cogtwr.study.scenario import Scenario
+from cogtwr.study.statistics.intervals import Interval
 from cogtwr.study.statistics.tally import BINS_PER_BIT, COUNTED, StrategyTally, Tally
 from cogtwr.study.study import Stop, Study
 from cogtwr.version import __version__
 
 Row = dict[str, Any]
+RARE_OUTAGE_COLUMNS = (*(f"outage_estimate{end}" for end in ENDS), "outage_estimator")
 
 
 class Progress(NamedTuple):
@@ -87,28 +89,45 @@ class Result:
         return self.channels is not None and self.study.trials == 1
 
     @cached_property
+    def metrics(self) -> list[Metric]:
+        """Those that apply at some point, but for any that a stored run is too old to have."""
+        points = self.study.points
+        parts = (tally.strategies[0] for tally in self._first_tallies)
+        tallied = {name for part in parts for name in (*part.means, *part.events)}
+        return [
+            metric
+            for metric in METRICS.values()
+            if any(map(metric.applies_at, points))
+            and (metric.column in tallied or not self._has_trials_where(metric))
+        ]
+
+    @property
+    def has_choices(self) -> bool:
+        """Whether a strategy chooses among others, which `wins` then counts."""
+        return any(part.choices for tally in self._first_tallies[:1] for part in tally.strategies)
+
+    @cached_property
     def table(self) -> DataFrame:
         """A row per point and strategy. A point with no trials yet has none."""
-        rows = []
-        for where, tally, reason in self._points():
-            for name, part in zip(self.study.strategies, tally.strategies, strict=True):
-                rows.append(where | self._main_row(name, part, reason))
-        empty = StrategyTally((0,) * len(Status), Moments(0, 0, 0), Moments(0, 0, 0), (), ())
-        return self._frame(rows, *self._main_row("", empty, ""))
+        rows = [
+            where | self._main_row(point, name, part, reason)
+            for point, where, tally, reason in self._points()
+            for name, part in zip(self.study.strategies, tally.strategies, strict=True)
+        ]
+        return self._frame(rows, *self._main_columns)
 
     @cached_property
     def differences(self) -> DataFrame:
         """`strategy` minus `versus` on the same draws, for every ordered pair."""
-        rows = []
-        for where, tally, _ in self._points():
+        rows, metrics = [], [metric for metric in self.metrics if metric.has_interval]
+        for _, where, tally, _ in self._points():
             pairs = combinations(zip(self.study.strategies, tally.strategies, strict=True), 2)
             for ((first, one), (second, two)), pair in zip(pairs, tally.pairs, strict=True):
-                (rate, share), outage = pair.means(one, two), pair.outage
-                values = (pair.rate.size, *rate, *outage, *share)
-                mirrored = (pair.rate.size, *rate.negated(), *outage.negated(), *share.negated())
-                rows.append((*where.values(), first, second, *values))
-                rows.append((*where.values(), second, first, *mirrored))
-        columns = [name + end for name in METRICS for end in ("", "_low", "_high")]
+                found = [pair.estimate(metric, one, two) for metric in metrics]
+                mirrored = chain(*(interval.negated() for interval in found))
+                rows.append((*where.values(), first, second, pair.rate.size, *chain(*found)))
+                rows.append((*where.values(), second, first, pair.rate.size, *mirrored))
+        columns = [metric.column + end for metric in metrics for end in ENDS]
         return self._frame(rows, "strategy", "versus", "trials", *columns)
 
     @cached_property
@@ -150,25 +169,29 @@ class Result:
     def wins(self) -> DataFrame:
         """How often "adaptive" chose each strategy, among the trials that it served."""
         rows = [
-            (*where, option, count, _over(count, sum(part.choices)))
-            for where, name, part in self._cells()
-            if name == "adaptive"
-            for option, count in zip(PAPER_STRATEGIES, (*part.choices, 0, 0, 0), strict=False)
+            (*where, option, count, _over(count, part.served))
+            for where, _, part in self._cells()
+            for option, count in part.choices.items()
         ]
         return self._frame(rows, "strategy", "count", "share")
 
     @cached_property
-    def _robust(self) -> bool:
-        return any(point.is_robust for point in self.study.points)
+    def _first_tallies(self) -> list[Tally]:
+        """Of each point that has trials. They show what is tallied, at no cost of merging."""
+        return [tally for point in self.progress if (tally := point.whole or point.part)]
 
-    def _points(self) -> Iterator[tuple[Row, Tally, str]]:
+    def _has_trials_where(self, metric: Metric) -> bool:
+        pairs = zip(self.study.points, self.progress, strict=True)
+        return any(done.trials and metric.applies_at(point) for point, done in pairs)
+
+    def _points(self) -> Iterator[tuple[Scenario, Row, Tally, str]]:
         for scenario, point in zip(self.study.points, self.progress, strict=True):
             if tally := point.tally:
                 where = {name: getattr(scenario, name) for name in self.study.sweep}
-                yield where, tally, point.stop_reason(self.study)
+                yield scenario, where, tally, point.stop_reason(self.study)
 
     def _cells(self) -> Iterator[tuple[tuple[float, ...], str, StrategyTally]]:
-        for where, tally, _ in self._points():
+        for _, where, tally, _ in self._points():
             for name, part in zip(self.study.strategies, tally.strategies, strict=True):
                 yield tuple(where.values()), name, part
 
@@ -178,37 +201,33 @@ class Result:
             table[[name for name in columns if name.endswith(("_low", "_high"))]] = math.nan
         return table
 
-    def _main_row(self, name: str, part: StrategyTally, reason: str) -> Row:
-        row = _counted_row(name, part) | {"stopped_by": reason or "unfinished"}
-        if self._robust:
-            row["back_off_db"] = part.back_off.interval().value
+    @property
+    def _main_columns(self) -> list[str]:
+        always = [x for metric in self.metrics if not metric.applies for x in metric.columns]
+        others = [x for metric in self.metrics if metric.applies for x in metric.columns]
+        rare = RARE_OUTAGE_COLUMNS if self.study.rare_outage else ()
+        return ["strategy", "trials", *always, "outages", "unsolved", "stopped_by", *others, *rare]
+
+    def _main_row(self, point: Scenario, name: str, part: StrategyTally, reason: str) -> Row:
+        row = {
+            "strategy": name,
+            "trials": sum(part.statuses),
+            "outages": part.outages,
+            "unsolved": part.statuses[Status.UNSOLVED],
+            "stopped_by": reason or "unfinished",
+        }
+        for metric in self.metrics:
+            found = *_within(part.estimate(metric), *metric.limits), part.when_served(metric)
+            values = found if metric.applies_at(point) else repeat(metric.otherwise)
+            row |= zip(metric.columns, values, strict=False)
         if self.study.rare_outage:
-            row |= _columns("outage_estimate", part.outage_estimate)
-            row["outage_estimator"] = part.estimator
+            row |= zip(RARE_OUTAGE_COLUMNS, (*part.outage_estimate, part.estimator), strict=True)
         return row
-
-
-METRICS = ("su_rate", "outage", "su_power_share")
 
 
 def axes_of(table: DataFrame) -> list[str]:
     """The swept fields of a table: the columns before `strategy`."""
     return list(table.columns[: table.columns.get_loc("strategy")])
-
-
-def _counted_row(name: str, part: StrategyTally) -> Row:
-    served = part.statuses[Status.SERVED]
-    return {
-        "strategy": name,
-        "trials": sum(part.statuses),
-        **_columns("su_rate", part.mean_rate),
-        "su_rate_served": _over(part.rate.mean * part.rate.size, served),
-        **_columns("outage", part.outage),
-        **_columns("su_power_share", part.mean_share, top=1.0),
-        "su_power_share_served": _over(part.share.mean * part.share.size, served),
-        "outages": part.outages,
-        "unsolved": part.statuses[Status.UNSOLVED],
-    }
 
 
 def _cause(part: StrategyTally, cause: Status) -> tuple[int, float, float]:
@@ -220,9 +239,8 @@ def _cause(part: StrategyTally, cause: Status) -> tuple[int, float, float]:
     return count, share, sums.get(cause, 0.0) / weights.draws
 
 
-def _columns(name: str, interval: Interval, top: float = math.inf) -> Row:
-    value, low, high = interval
-    return {name: value, f"{name}_low": max(low, 0.0), f"{name}_high": min(high, top)}
+def _within(interval: Interval, least: float, most: float) -> Interval:
+    return Interval(interval.value, max(interval.low, least), min(interval.high, most))
 
 
 def _over(numerator: float, count: int) -> float:

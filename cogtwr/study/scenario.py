@@ -68,6 +68,11 @@ class Scenario:
         None, "Rate that B sends", "R_B", "bit/s/Hz", "Powers and rates",
         "Replaces (1 − α)·K·R_0.",
         (0, MAX_RATE), (0, 3, 0.25))
+    secondary_rate: float | None = declare(
+        None, "D's target rate", "R_D", "bit/s/Hz", "Powers and rates",
+        "Adds the secondary outage probability: how often D gets less than this. It changes no "
+        "design.",
+        (0, MAX_RATE), (0.5, 4, 0.5))
 
     secondary_x: float = declare(
         0.5, "D's position along", "x_D", "", "Geometry and fading",

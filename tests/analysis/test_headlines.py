@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cogtwr
+from cogtwr.analysis.ranking import rankings_of
 from cogtwr.analysis.sentences import summarise
 from cogtwr.analysis.summary.headline import leaders
-from cogtwr.analysis.summary.rankings import rankings_of
 from cogtwr.precoding.strategies import BUILT_IN_NAMES
 from cogtwr.study.outage.exact import exact_outage
 from cogtwr.study.result import Progress

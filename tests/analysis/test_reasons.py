@@ -124,7 +124,7 @@ def test_power_that_a_precoder_leaves_unused_is_not_called_relaying():
     ("settings", "words"),
     [
         ({"strategies": ["af", "df-sup"]}, "AF must reach that while it forwards C's noise"),
-        ({"strategies": ["mrt", "zf"]}, "Max-ratio aims its beams with no regard"),
+        ({"strategies": ["mrt", "zf"]}, "MRT aims its beams with no regard"),
         ({"strategies": ["zf", "df-sup"]}, "Zero-forcing gives up beam gain"),
         ({"strategies": ["zf", "df-sup"], "antennas": 2}, "Zero-forcing has too few antennas"),
         ({"strategies": ["df-xor", "df-sup"], "rate_split": 0}, "Only A needs an SINR"),

@@ -14,7 +14,7 @@ from cogtwr.charts.layers import MAX_FAMILY, MAX_PINS, AddedCurve, Layer
 from cogtwr.charts.plot import Plot
 from cogtwr.charts.sets import result_charts
 from cogtwr.files.curve import Curve
-from cogtwr.study.result import METRICS
+from cogtwr.study.metrics import metrics_in
 from cogtwr.study.study import MAX_STRATEGIES
 from tests.charts.samples import POWERS, RESULT, busy_plot, family, grid, swept, unswept
 
@@ -85,7 +85,7 @@ def test_curves_that_coincide_have_markers_of_different_sizes():
     study = replace(swept(antennas=2).study, strategies=["df-sup", "mrt", "zf"])
     result = cogtwr.simulate(study)
     lines = drawn(Plot(Layer.of(result)).chart("outage"))
-    beneath, above = lines["DF-SUP"], lines["Max-ratio"]
+    beneath, above = lines["DF-SUP"], lines["MRT"]
     assert [*beneath.y] == [*above.y]
     assert beneath.hollow and beneath.marker_scale > 1.3 * above.marker_scale
     apart = Plot(Layer.of(swept(antennas=2))).chart("su_rate")
@@ -125,7 +125,7 @@ def test_the_outage_axis_stays_readable_at_any_depth(least):
 
 def test_every_plotly_figure_is_valid_and_keeps_text_as_text():
     plots = [busy_plot("<b>x</b>"), Plot(Layer.of(unswept())), Plot(Layer.of(family()))]
-    charts = [plot.chart(metric) for plot in plots for metric in METRICS]
+    charts = [plot.chart(metric) for plot in plots for metric in metrics_in(plot.layer.table)]
     charts += [
         breakdowns.difference_chart(family().differences, "df-sup"),
         breakdowns.distribution_chart(unswept().distribution),

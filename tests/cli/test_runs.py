@@ -35,7 +35,7 @@ def test_somebody_elses_table_is_not_overwritten(command, out):
 
 
 def first_strategy(document):
-    return document["progress"][0][1][0][0]
+    return document["progress"][0][1]["strategies"]["af"]
 
 
 DAMAGE = {
@@ -43,9 +43,15 @@ DAMAGE = {
     "cut short": lambda out: os.truncate(out / "run.json", 500),
     "not an object": lambda out: (out / "run.json").write_text("[1]"),
     "no points": lambda out: edit_run(out, lambda x: x["progress"].clear()),
-    "negative count": lambda out: edit_run(out, lambda x: setitem(first_strategy(x)[0], 0, -5)),
-    "impossible mean": lambda out: edit_run(out, lambda x: setitem(first_strategy(x)[1], 1, 99)),
-    "NaN": lambda out: edit_run(out, lambda x: setitem(first_strategy(x)[1], 2, float("nan"))),
+    "negative count": lambda out: edit_run(
+        out, lambda x: setitem(first_strategy(x)["statuses"], "served", -5)
+    ),
+    "impossible mean": lambda out: edit_run(
+        out, lambda x: setitem(first_strategy(x)["means"]["su_rate"], 1, 99)
+    ),
+    "NaN": lambda out: edit_run(
+        out, lambda x: setitem(first_strategy(x)["means"]["su_rate"], 2, float("nan"))
+    ),
     "too many trials": lambda out: edit_run(out, lambda x: x["study"].update(trials=50)),
 }
 

@@ -59,14 +59,12 @@ def test_unusual_settings_still_draw(page, query):
 def test_every_tab_opens_from_a_link(page):
     query = {"strategies": "af,adaptive", "family": "antennas", "sweep_points": "2"}
     query |= {"x_points": "2", "y_points": "2"}
-    key, contents = f"{page}-tab-row", set()
-    labels = show(page, **query).button_group(key).options
-    for label in labels:
-        app = show(page, tab=label, **query)
+    tabs = show(page, **query).tabs
+    assert len(tabs) == {"compare": 5, "map": 6}[page]
+    for index, tab in enumerate(tabs):
+        app = show(page, tab=tab.label, **query)
         assert not messages(app)
-        assert app.button_group(key).value == label
-        contents.add(str(figures(app)))
-    assert len(contents) == len(labels) == 5
+        assert [bool(each.children) for each in app.tabs].index(True) == index
 
 
 def test_an_unexpected_error_shows_no_detail(monkeypatch):

@@ -5,7 +5,8 @@ import pytest
 
 import cogtwr
 from cogtwr import Scenario
-from cogtwr.precoding.least_power import servable
+from cogtwr.precoding import af_power
+from cogtwr.precoding.subspace import Subspace
 from tests.oracle import OPTIMAL, check_beams
 from tests.scenarios import allowed_problems
 
@@ -24,7 +25,11 @@ def test_no_allowed_scenario_falls_back_or_misses_by_rounding(strategy, problems
         assert set(design.method) <= {"search", "closed form"}
         assert set(design.cause) <= {"", "relay_decoding", "relay_power"}
         assert not design.unsolved.any()
-        assert servable(channels, system, strategy).tolist() == design.feasible.tolist()
+        if strategy == "af":
+            enough = af_power.servable(Subspace(channels), system)
+        else:
+            enough = cogtwr.least_power(channels, system, strategy) <= system.power_c
+        assert enough.tolist() == design.feasible.tolist()
 
 
 @every

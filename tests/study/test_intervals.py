@@ -6,6 +6,7 @@ from scipy import stats
 
 import cogtwr
 from cogtwr import Scenario, Stop, Study, simulate
+from cogtwr.study.metrics import POWER_SHARE, SU_RATE
 from cogtwr.study.statistics.intervals import exclusive_difference
 from cogtwr.study.statistics.tally import Outcomes, StrategyTally
 from cogtwr.study.statistics.weights import Weights
@@ -32,17 +33,20 @@ def test_the_paired_outage_interval_covers_the_truth(chances, trials):
 def test_the_means_intervals_cover_when_few_are_served(expected_served):
     scenario = Scenario(relay_power_db=-5)
     design = cogtwr.design(cogtwr.draw_channels(scenario, 40_000), scenario.system, "af")
-    trials, random = Outcomes.of(design, scenario.system.power_c), np.random.default_rng(0)
     served, failed = np.flatnonzero(design.feasible), np.flatnonzero(design.outage)[0]
     ceiling = 0.5 * np.log2(1 + scenario.system.power_c * 4 * 8)
-    truth = np.array([trials.rate[served].mean(), trials.share[served].mean()])
+    trials, random = Outcomes.of(design, scenario, ceiling), np.random.default_rng(0)
+    truth = np.array([trials.values[x.column][served].mean() for x in (SU_RATE, POWER_SHARE)])
     truth *= expected_served / 2000
     covered = []
     for count in random.binomial(2000, expected_served / 2000, 600):
         rows = np.append(random.choice(served, count), np.full(2000 - count, failed))
-        sample = Outcomes(*(values[rows] for values in trials[:4]), trials.back_off)
-        part = StrategyTally.of(sample, ceiling, Weights())
-        _, low, high = np.transpose([part.mean_rate, part.mean_share])
+        values = {name: each[rows] for name, each in trials.values.items()}
+        sample = trials._replace(
+            status=trials.status[rows], choice=trials.choice[rows], values=values
+        )
+        part = StrategyTally.of(sample, Weights())
+        _, low, high = np.transpose([part.mean_rate, part.estimate(POWER_SHARE)])
         covered.append((low <= truth) & (truth <= high))
     assert np.mean(covered, axis=0).min() >= 0.92
 

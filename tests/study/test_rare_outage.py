@@ -9,6 +9,7 @@ import pytest
 
 import cogtwr
 from cogtwr import Scenario, Study, simulate
+from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.fading import Block
 from cogtwr.study.outage.distribution import link_distribution
 from cogtwr.study.outage.failure_modes import failure_modes
@@ -27,7 +28,9 @@ FEW_BEARINGS = Scenario(antennas=2, rician_factor=10, antenna_correlation=0.9, r
 def intervals(scenario, strategy, seeds, trials=2000):
     """Rows of values, lower limits and upper limits."""
     blocks = (Block(seed, 0, trials) for seed in seeds)
-    return np.array([importance_sample(block, scenario, strategy).interval() for block in blocks]).T
+    return np.array(
+        [importance_sample(block, scenario, find_strategy(strategy)).interval() for block in blocks]
+    ).T
 
 
 def drawn(mixture, rounds):
@@ -126,9 +129,11 @@ def test_the_weights_undo_the_tilts(distribution):
 def test_a_draw_fails_exactly_when_its_design_is_an_outage(strategy):
     scenario = Scenario(rate_split=0.4, sinr_margin_db=1, relay_power_db=7)
     distribution = link_distribution(4, 0.0, 0.0)
-    tilts = choose_mixture(failure_modes(scenario, strategy, distribution), distribution.spread)
+    tilts = choose_mixture(
+        failure_modes(scenario, find_strategy(strategy), distribution), distribution.spread
+    )
     draws = drawn(Mixture(distribution, *tilts, reciprocal=False), 1000 // COMPONENTS)
-    failed, undecoded = outages(draws, scenario, strategy)
+    failed, undecoded = outages(draws, scenario, find_strategy(strategy))
     links = as_channels(draws, scenario).links | {"g_d": np.ones((1000, 2))}
     design = cogtwr.design(cogtwr.Channels(**links), scenario.system, strategy)
     assert 200 < failed.sum() < 800
@@ -160,7 +165,9 @@ def test_more_trials_narrow_the_interval():
 def test_the_ends_of_the_ranges_give_usable_estimates(changes):
     for strategy in ("af", "df-xor", "adaptive"):
         with np.errstate(divide="raise", invalid="raise", over="raise"):
-            weights = importance_sample(Block(1, 0, 1000), Scenario(**changes), strategy)
+            weights = importance_sample(
+                Block(1, 0, 1000), Scenario(**changes), find_strategy(strategy)
+            )
         assert weights.effective > 50
         assert 0 < weights.interval().low <= 1
 
@@ -178,15 +185,19 @@ def test_the_ends_of_the_ranges_give_usable_estimates(changes):
     ],
 )
 def test_rician_fading_is_sampled_up_to_the_stated_limits(inside, outside):
-    assert importance_sample(Block(1, 0, 500), Scenario(**inside), "df-sup").usable
-    assert not importance_sample(Block(1, 0, 500), Scenario(**outside), "df-sup").draws
-    assert "Rician" in why_counted(Scenario(**outside), "df-sup", measured=False)
+    assert importance_sample(Block(1, 0, 500), Scenario(**inside), find_strategy("df-sup")).usable
+    assert not importance_sample(
+        Block(1, 0, 500), Scenario(**outside), find_strategy("df-sup")
+    ).draws
+    assert "Rician" in why_counted(Scenario(**outside), find_strategy("df-sup"), measured=False)
 
 
 def test_the_most_antennas_take_little_memory():
     scenario = Scenario(antennas=256, relay_power_db=-20)
     tracemalloc.start()
-    value, low, high = importance_sample(Block(1, 0, 1500), scenario, "df-sup").interval()
+    value, low, high = importance_sample(
+        Block(1, 0, 1500), scenario, find_strategy("df-sup")
+    ).interval()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 20e6  # the links of all the draws would take 49 MB
@@ -195,7 +206,9 @@ def test_the_most_antennas_take_little_memory():
 
 def test_threads_get_the_same_weights():
     def weigh(seed):
-        return importance_sample(Block(seed % 6, 0, 500), Scenario(antennas=2 + seed % 3), "af")
+        return importance_sample(
+            Block(seed % 6, 0, 500), Scenario(antennas=2 + seed % 3), find_strategy("af")
+        )
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(weigh, range(24))) == list(map(weigh, range(24)))

@@ -105,7 +105,7 @@ def test_workers_and_dask_give_the_same_table(long_table):
     [
         ({}, {"rare_outage": False}, "turn on rare outage"),
         ({}, {"strategies": ["zf"]}, "not sampled for Zero-forcing"),
-        ({"csi_error": 1e-9, "sinr_margin_db": 3}, {}, "with a channel error"),
+        ({"csi_error": 1e-9, "sinr_margin_db": 3}, {}, "needs perfect CSI, but csi_error"),
         ({"rician_factor": 50}, {}, "in Rician fading"),
         ({"antennas": 200}, {}, "under 1e-300"),
         ({"rate_factor": 0}, {}, "demand no rate"),

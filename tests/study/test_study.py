@@ -91,7 +91,7 @@ def test_every_numeric_field_can_be_swept_and_matters(name):
     )
     table = simulate(study).table
     assert list(table[name]) == [first, last]
-    assert table["su_rate"].nunique() == 2
+    assert table.get("su_outage", table["su_rate"]).nunique() == 2
 
 
 def test_unsolved_trials_are_counted_and_left_out_of_the_means():

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from cogtwr.analysis.ranking import Ranking
 from cogtwr.analysis.summary.mechanisms import outage_cause
 from cogtwr.analysis.summary.phrases import at_places, listed, span, tenths
-from cogtwr.analysis.summary.rankings import Ranking
 from cogtwr.model.scoring import Status
-from cogtwr.precoding.strategies import BUILT_IN_NAMES, label_of
+from cogtwr.precoding.strategies import declared, label_of
+from cogtwr.study.metrics import BACK_OFF
 from cogtwr.study.study import Study
 
 ROBUST_OFFER = (
@@ -23,18 +24,18 @@ def robust_would_help(solved: Sequence[Ranking]) -> bool:
         for point in solved
         if point.scenario.csi_error and not point.scenario.is_robust
         for name, part in point.parts.items()
-        if name in BUILT_IN_NAMES
+        if declared(name).robust
     )
 
 
 def back_off(study: Study, solved: Sequence[Ranking]) -> str:
     means = (
-        part.back_off
+        part.means.get(BACK_OFF.column)
         for point in solved
         if any(point.scenario.rates)
         for part in point.parts.values()
     )
-    if not (found := [moments.mean for moments in means if moments.size]):
+    if not (found := [moments.mean for moments in means if moments and moments.size]):
         return ""
     average = " on average" if study.trials > 1 else ""
     return f"C backs off, aiming {span(found, tenths)} dB above the SINR needed{average}."
@@ -67,6 +68,6 @@ def missed_target(study: Study, solved: Sequence[Ranking]) -> str:
 def _above_target(solved: Sequence[Ranking], name: str) -> Iterator[Ranking]:
     for point in solved:
         target = point.scenario.outage_target
-        part = point.parts.get(name) if name in BUILT_IN_NAMES else None
+        part = point.parts.get(name) if declared(name).robust else None
         if target and part and part.outage.low > target:
             yield point

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from cogtwr.analysis.ranking import Ranking
 from cogtwr.analysis.summary.csi import back_off, missed_target
 from cogtwr.analysis.summary.phrases import (
     at_places,
@@ -14,7 +15,6 @@ from cogtwr.analysis.summary.phrases import (
     sentence,
     span,
 )
-from cogtwr.analysis.summary.rankings import Ranking
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.result import Result
 from cogtwr.study.study import Study

@@ -4,20 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from cogtwr.analysis.ranking import Ranking
 from cogtwr.analysis.summary.phrases import listed, percent, tenths
-from cogtwr.analysis.summary.rankings import Ranking
 from cogtwr.arrays import to_db
 from cogtwr.model.channels import Channels
 from cogtwr.model.decoding import decode
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.scoring import Status
-from cogtwr.precoding.strategies import (
-    BUILT_IN_NAMES,
-    PAPER_STRATEGIES,
-    Strategy,
-    find_strategy,
-    label_of,
-)
+from cogtwr.precoding.declaration import BestOf, Strategy
+from cogtwr.precoding.strategies import declared, label_of
 from cogtwr.study.fading import BLOCK, Block
 from cogtwr.study.result import Result
 from cogtwr.study.scenario import Scenario
@@ -30,10 +25,14 @@ _CAUSES = {
 }
 
 
+def explained(name: str) -> Strategy | None:
+    """None for a choice among strategies, and for a user's precoder, whose workings are unknown."""
+    found = declared(name)
+    return found if isinstance(found, Strategy) and found.commentary else None
+
+
 def relaying_of(name: str) -> Relaying | None:
-    """None for "adaptive", and for a user's precoder, whose workings are not ours to explain."""
-    found = find_strategy(name) if name in BUILT_IN_NAMES else None
-    return found.relaying if isinstance(found, Strategy) else None
+    return found.relaying if (found := explained(name)) else None
 
 
 def needs(scenario: Scenario) -> str:
@@ -51,22 +50,16 @@ def explain_gap(point: Ranking, winner: str, rival: str) -> str:
     ours, theirs = relaying_of(winner), relaying_of(rival)
     one, other = label_of(winner), label_of(rival)
     at_a, at_b = _thresholds(point.scenario)
-    if winner == "adaptive":
-        return f", and {one} picks for each trial: {choices(point)}"
+    if isinstance(declared(winner), BestOf):
+        return f", and {one} picks for each trial: {choices(point, winner)}"
     if not (ours and theirs and (at_a or at_b)):
         return ""
     if ours is Relaying.AF and point.outage(rival) and point.cause(rival) is Status.RELAY_DECODING:
         return f", which {one} can give without decoding their messages"
-    if rival == "zf":
-        if point.scenario.antennas <= bool(at_a) + bool(at_b):
-            return f", and {other} has too few antennas to steer D's beam clear of them"
-        return f", and {other} gives up beam gain to avoid interference"
-    if rival == "mrt":
-        return f", and {other} aims its beams with no regard for interference"
     if theirs is Relaying.AF:
         return f", and {other} must reach that while it forwards C's noise, which {one} removes"
-    if theirs is Relaying.XOR and at_a != at_b:
-        return f", but {other} must give both {'the higher' if at_a and at_b else 'that much'}"
+    if why := drawback(point, rival):
+        return why
     if ours.single_stream and theirs is Relaying.SUP and at_a and at_b:
         if ours is Relaying.XOR and at_a != at_b:
             return f", and {one} gives both the higher with one beam, where {other} sends two"
@@ -74,11 +67,29 @@ def explain_gap(point: Ranking, winner: str, rival: str) -> str:
     return ""
 
 
+def drawback(point: Ranking, name: str) -> str:
+    """What holds a strategy back whatever it is set against, to follow `needs`."""
+    (at_a, at_b), found = _thresholds(point.scenario), explained(name)
+    if found and found.commentary and (words := found.commentary.drawback):
+        return f", and {found.label} {words(point.scenario.antennas, bool(at_a) + bool(at_b))}"
+    if found and found.relaying is Relaying.XOR and at_a != at_b:
+        return (
+            f", but {found.label} must give both {'the higher' if at_a and at_b else 'that much'}"
+        )
+    return ""
+
+
 def outage_cause(point: Ranking, name: str) -> str:
     part, cause = point.parts[name], point.cause(name)
     words = _CAUSES[cause]
     # More power need not mend AF, whose forwarded noise grows with it, nor fixed beams.
-    if cause is Status.RELAY_POWER and name in ("df-xor", "df-sup", "df-joint"):
+    found = explained(name)
+    if (
+        cause is Status.RELAY_POWER
+        and found
+        and found.optimal
+        and found.relaying is not Relaying.AF
+    ):
         words = "C lacks the power"
     return words if part.statuses[cause] == part.outages else f"most often, {words}"
 
@@ -88,14 +99,15 @@ def spends_all(result: Result, name: str) -> bool:
 
     Zero-forcing may switch D's beam off, and so does any design on a measured link that is silent.
     """
-    return name in BUILT_IN_NAMES and name != "zf" and not result.channels
+    said = (part.commentary for part in declared(name).parts)
+    return all(each and each.spends_all_power for each in said) and not result.channels
 
 
-def choices(point: Ranking) -> str:
-    """How often "adaptive" took each strategy, among the trials that it served."""
-    counts = point.parts["adaptive"].choices
-    ranked = sorted(zip(counts, PAPER_STRATEGIES, strict=False), reverse=True)
-    return listed(f"{label_of(name)} in {percent(n / sum(counts))}" for n, name in ranked if n)
+def choices(point: Ranking, name: str) -> str:
+    """How often a choice among strategies took each, among the trials that it served."""
+    part = point.parts[name]
+    ranked = sorted(((count, option) for option, count in part.choices.items()), reverse=True)
+    return listed(f"{label_of(option)} in {percent(n / part.served)}" for n, option in ranked if n)
 
 
 def decoded_at_d(

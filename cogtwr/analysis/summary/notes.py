@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from cogtwr.analysis.ranking import SOLVER_NOISE, Ranking
 from cogtwr.analysis.summary.phrases import number, setting
-from cogtwr.analysis.summary.rankings import Ranking
-from cogtwr.analysis.winners import SOLVER_NOISE
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
 

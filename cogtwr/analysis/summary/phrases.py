@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 
-from cogtwr.analysis.summary.rankings import Ranking
+from cogtwr.analysis.ranking import Ranking
 from cogtwr.analysis.winners import stretches
 from cogtwr.study.scenario import FIELDS, Scenario
 from cogtwr.study.study import Study

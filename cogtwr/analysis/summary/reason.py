@@ -6,10 +6,12 @@ A figure is offered as a cause only if it points the same way as the lead.
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from cogtwr.analysis.ranking import Ranking
 from cogtwr.analysis.summary.headline import leaders
 from cogtwr.analysis.summary.mechanisms import (
     choices,
     decoded_at_d,
+    drawback,
     explain_gap,
     needs,
     outage_cause,
@@ -17,10 +19,10 @@ from cogtwr.analysis.summary.mechanisms import (
     spends_all,
 )
 from cogtwr.analysis.summary.phrases import at_point, listed, percent, sentence
-from cogtwr.analysis.summary.rankings import Ranking
 from cogtwr.model.channels import Channels
 from cogtwr.model.scoring import Status
-from cogtwr.precoding.strategies import label_of
+from cogtwr.precoding.declaration import BestOf
+from cogtwr.precoding.strategies import declared, label_of
 from cogtwr.study.fading import BLOCK
 from cogtwr.study.result import Result
 
@@ -41,9 +43,9 @@ def reasons(result: Result, live: Sequence[Ranking], measured: Channels | None) 
     if len(led) == 2:
         # Each is set against the other, since the question is why the lead changes hands.
         cases = [
-            (max(met, key=lambda point: point.leads[other].mean), other)
+            (max(met, key=lambda point: point.pairs[other].rate.mean), other)
             for (_, points), (other, _) in zip(led, reversed(led), strict=True)
-            if (met := [point for point in points if other in point.leads])
+            if (met := [point for point in points if other in point.pairs])
         ]
         return [_contrast(result, point, rival, measured) for point, rival in cases]
     if ahead := led[0][1] if led else [point for point in live if point.rival]:
@@ -77,14 +79,13 @@ def _describe(result: Result, point: Ranking, measured: Channels | None) -> str:
         return _with_opening(result, point, ", so there is nothing to relay", name, [])
     relaying, (_, share) = relaying_of(name), point.when_served(name)
     facts = [_spending(share, spends_all(result, name), bool(point.outage(name)))]
-    if name == "adaptive":
-        facts.append(f"picks {choices(point)}")
+    if isinstance(declared(name), BestOf):
+        facts.append(f"picks {choices(point, name)}")
     if relaying and point.trials > 1 and (shares := decoded_at_d(result, point, measured)):
         facts.append(_cancels(point, shares[relaying.single_stream]))
     if point.outage(name):
         facts.append(f"{_in_outage(point, name)} ({outage_cause(point, name)})")
-    why = explain_gap(point, "df-sup", name) if name in ("df-xor", "zf", "mrt") else ""
-    return _with_opening(result, point, why, name, facts)
+    return _with_opening(result, point, drawback(point, name), name, facts)
 
 
 def _with_opening(result: Result, point: Ranking, why: str, name: str, facts: list[str]) -> str:

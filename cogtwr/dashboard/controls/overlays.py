@@ -5,7 +5,6 @@ from functools import partial
 
 import streamlit as st
 
-from cogtwr.charts.appearance import METRIC_TITLES
 from cogtwr.charts.layers import MAX_PINS, AddedCurve, Layer
 from cogtwr.charts.plot import Plot
 from cogtwr.dashboard.controls.uploader import file_box
@@ -16,6 +15,7 @@ from cogtwr.dashboard.state.uploads import Upload
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.errors import InputError
 from cogtwr.files.curve import MAX_CURVES, read_curves
+from cogtwr.study.metrics import METRICS
 
 _BYTES_PER_POINT = 64
 
@@ -111,8 +111,8 @@ def _curve_row(index: int, added: AddedCurve) -> None:
         st.text_input("Name", max_chars=80, **synced(f"name-{index}", added.curve.name, rename))
         st.selectbox(
             "Chart",
-            list(METRIC_TITLES),
-            format_func=METRIC_TITLES.__getitem__,
+            list(METRICS),
+            format_func=lambda name: METRICS[name].label,
             **synced(f"chart-{index}", added.metric, lambda new: put(added._replace(metric=new))),
         )
         st.button("Remove", f"remove-{index}", on_click=put)

@@ -9,7 +9,7 @@ from cogtwr.charts.bundles.formats import figure_stem, printed
 from cogtwr.charts.description import spoken
 from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
-from cogtwr.charts.sheets import SHEET_TITLES, Sheets
+from cogtwr.charts.sheets import Sheets, sheet_title
 from cogtwr.dashboard.hosting.server import memory_gate, scheduled
 from cogtwr.files.exports import citation
 from cogtwr.files.exports.tex_text import escape
@@ -38,7 +38,7 @@ def _dialog(sheets: Sheets, stem: str, version: str, size: int) -> None:
     with st.container(horizontal=True, gap="medium"):
         part = next(iter(sheets))
         if len(sheets) > 1:
-            part = st.selectbox("Figure", sheets, format_func=SHEET_TITLES.__getitem__, width=240)
+            part = st.selectbox("Figure", sheets, format_func=sheet_title, width=240)
         columns, colour = (
             _choice("Width", _WIDTHS, last.columns),
             _choice("Ink", _INKS, last.colour),

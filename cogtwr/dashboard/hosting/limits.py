@@ -8,7 +8,7 @@ from cogtwr.dashboard.hosting.cores import usable_cores
 from cogtwr.errors import InputError
 from cogtwr.files.source import MEGABYTE
 from cogtwr.model.channels import Channels
-from cogtwr.precoding.strategies import BestOf, find_strategy
+from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
 
@@ -55,7 +55,7 @@ def host_limits() -> Limits:
 def work_of(study: Study, channels: Channels | None = None) -> int:
     """The study's size in plain designs at up to 16 antennas."""
     strategies = [find_strategy(name) for name in study.strategies]
-    designs = {part for s in strategies for part in (s.parts if isinstance(s, BestOf) else [s])}
+    designs = {part for s in strategies for part in s.parts}
 
     def per_trial(point: Scenario) -> float:
         sampled = study.rare_outage and not channels and not point.csi_error

@@ -46,7 +46,7 @@ def _claim(item: Explanation) -> str:
     if item.robust:
         certified = (
             "Its beams are a baseline's."
-            if item.name in ("mrt", "zf")
+            if not item.used.optimal
             else "A certificate covers only the designs that its beam directions come from."
         )
         return f"A robust design, with no proof that it is the best. {certified}"

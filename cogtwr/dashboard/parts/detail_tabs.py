@@ -19,6 +19,7 @@ from cogtwr.dashboard.parts.display import chart, plain
 from cogtwr.dashboard.parts.tables import data_table
 from cogtwr.dashboard.state.derived import derived
 from cogtwr.precoding.strategies import label_of
+from cogtwr.study.metrics import Metric
 from cogtwr.study.result import Result
 
 
@@ -29,13 +30,11 @@ def detail_tabs(result: Result, log_x: bool = False) -> None:
         "Rate distribution": _distribution,
         "Outage causes": _causes,
         "Adaptive's choices": partial(_wins, log_x),
-        "Back-off": partial(_back_off, log_x),
+        **{x.heading: partial(_diagnostic, x, log_x) for x in result.metrics if not x.has_interval},
         "Table": lambda shown: data_table(shown.table),
     }
-    if "adaptive" not in result.study.strategies:
+    if not result.has_choices:
         del bodies["Adaptive's choices"]
-    if "back_off_db" not in result.table:
-        del bodies["Back-off"]
     with linked_tab(list(bodies), None if result.study.sweep else "Table") as label:
         bodies[label](result)
 
@@ -100,13 +99,9 @@ def _causes(result: Result) -> None:
         st.info("No outage was seen at this point.")
 
 
-def _back_off(log_x: bool, result: Result) -> None:
-    plot = Plot(Layer.of(result), log_x=log_x, bands=False)
-    caption = (
-        "A robust C chooses its back-off in each trial: the dB by which the weaker of A and B "
-        "would pass its SINR threshold if the estimate were right."
-    )
-    printable(plot.chart("back_off_db", y_title="Mean back-off (dB)"), "back_off", result, caption)
+def _diagnostic(metric: Metric, log_x: bool, result: Result) -> None:
+    shown = Plot(Layer.of(result), log_x=log_x, bands=False).chart(metric)
+    printable(shown, metric.column, result, metric.note)
 
 
 def _wins(log_x: bool, result: Result) -> None:

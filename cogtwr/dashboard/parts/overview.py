@@ -1,4 +1,4 @@
-"""Compare's three charts, with the picture of the network and the notes under them."""
+"""Compare's chart of each metric, with the picture of the network and the notes under them."""
 
 from dataclasses import fields
 from functools import partial
@@ -11,25 +11,32 @@ from cogtwr.dashboard.controls import overlays
 from cogtwr.dashboard.parts import result_parts
 from cogtwr.dashboard.parts.display import chart
 from cogtwr.dashboard.state.derived import derived
+from cogtwr.study.metrics import OUTAGE, SU_RATE, compared
 from cogtwr.study.result import Result
+
+_OVERHEARD = "D overhears the dotted links."
 
 
 def overview(result: Result, plot: Plot) -> None:
-    """In a container keyed "overview", style.css places the first seven elements by their order."""
-    _chart(result, plot, "su_rate")
-    middle = result.study.points[len(result.study.points) // 2]
-    st.markdown(network_svg(middle, result.study.sweep), unsafe_allow_html=True)
-    links = (
-        "Your channels decide the links." if result.channels else "D overhears the dotted links."
-    )
-    st.caption(f"Rates are in bit/s/Hz. {links}")
-    _chart(result, plot, "outage")
-    result_parts.outage_notes(result)
-    _chart(result, plot, "su_power_share")
+    """style.css lays the panels out in two columns, and widens the one keyed "panel-main"."""
+    with st.container(key="overview"):
+        with st.container(key="panel-main"):
+            _chart(result, plot, SU_RATE.column)
+        with st.container(key="panel-network", vertical_alignment="center", height="stretch"):
+            middle = result.study.points[len(result.study.points) // 2]
+            st.markdown(network_svg(middle, result.study.sweep), unsafe_allow_html=True)
+            links = "Your channels decide the links." if result.channels else _OVERHEARD
+            st.caption(f"Rates are in bit/s/Hz. {links}")
+        for metric in (each for each in compared(result.table) if each is not SU_RATE):
+            with st.container():
+                _chart(result, plot, metric.column)
+                if metric is OUTAGE:
+                    result_parts.outage_notes(result)
+                else:
+                    st.caption(metric.note)
     st.caption(
         result_parts.glossary(result.study.strategies)
-        + " An outage is a trial in which A and B cannot both get their rates; D then gets "
-        "nothing, and the means count it as zero."
+        + " An outage is a trial in which A and B cannot both get their rates; D then gets nothing."
     )
     overlays.controls(plot)
 

@@ -6,23 +6,19 @@ import streamlit as st
 from cogtwr.dashboard.controls.widgets import field_name
 from cogtwr.model.scoring import OUTAGE_CAUSES
 from cogtwr.precoding.strategies import label_of
+from cogtwr.study.metrics import METRICS
 from cogtwr.study.scenario import FIELDS
 
 _HEADERS = {
-    "su_rate": "D's rate (bit/s/Hz)",
-    "su_rate_served": "D's rate when served",
     "outage": "Counted outage",
     "outage_estimate": "Outage",
     "outage_estimator": "Outage found by",
-    "su_power_share": "D's power share",
-    "su_power_share_served": "D's share when served",
-    "back_off_db": "Back-off (dB)",
     "outage_exact": "Exact outage",
     "count": "Trials",
     "share": "Share of trials",
     "share_estimate": "Probability",
 }
-_ENDS = {"_low": "95% low", "_high": "95% high"}
+_ENDS = {"_low": "95% low", "_high": "95% high", "_served": "when served"}
 _CELLS = {
     "cause": {cause.name.lower(): text for cause, text in OUTAGE_CAUSES.items()},
     "outage_estimator": {"importance": "Importance sampling", "counted": "Counting"},
@@ -33,13 +29,15 @@ def header(column: str) -> str:
     """A column's name in words.
 
     >>> header("su_rate_low"), header("stopped_by")
-    ("D's rate, 95% low", 'Stopped by')
+    ('Rate, 95% low', 'Stopped by')
     """
     if column in FIELDS:
         return field_name(column)
     for end, words in _ENDS.items():
         if column.endswith(end):
             return f"{header(column.removesuffix(end)).partition(' (')[0]}, {words}"
+    if column in METRICS and column not in _HEADERS:
+        return METRICS[column].short_label
     return _HEADERS.get(column) or column.replace("_", " ").capitalize()
 
 

@@ -66,7 +66,7 @@ def _result(result: Result, study: Study, channels: Channels | None) -> None:
     if result.table.empty:
         return
     plot = overlays.plot_of(Layer.of(result))
-    with st.container(key="overview"):
+    with st.container():
         if worth_charting:
             overview(result, plot)
     with st.container(horizontal=True):

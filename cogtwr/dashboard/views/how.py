@@ -5,6 +5,7 @@ import streamlit as st
 from cogtwr.charts.schematics import phase_one_svg, phase_two_svg, strategy_svg
 from cogtwr.dashboard.parts import starting_points
 from cogtwr.dashboard.parts.display import link_to, side_by_side
+from cogtwr.model.relaying import Relaying
 
 _PHASES = (
     (
@@ -21,19 +22,19 @@ _PHASES = (
     ),
 )
 _STRATEGIES = {
-    "af": (
+    Relaying.AF: (
         "AF: amplify and forward",
         "C scales what it heard and sends it on. A and B each subtract their own message.",
         "C need not decode.",
         "Power goes on noise, which nobody can cancel.",
     ),
-    "df-xor": (
+    Relaying.XOR: (
         "DF-XOR: decode, and send the XOR",
         "C merges the messages bit by bit into one stream. A and B undo that with their own bits.",
         "One beam serves both ends, which is best at equal rates.",
         "Both ends need the SINR of the higher rate, and D cancels only if it decoded both.",
     ),
-    "df-sup": (
+    Relaying.SUP: (
         "DF-SUP: decode, and superpose",
         "C gives each message its own beam, and sends the sum of the beams.",
         "Each end needs only its own SINR, and D cancels either message alone. That pays at "

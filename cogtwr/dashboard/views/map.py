@@ -22,6 +22,7 @@ from cogtwr.dashboard.state.requests import study_of
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.files.exports.code import map_code
 from cogtwr.precoding.strategies import label_of
+from cogtwr.study.metrics import OUTAGE, Kind, Metric
 from cogtwr.study.result import Result
 
 
@@ -78,9 +79,8 @@ def _maps(result: Result) -> None:
     names = result.study.strategies
     bodies: dict[str, Callable[[Result], None]] = {
         "Winner": _winner,
-        "Rate": partial(_heat_maps, "su_rate"),
-        "Outage": partial(_heat_maps, "outage"),
-        **({"Adaptive's choices": _choices} if "adaptive" in names else {}),
+        **{metric.heading: partial(_heat_maps, metric) for metric in result.metrics},
+        **({"Adaptive's choices": _choices} if result.has_choices else {}),
         "Table": lambda shown: data_table(shown.table),
     }
     with linked_tab(list(bodies), "Winner" if len(names) > 1 else "Rate") as label:
@@ -103,15 +103,14 @@ def _winner(result: Result) -> None:
     )
 
 
-def _heat_maps(metric: str, result: Result) -> None:
+def _heat_maps(metric: Metric, result: Result) -> None:
     for name in side_by_side(result.study.strategies):
         st.markdown(f"**{plain(label_of(name))}**")
-        chart(metric_map(result.table, name, metric), f"{metric}-{name}")
-    if metric == "su_rate":
-        st.caption("D's mean rate in bit/s/Hz, with outages counted as zero.")
-        return
-    st.caption("Outage probability. A grey cell has only an upper limit; point at it to see it.")
-    result_parts.outage_notes(result)
+        chart(metric_map(result.table, name, metric.column), f"{metric.column}-{name}")
+    grey = "A grey cell has only an upper limit; point at it to see it."
+    st.caption(f"{metric.label}. {metric.note} {grey if metric.kind is Kind.PROBABILITY else ''}")
+    if metric is OUTAGE:
+        result_parts.outage_notes(result)
 
 
 def _choices(result: Result) -> None:

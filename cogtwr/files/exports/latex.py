@@ -9,23 +9,14 @@ import pandas as pd
 from cogtwr.files.exports.tex_text import STAMP, escape
 from cogtwr.files.exports.tex_widths import breakable, width_of
 from cogtwr.precoding.strategies import label_of
+from cogtwr.study.metrics import METRICS, OUTAGE, metrics_in
 from cogtwr.study.result import axes_of
 from cogtwr.study.scenario import FIELDS
 
 # In points. The text block is 345 by 550, and the type is 8 on 9.5.
 _WIDTH, _GAP, _LINES = 345, 6, 46
 _WRAP_KEYS, _WRAP_TEXT = 70, 110
-_HEADINGS = {
-    "strategy": "Strategy",
-    "label": "Curve",
-    "trials": "Trials",
-    "su_rate": "Rate (bit/s/Hz)",
-    "outage": "Outage",
-    "outage_estimate": "Outage",
-    "outage_exact": "Exact outage",
-    "su_power_share": "Power share",
-    "unsolved": "Unsolved",
-}
+_HEADINGS = {"label": "Curve", "outage_estimate": "Outage", "outage_exact": "Exact outage"}
 
 
 class _Column(NamedTuple):
@@ -64,7 +55,8 @@ def _chosen_columns(table: pd.DataFrame) -> tuple[list[str], list[str], str]:
         first, *others = (name for name in table if not name.endswith(("_low", "_high", "_at")))
         return [first], others, ""
     outage = "outage_estimate" if "outage_estimate" in table else "outage"
-    values = [x for x in ("su_rate", outage, "su_power_share", "outage_exact") if x in table]
+    values = [outage if metric is OUTAGE else metric.column for metric in metrics_in(table)]
+    values += list(table.columns.intersection(["outage_exact"]))
     trials, note = table["trials"].dropna().unique(), ""
     if len(trials) == 1:
         note = f"Trials per point: {trials[0]:,.0f}. Brackets are 95\\% confidence intervals."
@@ -94,6 +86,8 @@ def _tabulars(columns: list[_Column], note: str) -> Iterator[str]:
 def _column(rows: list[dict[str, Any]], name: str, widest: float) -> _Column:
     field = FIELDS.get(name)
     heading = _HEADINGS.get(name, name.replace("_", " ").capitalize())
+    if metric := METRICS.get(name):
+        heading = metric.short_label
     if field and field.symbol:
         heading = f"{field.symbol} ({field.unit})" if field.unit else field.symbol
     cells = [escape(heading), *(_cell(row, name) for row in rows)]

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from cogtwr.errors import InputError
 from cogtwr.study.result import Progress, Result
-from cogtwr.study.statistics.intervals import Moments
-from cogtwr.study.statistics.tally import PairTally, Tally
+from cogtwr.study.statistics.tally import Tally
 from cogtwr.study.study import Study
 
 _MUST_MATCH = ("seed", "stop", "rare_outage")
@@ -61,13 +60,7 @@ def _fields_that_differ(old: Study, new: Study) -> list[str]:
 
 
 def _reordered(tally: Tally, order: list[int]) -> Tally:
-    pairs = dict(zip(combinations(range(len(order)), 2), tally.pairs, strict=True))
     return Tally(
         tuple(tally.strategies[i] for i in order),
-        tuple(pairs.get((i, j)) or _mirrored(pairs[j, i]) for i, j in combinations(order, 2)),
+        tuple(tally.pair(i, j) for i, j in combinations(order, 2)),
     )
-
-
-def _mirrored(pair: PairTally) -> PairTally:
-    rate, share = (Moments(x.size, 0 - x.mean, x.squares) for x in (pair.rate, pair.share))
-    return PairTally(rate, share, pair.lone_outages[::-1])

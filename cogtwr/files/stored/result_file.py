@@ -13,12 +13,13 @@ from pathlib import Path
 from cogtwr.errors import InputError, check_integer
 from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.files.stored import study_file
-from cogtwr.files.stored.tallies import read_progress
+from cogtwr.files.stored.old_tallies import by_name
+from cogtwr.files.stored.tallies import read_progress, stored_progress
 from cogtwr.precoding.strategies import strategy_names
 from cogtwr.study.result import Result
 from cogtwr.study.study import PastStudy, Study
 
-RESULT_FORMAT = 2
+RESULT_FORMAT = 3
 RESULT_FILE = "run.json"
 MAX_BYTES = 256 * MEGABYTE
 
@@ -30,7 +31,9 @@ def result_to_json(result: Result) -> bytes:
         "versions": result.versions,
         "study": study_file.to_document(result.study, result.channels),
     }
-    points = ",".join(compact(x) for x in result.progress)  # one by one, so that Ctrl-C is seen
+    names = result.study.strategies
+    # One by one, so that Ctrl-C is seen.
+    points = ",".join(compact(stored_progress(point, names)) for point in result.progress)
     return f'{compact(head)[:-1]},"progress":[{points}]}}'.encode()
 
 
@@ -66,7 +69,8 @@ def _parsed(data: bytes) -> Result:
         study, channels = study_file.from_document(document["study"], Study if known else PastStudy)
         versions = {str(name): str(value) for name, value in document["versions"].items()}
     with _as_damage("Its totals are missing or malformed."):
-        progress = read_progress(document["progress"], study)
+        stored = document["progress"]
+        progress = read_progress(by_name(stored, study.strategies) if found < 3 else stored, study)
     return Result(study, progress, channels, versions)
 
 

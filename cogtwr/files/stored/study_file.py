@@ -12,7 +12,7 @@ from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.study.scenario import FIELDS, Scenario
 from cogtwr.study.study import Stop, Study
 
-STUDY_FORMAT = 2
+STUDY_FORMAT = 3
 _PLAIN_KEYS = ("strategies", "trials", "seed", "rare_outage")
 _KEYS = ("format", *_PLAIN_KEYS, "channels", "scenario", "sweep", "stop")
 

@@ -9,23 +9,24 @@ from cogtwr.files.source import Source, decode_text, read_bytes
 from cogtwr.files.text_cells import is_number, parse_number, split_line
 from cogtwr.files.text_table import read_text_table
 from cogtwr.precoding.strategies import check_strategy_name
-from cogtwr.study.result import METRICS
+from cogtwr.study.metrics import ENDS, METRICS, OUTAGE, POWER_SHARE, SU_RATE
+from cogtwr.study.result import RARE_OUTAGE_COLUMNS
 from cogtwr.study.scenario import SWEEPABLE
 from cogtwr.study.study import MAX_STRATEGIES
 
 _NEEDED = ["strategy", "trials", "unsolved"]
-_NEEDED += [metric + end for metric in METRICS for end in ("", "_low", "_high")]
+_NEEDED += [metric.column + end for metric in (SU_RATE, OUTAGE, POWER_SHARE) for end in ENDS]
 _TEXT = ("strategy", "stopped_by", "outage_estimator")
-# Any other column is somebody's remarks.
-_KNOWN = {*_NEEDED, *_TEXT, *SWEEPABLE, "outages", "su_rate_served", "su_power_share_served"}
-_KNOWN |= {"outage_estimate", "outage_estimate_low", "outage_estimate_high", "outage_exact"}
+_BESIDE_METRICS = {*_NEEDED, *_TEXT, *SWEEPABLE, *RARE_OUTAGE_COLUMNS, "outages", "outage_exact"}
 
 
 def read_table(source: Source, max_bytes: int) -> pd.DataFrame:
     """The table with its swept fields first, whatever order the file has, and without remarks."""
     text = read_text_table(decode_text(read_bytes(source, max_bytes)))
     header = [name.lower() for name in text.header or ()]
-    columns = [index for index, name in enumerate(header) if name in _KNOWN]
+    # Any other column is somebody's remarks.
+    known = _BESIDE_METRICS.union(*(metric.columns for metric in METRICS.values()))
+    columns = [index for index, name in enumerate(header) if name in known]
     names = [header[index] for index in columns]
     if wrong := [name for name in _NEEDED + names if names.count(name) != 1]:
         raise InputError(f"This is not a cogtwr results table: it needs one column {wrong[0]}.")
@@ -39,7 +40,7 @@ def read_table(source: Source, max_bytes: int) -> pd.DataFrame:
         raise InputError("A table needs rows, and at most three swept fields, all filled in.")
     table = table[list(dict.fromkeys([*axes, "strategy", *names]))]
     if table["strategy"].nunique() > MAX_STRATEGIES or table.duplicated([*axes, "strategy"]).any():
-        others = [quoted(name) for name in header if name and name not in _KNOWN]
+        others = [quoted(name) for name in header if name and name not in known]
         raise InputError(
             f"A table has each point once, for at most {MAX_STRATEGIES} strategies."
             + f" These columns are not scenario fields: {', '.join(others[:5])}." * bool(others)

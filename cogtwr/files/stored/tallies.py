@@ -1,23 +1,37 @@
-"""The running totals in run.json, checked against what a run could have written.
-
-Format 2 added each strategy's `ceiling`, `weights` and `back_off`. Format 1 takes the defaults.
-"""
+"""The running totals in run.json, by name, and checked against what a run could have written."""
 
 import math
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
 from cogtwr.errors import InputError
 from cogtwr.model.scoring import Status
-from cogtwr.precoding.strategies import PAPER_STRATEGIES
+from cogtwr.precoding.strategies import check_strategy_name
 from cogtwr.study.fading import BLOCK
+from cogtwr.study.metrics import METRICS, OUTAGE, POWER_SHARE, Kind
 from cogtwr.study.result import Progress
 from cogtwr.study.statistics.intervals import Moments
-from cogtwr.study.statistics.tally import BINS_PER_BIT, PairTally, StrategyTally, Tally
+from cogtwr.study.statistics.tally import BINS_PER_BIT, Counts, PairTally, StrategyTally, Tally
 from cogtwr.study.statistics.weights import Weights
 from cogtwr.study.study import Study
 
 _ROUNDING = 1e-6
+_STATUSES = [status.name.lower() for status in Status]
+
+
+def stored_progress(progress: Progress, names: Sequence[str]) -> list[Any]:
+    """A point's tally of whole blocks and that of a last short block, ready for JSON."""
+    return [tally and _stored_tally(tally, names) for tally in progress]
+
+
+def _stored_tally(tally: Tally, names: Sequence[str]) -> dict[str, Any]:
+    strategies = {
+        name: part._asdict() | {"statuses": dict(zip(_STATUSES, part.statuses, strict=True))}
+        for name, part in zip(names, tally.strategies, strict=True)
+    }
+    pairs = zip(combinations(names, 2), tally.pairs, strict=True)
+    return {"strategies": strategies, "pairs": [{"names": x, **y._asdict()} for x, y in pairs]}
 
 
 def read_progress(stored: Any, study: Study) -> tuple[Progress, ...]:
@@ -39,43 +53,63 @@ def _progress(stored: Any, study: Study) -> Progress:
 
 
 def _tally(stored: Any, study: Study) -> Tally:
-    parts = tuple(_strategy(*part) for part in stored[0])
-    pairs = tuple(PairTally(_moments(a), _moments(b), _counts(c)) for a, b, c in stored[1])
-    count = len(study.strategies)
-    _require((len(parts), len(pairs)) == (count, math.comb(count, 2)), "are for other strategies")
+    names, by_pair = study.strategies, {tuple(pair["names"]): pair for pair in stored["pairs"]}
+    _require(
+        stored["strategies"].keys() == set(names) and by_pair.keys() == set(combinations(names, 2)),
+        "are for other strategies",
+    )
+    parts = tuple(_strategy(stored["strategies"][name]) for name in names)
+    pairs = tuple(PairTally(*_by_metric(by_pair[each], 3)) for each in combinations(names, 2))
     _require(len({sum(part.statuses) for part in parts}) == 1, "disagree on the trials")
     _require(study.rare_outage or not any(x.weights.draws for x in parts), "have stray weights")
     for pair, (first, second) in zip(pairs, combinations(parts, 2), strict=True):
-        one, two = pair.lone_outages
+        (_, one, two), share = pair.events[OUTAGE.column], pair.means[POWER_SHARE.column]
         top = max(len(first.histogram), len(second.histogram)) / BINS_PER_BIT
         _require(
-            one + two <= pair.rate.size == pair.share.size <= min(first.rate.size, second.rate.size)
+            max(_sizes(pair)) == pair.rate.size == share.size
+            and pair.rate.size <= min(first.rate.size, second.rate.size)
             and (one <= first.outages and two <= second.outages)
             and _within(pair.rate, -top, top)
-            and _within(pair.share, -1, 1),
+            and _within(share, -1, 1),
             "have an impossible difference between two strategies",
         )
     return Tally(parts, pairs)
 
 
-def _strategy(
-    statuses: Any, rate: Any, share: Any, histogram: Any, choices: Any, *added: Any
-) -> StrategyTally:
-    part = StrategyTally(
-        _counts(statuses), _moments(rate), _moments(share), _counts(histogram), _counts(choices)
-    )
-    if added:
-        ceiling, weights, back_off = added
-        part = part._replace(
-            ceiling=_amount(ceiling), weights=_weights(*weights), back_off=_moments(back_off)
-        )
-    served, solved = part.statuses[Status.SERVED], part.rate.size
+def _by_metric(stored: Any, outcomes: int) -> tuple[dict[str, Moments], dict[str, Counts]]:
+    means = {name: _moments(each) for name, each in stored["means"].items()}
+    events = {name: _counts(each) for name, each in stored["events"].items()}
+    counted = {name for name, metric in METRICS.items() if metric.kind is Kind.PROBABILITY}
     _require(
-        len(part.statuses) == len(Status)
-        and solved == part.share.size == sum(part.statuses) - part.statuses[Status.UNSOLVED]
-        and served == sum(part.histogram) == sum(part.choices)
-        and part.back_off.size <= solved
-        and len(part.choices) <= len(PAPER_STRATEGIES),
+        all(len(each) == outcomes for each in events.values())
+        and not (counted & means.keys() or (METRICS.keys() - counted) & events.keys()),
+        "have a metric of the wrong kind",
+    )
+    return means, events
+
+
+def _sizes(tally: StrategyTally | PairTally) -> list[int]:
+    return [*(each.size for each in tally.means.values()), *map(sum, tally.events.values())]
+
+
+def _strategy(stored: Any) -> StrategyTally:
+    part = StrategyTally(
+        _counts([stored["statuses"][status] for status in _STATUSES]),
+        *_by_metric(stored, 2),
+        _counts(stored["histogram"]),
+        dict(zip(stored["choices"], _counts(list(stored["choices"].values())), strict=True)),
+        _amount(stored["ceiling"]),
+        _weights(*stored["weights"]),
+    )
+    for option in part.choices:
+        check_strategy_name(option)
+    served, solved, share = part.served, part.rate.size, part.means[POWER_SHARE.column]
+    _require(
+        solved == share.size == max(_sizes(part))
+        and solved == sum(part.statuses) - part.statuses[Status.UNSOLVED]
+        and served == sum(part.histogram)
+        and (not part.choices or served == sum(part.choices.values()))
+        and part.events[OUTAGE.column] == (served, solved - served),
         "do not add up",
     )
     least = sum(edge * count for edge, count in enumerate(part.histogram))
@@ -83,7 +117,7 @@ def _strategy(
     _require(
         least * (1 - _ROUNDING) <= bins <= (least + served) * (1 + _ROUNDING)
         and _within(part.rate, 0, len(part.histogram) / BINS_PER_BIT)
-        and _within(part.share, 0, 1),
+        and _within(share, 0, 1),
         "have an impossible mean or spread",
     )
     return part

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.errors import InputError
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.paper import closed_forms
 from cogtwr.precoding.paper.program import Outage, Program, Solution
@@ -21,11 +20,9 @@ _PAPER_GAP = 2e-5
 _FALLBACK_GAP = 5e-7
 
 
-def plan_as_paper(problem: Problem, strategy: str, pause: Pause) -> Plan:
+def plan_as_paper(problem: Problem, relaying: Relaying, pause: Pause) -> Plan:
     """Solve each realisation with the method that the paper gives for its case."""
-    if strategy not in list(Relaying):
-        raise InputError(f"method 'cvxpy' has no program for the strategy '{strategy}'.")
-    relaying, count = Relaying(strategy), len(problem)
+    count = len(problem)
     w = np.zeros((count, 3, 1 if relaying.single_stream else 2), dtype=complex)
     q = np.zeros((count, 3), dtype=complex)
     infeasible = ~problem.decoding.relay & (relaying is not Relaying.AF)

@@ -1,33 +1,37 @@
 """The outage in independent Rayleigh fading, and its floor, without simulation."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 from cogtwr.errors import InputError, quoted
 from cogtwr.model.relaying import Relaying
-from cogtwr.precoding.strategies import find_strategy, label_of
+from cogtwr.precoding.declaration import Strategy
+from cogtwr.precoding.strategies import find_strategy
+from cogtwr.study.field_support import FieldSupport
 from cogtwr.study.outage import integrals
 from cogtwr.study.outage.integrals import Snr, either
-from cogtwr.study.outage.link_budget import RELAYING, LinkBudget, Pair
+from cogtwr.study.outage.link_budget import OUTAGE_MODEL, LinkBudget, Pair
 from cogtwr.study.scenario import Scenario
 
-_INSTEAD = "Simulate it, in a Study with rare_outage=True."
+_SAMPLE = "Simulate it, in a Study with rare_outage=True."
+_RAYLEIGH = "independent Rayleigh fading"
+OUTAGE_FLOOR = OUTAGE_MODEL.declining(rician_factor=_RAYLEIGH, antenna_correlation=_RAYLEIGH)
+EXACT_OUTAGE = OUTAGE_FLOOR.declining(reciprocal="independent uplinks and downlinks")
 
 
 def exact_outage(scenario: Scenario, strategy: str) -> float:
     """The outage probability, to 1e-4 of itself. Values under 1e-290 may come out as 0.
 
     There are formulas for "df-xor", "df-sup", "df-joint" and "mrt", and for "af" when one of the
-    two rates is 0. They need independent Rayleigh fading and perfect channel knowledge.
+    two rates is 0. They need independent Rayleigh fading and perfect CSI.
 
     >>> f"{exact_outage(Scenario(antennas=8), 'df-sup'):.3e}"
     '5.447e-09'
     """
-    _check(scenario, strategy)
-    if scenario.reciprocal:
-        raise InputError(f"There is no exact outage on reciprocal channels. {_INSTEAD}")
-    if strategy == "af" and all(scenario.rates):
-        raise InputError(f"AF has an exact outage only when rate_a or rate_b is 0. {_INSTEAD}")
-    return min(_outage(scenario.antennas, *_problem(scenario, strategy)), 1.0)
+    relaying = _checked_relaying(scenario, strategy, EXACT_OUTAGE)
+    if relaying is Relaying.AF and all(scenario.rates):
+        raise InputError(f"AF has an exact outage only when rate_a or rate_b is 0. {_SAMPLE}")
+    return min(_outage(scenario.antennas, relaying, LinkBudget.of(scenario, relaying)), 1.0)
 
 
 def outage_floor(scenario: Scenario, strategy: str) -> float:
@@ -39,34 +43,23 @@ def outage_floor(scenario: Scenario, strategy: str) -> float:
     >>> f"{outage_floor(Scenario(), 'df-xor'):.3e}"
     '5.076e-04'
     """
-    _check(scenario, strategy)
-    return min(_first_hop(scenario.antennas, *_problem(scenario, strategy)), 1.0)
+    relaying = _checked_relaying(scenario, strategy, OUTAGE_FLOOR)
+    return min(_first_hop(scenario.antennas, relaying, LinkBudget.of(scenario, relaying)), 1.0)
 
 
-def _check(scenario: Scenario, strategy: str) -> None:
+def _checked_relaying(scenario: Scenario, name: str, support: FieldSupport) -> Relaying:
     if not isinstance(scenario, Scenario):
         raise InputError(f"scenario must be a cogtwr.Scenario, not {quoted(scenario)}.")
-    if find_strategy(strategy).name not in RELAYING:
-        instead = _INSTEAD if strategy == "adaptive" else "Count it in a Study."
-        raise InputError(f"There is no formula for the outage of {label_of(strategy)}. {instead}")
-    if scenario.csi_error:
-        raise InputError(
-            "The formulas need perfect channel knowledge, but csi_error is "
-            f"{scenario.csi_error:g}. Count the outage in a Study."
-        )
-    for name, value in (
-        ("rician_factor", scenario.rician_factor),
-        ("antenna_correlation", scenario.antenna_correlation if scenario.antennas > 1 else 0),
-    ):
-        if value:
-            raise InputError(
-                f"The formulas need independent Rayleigh fading, but {name} is {value:g}. "
-                + _INSTEAD
-            )
-
-
-def _problem(scenario: Scenario, strategy: str) -> tuple[Relaying, LinkBudget]:
-    return RELAYING[strategy], LinkBudget.of(scenario, RELAYING[strategy])
+    strategy = find_strategy(name)
+    sampled = strategy.outage_model and not OUTAGE_MODEL.unsupported(scenario)
+    instead = _SAMPLE if sampled else "Count it in a Study."
+    if not (isinstance(strategy, Strategy) and strategy.outage_model):
+        raise InputError(f"There is no formula for the outage of {strategy.label}. {instead}")
+    if scenario.antennas == 1:  # nothing to correlate with
+        scenario = replace(scenario, antenna_correlation=0)
+    if objection := support.objection(scenario):
+        raise InputError(f"The formula {objection}. {instead}")
+    return strategy.relaying
 
 
 @lru_cache(4096)

@@ -12,8 +12,10 @@ import numpy as np
 from scipy import special
 
 from cogtwr.arrays import Array
+from cogtwr.model.relaying import Relaying
+from cogtwr.precoding.declaration import AnyStrategy, Strategy
 from cogtwr.study.outage.distribution import LinkDistribution
-from cogtwr.study.outage.link_budget import RELAYING, LinkBudget, Pair
+from cogtwr.study.outage.link_budget import LinkBudget, Pair
 from cogtwr.study.outage.tilts import DOWN, UP, Tilts
 from cogtwr.study.scenario import Scenario
 
@@ -21,21 +23,22 @@ _USERS = (0, 1), (1, 0)
 _MOST_GRID_STEPS = 300
 
 
-def failure_modes(scenario: Scenario, strategy: str, distribution: LinkDistribution) -> list[Tilts]:
-    def modes(name: str) -> _FailureModes:
-        return _FailureModes(
-            distribution, LinkBudget.of(scenario, RELAYING[name]), scenario.reciprocal
-        )
+def failure_modes(
+    scenario: Scenario, strategy: AnyStrategy, distribution: LinkDistribution
+) -> list[Tilts]:
+    def modes(relaying: Relaying) -> _FailureModes:
+        return _FailureModes(distribution, LinkBudget.of(scenario, relaying), scenario.reciprocal)
 
-    if strategy == "af":
-        return modes("af").forwarding()
-    if strategy != "adaptive":
-        own = modes(strategy)
+    if isinstance(strategy, Strategy):
+        own = modes(strategy.relaying)
+        if strategy.relaying is Relaying.AF:
+            return own.forwarding()
         first_hop = _first_hop(distribution, own.budget.up, own.budget.decoding)
-        return [*first_hop, *own.downlinks(RELAYING[strategy].single_stream)]
+        return [*first_hop, *own.downlinks(strategy.relaying.single_stream)]
+    assert {part.relaying for part in strategy.parts} == {Relaying.AF, Relaying.XOR, Relaying.SUP}
     # AF fails wherever DF-SUP's downlinks do, or an uplink is too weak to decode. At nearly equal
     # rates DF-XOR's one beam can serve where DF-SUP's two cannot.
-    sup, forwarding = modes("df-sup"), modes("af").forwarding()
+    sup, forwarding = modes(Relaying.SUP), modes(Relaying.AF).forwarding()
     both = [sum_rate.crossed(mode) for sum_rate in sup.sum_rate() for mode in forwarding]
     equal = min(sup.budget.targets) > (1 - distribution.spread) * max(sup.budget.targets)
     return [*sup.uplinks(), *sup.downlinks(one_beam=equal), *both]

@@ -3,28 +3,43 @@
 from contextlib import suppress
 
 from cogtwr.errors import InputError
-from cogtwr.precoding.strategies import label_of
+from cogtwr.model.relaying import Relaying
+from cogtwr.precoding.declaration import Strategy
+from cogtwr.precoding.strategies import declared
 from cogtwr.study.outage.exact import outage_floor
-from cogtwr.study.outage.link_budget import RELAYING
+from cogtwr.study.outage.link_budget import OUTAGE_MODEL
 from cogtwr.study.outage.notes import listed
 from cogtwr.study.result import Result
+from cogtwr.study.study import Study
 
-_LEAVE_THE_FLOOR = {"relay_power_db", "secondary_x", "secondary_y"}
+_LEAVE_THE_FLOOR = {"relay_power_db", "secondary_x", "secondary_y", "secondary_rate"}
+_CAUSES = {  # by whether C amplifies
+    False: "C cannot decode A and B",
+    True: "C hears a message at a lower SNR than its receiver needs",
+}
 
 
 def floor_note(result: Result) -> str:
     """The floor's value is given if it has a formula, and the whole sweep shares it."""
     study = result.study
-    names = [name for name in study.strategies if name in RELAYING]
-    if result.channels or not names or any(x.csi_error or not any(x.rates) for x in study.points):
+    found = map(declared, study.strategies)
+    modelled = [each for each in found if isinstance(each, Strategy) and each.outage_model]
+    if result.channels or any(
+        OUTAGE_MODEL.unsupported(x) or not any(x.rates) for x in study.points
+    ):
         return ""
-    causes = {}
-    if decoders := [name for name in names if name != "af"]:
-        causes[decoders[0]] = f"under {listed([*map(label_of, decoders)])}, C cannot decode A and B"
-    if "af" in names:
-        causes["af"] = "under AF, C hears a message at a lower SNR than its receiver needs"
-    for name in causes if study.sweep.keys() <= _LEAVE_THE_FLOOR else ():
-        with suppress(InputError):
-            if floor := outage_floor(study.points[0], name):
-                causes[name] += f" (a floor of {floor:.2g})"
-    return f"No relay power helps once the first hop fails: {'; '.join(causes.values())}."
+    causes = []
+    for amplifies, cause in _CAUSES.items():
+        if group := [each for each in modelled if (each.relaying is Relaying.AF) == amplifies]:
+            labels = listed([each.label for each in group])
+            causes.append(f"under {labels}, {cause}{_shared_floor(study, group[0].name)}")
+    return f"No relay power helps once the first hop fails: {'; '.join(causes)}." * bool(causes)
+
+
+def _shared_floor(study: Study, strategy: str) -> str:
+    with suppress(InputError):
+        if study.sweep.keys() <= _LEAVE_THE_FLOOR and (
+            floor := outage_floor(study.points[0], strategy)
+        ):
+            return f" (a floor of {floor:.2g})"
+    return ""

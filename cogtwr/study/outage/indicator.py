@@ -1,30 +1,39 @@
-"""Which weighted draws are outages. That depends only on the links' energies and two angles.
-
-The DF tests are those of `precoding.least_power`, on those six numbers, which is several times
-quicker than building channels.
-"""
+"""Which sampled draws are outages. That depends only on the links' energies and two angles."""
 
 import numpy as np
 
 from cogtwr.arrays import Mask
 from cogtwr.model.channels import Channels
+from cogtwr.model.decoding import in_mac_region, sum_snr
 from cogtwr.model.relaying import Relaying
-from cogtwr.precoding.least_power import servable
-from cogtwr.study.outage.link_budget import RELAYING, LinkBudget
+from cogtwr.precoding import af_power
+from cogtwr.precoding.declaration import AnyStrategy
+from cogtwr.precoding.df_power import Downlinks
+from cogtwr.precoding.subspace import Subspace
+from cogtwr.study.outage.link_budget import LinkBudget
 from cogtwr.study.outage.mixture import Draws
 from cogtwr.study.scenario import Scenario
 
 
-def outages(draws: Draws, point: Scenario, strategy: str) -> tuple[Mask, Mask]:
-    """Where `strategy` fails, and where the cause of that would be C's decoding."""
-    if strategy == "af":
-        failed = ~servable(as_channels(draws, point), point.system, strategy)
+def outages(draws: Draws, point: Scenario, strategy: AnyStrategy) -> tuple[Mask, Mask]:
+    """Where every part of `strategy` fails, and where the last one's cause is C's decoding."""
+    found = [_outages(draws, point, part.relaying) for part in strategy.parts]
+    return np.logical_and.reduce([failed for failed, _ in found]), found[-1][1]
+
+
+def _outages(draws: Draws, point: Scenario, relaying: Relaying) -> tuple[Mask, Mask]:
+    if relaying is Relaying.AF:
+        failed = ~af_power.servable(Subspace(as_channels(draws, point)), point.system)
         return failed, np.zeros_like(failed)
-    undecoded = _undecoded(draws, LinkBudget.of(point, Relaying.SUP))
-    if strategy != "adaptive":
-        return undecoded | _exceeds_power(draws, point, RELAYING[strategy]), undecoded
-    both = _exceeds_power(draws, point, Relaying.XOR) & _exceeds_power(draws, point, Relaying.SUP)
-    return outages(draws, point, "af")[0] & (undecoded | both), undecoded
+    budget = LinkBudget.of(point, relaying)
+    (need_a, need_b), (up_a, up_b) = budget.decoding, budget.up
+    a, b = draws.energies[0] * up_a, draws.energies[1] * up_b
+    snrs = a, b, sum_snr(a, b, draws.splits[0, 1] * up_b)
+    undecoded = ~in_mac_region(snrs, (need_a, need_b, need_a + need_b + need_a * need_b))
+    squared_cosine, squared_sine = draws.splits[1] / draws.energies[3]
+    gains = draws.energies[2:] * np.array(budget.down)[:, None]
+    downlinks = Downlinks(gains, np.sqrt(squared_cosine), squared_sine)
+    return undecoded | (downlinks.share_needed(relaying, budget.targets) > 1), undecoded
 
 
 def as_channels(draws: Draws, point: Scenario) -> Channels:
@@ -38,22 +47,3 @@ def as_channels(draws: Draws, point: Scenario) -> Channels:
     return Channels.unchecked(
         h_a=h_a, h_b=h_b, g_a=g_a, g_b=g_b, g_d=silent, h_ad=silent[:, 0], h_bd=silent[:, 0]
     )
-
-
-def _undecoded(draws: Draws, budget: LinkBudget) -> Mask:
-    need_a, need_b = budget.decoding
-    a, b = draws.energies[0] * budget.up[0], draws.energies[1] * budget.up[1]
-    together = a + b + a * (draws.splits[0, 1] * budget.up[1])
-    return (a < need_a) | (b < need_b) | (together < need_a + need_b + need_a * need_b)
-
-
-def _exceeds_power(draws: Draws, point: Scenario, relaying: Relaying) -> Mask:
-    """u is the share of C's power that a user needs alone."""
-    budget = LinkBudget.of(point, relaying)
-    u = np.divide(budget.targets, budget.down)[:, None] / draws.energies[2:]
-    if not relaying.single_stream:
-        return u[0] + u[1] > 1
-    # One beam reaches both if the links' angle is at most arccos√u_A + arccos√u_B.
-    spare = np.maximum(1 - u, 0)
-    reach = np.sqrt(u[0] * u[1]) - np.sqrt(spare[0] * spare[1])
-    return (u.max(axis=0) > 1) | (np.sqrt(draws.splits[1, 0] / draws.energies[3]) < reach)

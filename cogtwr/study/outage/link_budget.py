@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.system import sinr_for
+from cogtwr.study.field_support import FieldSupport
 from cogtwr.study.scenario import Scenario
 
 Pair = tuple[float, float]
@@ -39,11 +40,18 @@ class LinkBudget(NamedTuple):
         )
 
 
-# The strategies that fail exactly when no beams can serve A and B, and how each one relays.
-RELAYING = {
-    "af": Relaying.AF,
-    "df-xor": Relaying.XOR,
-    "df-joint": Relaying.JOINT,
-    "df-sup": Relaying.SUP,
-    "mrt": Relaying.SUP,
-}
+# What the formulas and the sampler share. D's settings and those of a robust design have no
+# bearing on A's and B's outage under perfect CSI.
+OUTAGE_MODEL = FieldSupport(
+    understood=frozenset(
+        {
+            *("antennas", "relay_power_db", "primary_power_db", "power_a_db", "power_b_db"),
+            *("noise_db", "rate_factor", "rate_split", "rate_a", "rate_b", "relay_position"),
+            *("path_loss_exponent", "rician_factor", "antenna_correlation", "reciprocal"),
+            *("sinr_margin_db", "mac_prelog"),
+            *("secondary_x", "secondary_y", "secondary_rate", "d_decoding"),
+            *("csi_design", "outage_target"),
+        }
+    ),
+    declined={"csi_error": "perfect CSI"},
+)

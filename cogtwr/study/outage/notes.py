@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from cogtwr.precoding.strategies import label_of
+from cogtwr.precoding.strategies import declared, label_of
 from cogtwr.study.outage.sampling import why_counted
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.tally import COUNTED, StrategyTally
@@ -29,7 +29,7 @@ def why_unweighted(
     point: Scenario, strategy: str, part: StrategyTally, rare_outage: bool, measured: bool
 ) -> str:
     """Why a rare outage has no weighted estimate, as the end of a sentence."""
-    if reason := why_counted(point, strategy, measured):
+    if reason := why_counted(point, declared(strategy), measured):
         return reason
     if not rare_outage:
         return "turn on rare outage to estimate it by importance sampling"

@@ -7,12 +7,12 @@ from functools import lru_cache, reduce
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.precoding.strategies import label_of
+from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.study.fading import Block, Purpose, stream
 from cogtwr.study.outage.distribution import link_distribution
 from cogtwr.study.outage.failure_modes import failure_modes
 from cogtwr.study.outage.indicator import outages
-from cogtwr.study.outage.link_budget import RELAYING
+from cogtwr.study.outage.link_budget import OUTAGE_MODEL
 from cogtwr.study.outage.mixture import Mixture
 from cogtwr.study.outage.tilts import COMPONENTS, choose_mixture
 from cogtwr.study.scenario import Scenario
@@ -24,16 +24,16 @@ RICIAN_LIMITS = {"κ": 10, "M": 32, "κ·M": 80, "r": 0.95}
 _CHUNK_ENTRIES = 20_000  # of one link, which bounds the memory
 
 
-def why_counted(point: Scenario, strategy: str, measured: bool) -> str:
+def why_counted(point: Scenario, strategy: AnyStrategy, measured: bool) -> str:
     """Why importance sampling does not apply here, or "" if it does."""
     if measured:
-        return "measured channels have no law to draw rare fades from"
+        return "measured channels have no distribution to draw rare fades from"
     if not any(point.rates):
         return "A and B demand no rate, so there is no outage"
-    if point.csi_error:
-        return "rare outages are not sampled with a channel error"
-    if strategy != "adaptive" and strategy not in RELAYING:
-        return f"rare outages are not sampled for {label_of(strategy)}"
+    if objection := OUTAGE_MODEL.objection(point):
+        return f"importance sampling {objection}"
+    if not strategy.outage_model:
+        return f"rare outages are not sampled for {strategy.label}"
     kappa, antennas = point.rician_factor, point.antennas
     found = (kappa, antennas, kappa * antennas, point.antenna_correlation)
     if kappa and any(x > top for x, top in zip(found, RICIAN_LIMITS.values(), strict=True)):
@@ -43,7 +43,7 @@ def why_counted(point: Scenario, strategy: str, measured: bool) -> str:
 
 
 def importance_sample(
-    block: Block, point: Scenario, strategy: str, pause: Callable[[], object] = lambda: None
+    block: Block, point: Scenario, strategy: AnyStrategy, pause: Callable[[], object] = lambda: None
 ) -> Weights:
     """A weighted draw or two for each of `block`'s trials, or none if outages must be counted.
 

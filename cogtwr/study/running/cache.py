@@ -4,7 +4,6 @@ import threading
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
-import numpy as np
 from cachetools import LRUCache
 
 from cogtwr.study.statistics.tally import Outcomes
@@ -48,4 +47,4 @@ class OutcomeCache:
 
 
 def _size(entry: Outcomes | Weights) -> int:
-    return _ENTRY_OVERHEAD + sum(part.nbytes for part in entry if isinstance(part, np.ndarray))
+    return _ENTRY_OVERHEAD + (entry.nbytes if isinstance(entry, Outcomes) else 0)

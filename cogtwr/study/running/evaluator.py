@@ -12,9 +12,9 @@ import numpy as np
 from cogtwr.arrays import from_db
 from cogtwr.model.channels import Channels
 from cogtwr.model.scoring import rate_of
+from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.precoding.design import Designer
 from cogtwr.precoding.problem import Problem
-from cogtwr.precoding.strategies import BUILT_IN_NAMES, BestOf, Strategy
 from cogtwr.precoding.subspace import Subspace
 from cogtwr.study.fading import Block, shape_of_draw
 from cogtwr.study.outage.sampling import importance_sample
@@ -28,6 +28,7 @@ __all__ = ["Evaluator", "OutcomeCache"]
 
 Turn = Callable[[], AbstractContextManager[object]]
 Pause = Callable[[], None]
+_HIGHEST_SNR = 2.0**68  # more than a design accepts
 _Draw = tuple[Channels, Channels | None, Subspace]
 
 
@@ -69,13 +70,13 @@ class Evaluator:
         self,
         block: Block,
         point: Scenario,
-        strategies: Sequence[Strategy | BestOf],
+        strategies: Sequence[AnyStrategy],
         rare_outage: bool = False,
     ) -> Tally:
         owner = self._owner if block.measured else None
         keys = {each: Key(owner, (block.key, point, each)) for each in strategies}
         weights = [
-            self._weights(keys[each], block, point, each.name) if rare_outage else Weights()
+            self._weights(keys[each], block, point, each) if rare_outage else Weights()
             for each in strategies
         ]
         found = {each: self._cache.get(key) for each, key in keys.items()}
@@ -85,9 +86,9 @@ class Evaluator:
                 problem = self._problem(block, point, any_own(missing), pause)
                 designer = Designer(problem, pause=pause)
                 for each in missing:
-                    found[each] = Outcomes.of(designer(each), problem.system.power_c)
+                    found[each] = Outcomes.of(designer(each), point, _ceiling(block, point))
                     self._cache.put(keys[each], found[each])
-            return Tally.of(list(found.values()), _ceiling(block, point), weights)
+            return Tally.of(list(found.values()), weights)
 
     @contextmanager
     def _turns(self) -> Iterator[Pause]:
@@ -101,7 +102,9 @@ class Evaluator:
             pause()
             yield pause
 
-    def _weights(self, outcomes: Key, block: Block, point: Scenario, strategy: str) -> Weights:
+    def _weights(
+        self, outcomes: Key, block: Block, point: Scenario, strategy: AnyStrategy
+    ) -> Weights:
         key = outcomes._replace(what=(outcomes.what, Weights))
         if (weights := self._cache.get(key)) is None:
             with self._turns() as pause:
@@ -121,9 +124,9 @@ class Evaluator:
         return Problem(channels, point.system, estimate, subspace, guard)
 
 
-def any_own(strategies: Sequence[Strategy | BestOf]) -> bool:
+def any_own(strategies: Sequence[AnyStrategy]) -> bool:
     """Whether a user's precoder is among these."""
-    return any(each.name not in BUILT_IN_NAMES for each in strategies)
+    return not all(each.compiled for each in strategies)
 
 
 def _whole(block: Block, point: Scenario) -> _Draw:
@@ -146,4 +149,5 @@ def _sliced(block: Block, point: Scenario, pause: Pause) -> _Draw:
 def _ceiling(block: Block, point: Scenario) -> float:
     """D's rate on its mean gain, with all of C's power and no interference."""
     gain = point.antennas * (block.measured or point).mean_gains["g_d"]
-    return float(rate_of(np.array(gain * from_db(point.relay_power_db - point.noise_db))))
+    snr = min(gain * from_db(point.relay_power_db - point.noise_db), _HIGHEST_SNR)
+    return float(rate_of(np.array(snr)))

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from cogtwr.arrays import to_db
 from cogtwr.model.channels import Channels
-from cogtwr.precoding.snr_limit import MAX_SNR_DB, SnrLimitError, checked_snrs, peak_gains
+from cogtwr.precoding.snr_limit import MAX_SNR_DB, SnrLimitError, check_snrs, peak_gains, snrs_of
 from cogtwr.study.fading import BLOCK, Block, shape_of_draw
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study, point_name
@@ -46,7 +46,7 @@ def check_snr_ahead(study: Study, channels: Channels | None) -> None:
 def _check(study: Study, cases: Iterable[tuple[Scenario, list[float]]]) -> None:
     for point, gains in cases:
         with naming_point(point, study.sweep):
-            checked_snrs(gains, point.system)
+            check_snrs(snrs_of(gains, point.system))
 
 
 def _mean_snr_db(point: Scenario) -> float:

@@ -1,4 +1,4 @@
-"""Taking a span of blocks into a point's progress, up to the very block at which it stops."""
+"""Taking a batch of blocks into a point's progress, up to the very block at which it stops."""
 
 import math
 

@@ -24,7 +24,7 @@ class TallyBatch(NamedTuple):
 
     @classmethod
     def of(cls, tallies: Sequence[Tally], divisible: bool) -> Self:
-        """A span that will only be merged whole is a quarter of the size."""
+        """A batch that will only be merged whole is a quarter of the size."""
         return cls(len(tallies), _stacked(tallies, divisible))
 
     def merged_into(self, total: Tally, rows: slice) -> Tally:
@@ -73,6 +73,14 @@ class _CountsStack:
         return tuple(counts.tolist())
 
 
+class _CountStack(_CountsStack):
+    def __init__(self, values: Sequence[int], divisible: bool) -> None:
+        super().__init__([(value,) for value in values], divisible)
+
+    def merged_into(self, total: Any, rows: slice) -> Any:
+        return super().merged_into((total,), rows)[0]
+
+
 class _CeilingStack:
     def __init__(self, values: Sequence[float]) -> None:
         self.value = values[0]  # it depends on the point alone
@@ -88,12 +96,18 @@ def _stacked(values: Sequence[Any], divisible: bool) -> Any:
     first = values[0]
     if stack := _STACKS.get(type(first)):
         return stack(values)
+    if isinstance(first, int):
+        return _CountStack(values, divisible)
+    if isinstance(first, dict):
+        return {name: _stacked([each[name] for each in values], divisible) for name in first}
     if type(first) is tuple and all(isinstance(entry, int) for entry in first):
         return _CountsStack(values, divisible)
     return [_stacked(column, divisible) for column in zip(*values, strict=True)]
 
 
 def _merged(total: Any, stack: Any, rows: slice) -> Any:
+    if isinstance(stack, dict):
+        return {name: _merged(x, stack[name], rows) for name, x in total.items() if name in stack}
     if not isinstance(stack, list):
         return stack.merged_into(total, rows)
     parts = (_merged(*pair, rows) for pair in zip(total, stack, strict=True))

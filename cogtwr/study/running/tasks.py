@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cogtwr.model.channels import Channels
-from cogtwr.precoding.strategies import BestOf, Strategy, find_strategy
+from cogtwr.precoding.declaration import AnyStrategy
+from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.fading import BLOCK, Block
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.snr_check import naming_point
@@ -36,7 +37,7 @@ class Task:
     blocks: int
     points: dict[int, Scenario]  # by their place in the study
     swept: tuple[str, ...]
-    strategies: tuple[Strategy | BestOf, ...]
+    strategies: tuple[AnyStrategy, ...]
     rare_outage: bool
     may_stop: bool
 

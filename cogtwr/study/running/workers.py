@@ -3,7 +3,7 @@
 from contextlib import AbstractContextManager, nullcontext
 
 from cogtwr.errors import InputError, check_integer
-from cogtwr.precoding.strategies import BUILT_IN_NAMES
+from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.running.cluster import Cluster
 from cogtwr.study.running.pool import Workers
 from cogtwr.study.running.processes import Processes
@@ -35,7 +35,7 @@ def open_workers(
 
 def _suits_threads(study: Study) -> bool:
     """A user's precoder may hold the GIL throughout, and need not be safe to call from threads."""
-    if not set(study.strategies) <= set(BUILT_IN_NAMES):
+    if not all(find_strategy(name).compiled for name in study.strategies):
         return False
     points = sum(1 + point.antennas // 8 + 3 * point.is_robust for point in study.points)
     designs = study.trials * len(study.strategies) * points * (4 if study.rare_outage else 1)

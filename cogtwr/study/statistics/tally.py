@@ -1,15 +1,18 @@
 """Running totals for one point of a study, whose size does not grow with the trials."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations, zip_longest
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from cogtwr.arrays import Array
-from cogtwr.model.scoring import Status, is_outage
+from cogtwr.arrays import Array, Mask
+from cogtwr.model.scoring import Status
 from cogtwr.precoding.result import Design
+from cogtwr.study.metrics import METRICS, OUTAGE, SU_RATE, Kind, Metric
+from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.intervals import (
+    UNKNOWN,
     Interval,
     Moments,
     exclusive_difference,
@@ -18,80 +21,111 @@ from cogtwr.study.statistics.intervals import (
 from cogtwr.study.statistics.weights import Weights
 
 BINS_PER_BIT = 32
-HIGHEST_RATE = 34.0  # more than the highest SNR that a design accepts can carry
 FEW_SERVED = 50
 # Counting is about as precise as weighting once it has seen this many outages, and this share.
 ENOUGH_OUTAGES, ENOUGH_SHARE = 100, 0.2
 COUNTED, IMPORTANCE = "counted", "importance"
 _SERVED, _UNSOLVED = Status.SERVED.value, Status.UNSOLVED.value  # NumPy is slow on an enum
 Counts = tuple[int, ...]
+Total = TypeVar("Total")
 
 
 class Outcomes(NamedTuple):
-    """One strategy's trials in one block."""
+    """One strategy's trials in one block. `ceiling` bounds D's mean rate when served."""
 
     status: Array
-    rate: Array
-    share: Array
     choice: Array
-    back_off: Moments
+    options: tuple[str, ...]
+    values: dict[str, Array]  # by metric
+    ceiling: float
 
     @classmethod
-    def of(cls, design: Design, power_c: float) -> Self:
-        share = np.where(design.feasible, design.secondary_power / power_c, 0.0)
-        back_off = Moments.of(design.back_off_db[np.isfinite(design.back_off_db)])
-        return cls(design.status, design.rate_d, share, design.choice, back_off)
+    def of(cls, design: Design, point: Scenario, ceiling: float) -> Self:
+        wanted = (metric for metric in METRICS.values() if metric.applies_at(point))
+        values = {metric.column: metric.value(design, point) for metric in wanted}
+        return cls(design.status, design.choice, design.options, values, ceiling)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in (self.status, self.choice, *self.values.values()))
 
 
 class StrategyTally(NamedTuple):
-    """`rate` and `share` cover the solved trials, `histogram` and `choices` the served ones.
+    """`means` and `events` are by metric. Events are counted as (false, true).
 
-    `ceiling` bounds D's mean rate when served. `weights` are from draws of their own.
-    `back_off`, in dB, covers the trials in which a robust C sends.
+    `histogram` covers the served trials, as do `choices` if the strategy chooses among others.
+    `weights` are from draws of their own.
     """
 
     statuses: Counts
-    rate: Moments
-    share: Moments
+    means: dict[str, Moments]
+    events: dict[str, Counts]
     histogram: Counts
-    choices: Counts
-    ceiling: float = HIGHEST_RATE
-    weights: Weights = Weights()
-    back_off: Moments = Moments(0, 0.0, 0.0)
+    choices: dict[str, int]
+    ceiling: float
+    weights: Weights
 
     @classmethod
-    def of(cls, trials: Outcomes, ceiling: float, weights: Weights) -> Self:
-        solved, served = trials.status != _UNSOLVED, trials.status == _SERVED
+    def of(cls, trials: Outcomes, weights: Weights) -> Self:
+        served = trials.status == _SERVED
+        options = trials.options if len(trials.options) > 1 else ()
         return cls(
             _counts(trials.status, len(Status)),
-            Moments.of(trials.rate[solved]),
-            Moments.of(trials.share[solved]),
-            _counts((trials.rate[served] * BINS_PER_BIT).astype(np.intp)),
-            _counts(trials.choice[served]),
-            min(ceiling, HIGHEST_RATE),
+            *_by_metric(trials.values, trials.status != _UNSOLVED, (0, 1)),
+            _counts((trials.values[SU_RATE.column][served] * BINS_PER_BIT).astype(np.intp)),
+            dict(zip(options, _counts(trials.choice[served], len(options)), strict=False)),
+            trials.ceiling,
             weights,
-            trials.back_off,
         )
 
     def merged(self, other: "StrategyTally") -> "StrategyTally":
         return StrategyTally(
             _added(self.statuses, other.statuses),
-            self.rate.merged(other.rate),
-            self.share.merged(other.share),
+            _merged(self.means, other.means, Moments.merged),
+            _merged(self.events, other.events, _added),
             _added(self.histogram, other.histogram),
-            _added(self.choices, other.choices),
+            _merged(self.choices, other.choices, int.__add__),
             min(self.ceiling, other.ceiling),
             self.weights.merged(other.weights),
-            self.back_off.merged(other.back_off),
         )
+
+    def estimate(self, metric: Metric) -> Interval:
+        """A metric with its 95% confidence interval. It is NaN if it was not tallied."""
+        if metric.column in self.events:
+            others, events = self.events[metric.column]
+            return proportion(events, others + events)
+        if (values := self.means.get(metric.column)) is None:
+            return UNKNOWN
+        if metric.kind is Kind.ZERO_IN_OUTAGE and self.few_served:
+            ceiling = self.ceiling if metric is SU_RATE else metric.limits[1]
+            return values.sparse_interval(self.served, ceiling)
+        return values.interval()
+
+    def when_served(self, metric: Metric) -> float:
+        """The mean over served trials, of a metric that is zero in an outage."""
+        values = self.means.get(metric.column)
+        return values.mean * values.size / self.served if values and self.served else np.nan
+
+    @property
+    def rate(self) -> Moments:
+        """D's, over the solved trials."""
+        return self.means[SU_RATE.column]
+
+    @property
+    def served(self) -> int:
+        return self.statuses[Status.SERVED]
 
     @property
     def outages(self) -> int:
-        return self.rate.size - self.statuses[Status.SERVED]
+        return self.rate.size - self.served
+
+    @property
+    def mean_rate(self) -> Interval:
+        return self.estimate(SU_RATE)
 
     @property
     def outage(self) -> Interval:
-        return proportion(self.outages, self.rate.size)
+        return self.estimate(OUTAGE)
 
     @property
     def estimator(self) -> str:
@@ -105,62 +139,55 @@ class StrategyTally(NamedTuple):
     @property
     def few_served(self) -> bool:
         """Whether the means rest on too few trials for Student's interval."""
-        served = self.statuses[Status.SERVED]
-        return served < FEW_SERVED and served <= self.outages
-
-    @property
-    def mean_rate(self) -> Interval:
-        return self._mean(self.rate, self.ceiling)
-
-    @property
-    def mean_share(self) -> Interval:
-        return self._mean(self.share, 1.0)
-
-    def _mean(self, values: Moments, ceiling: float) -> Interval:
-        if self.few_served:
-            return values.sparse_interval(self.statuses[Status.SERVED], ceiling)
-        return values.interval()
+        return self.served < FEW_SERVED and self.served <= self.outages
 
 
 class PairTally(NamedTuple):
-    """The first strategy minus the second, over the trials that both solved."""
+    """The first strategy minus the second, by metric, over the trials that both solved.
 
-    rate: Moments
-    share: Moments
-    lone_outages: Counts  # of the first alone, and of the second alone
+    Events are counted as (both or neither, the first alone, the second alone).
+    """
+
+    means: dict[str, Moments]
+    events: dict[str, Counts]
 
     @classmethod
     def of(cls, first: Outcomes, second: Outcomes) -> Self:
+        differences = {
+            name: np.subtract(values, second.values[name], dtype=float)
+            for name, values in first.values.items()
+            if METRICS[name].has_interval
+        }
         solved = (first.status != _UNSOLVED) & (second.status != _UNSOLVED)
-        one, two = is_outage(first.status) & solved, is_outage(second.status) & solved
-        return cls(
-            Moments.of((first.rate - second.rate)[solved]),
-            Moments.of((first.share - second.share)[solved]),
-            (int(np.count_nonzero(one & ~two)), int(np.count_nonzero(two & ~one))),
-        )
+        return cls(*_by_metric(differences, solved, (0, 1, -1)))
 
     def merged(self, other: "PairTally") -> "PairTally":
         return PairTally(
-            self.rate.merged(other.rate),
-            self.share.merged(other.share),
-            _added(self.lone_outages, other.lone_outages),
+            _merged(self.means, other.means, Moments.merged),
+            _merged(self.events, other.events, _added),
+        )
+
+    def mirrored(self) -> "PairTally":
+        return PairTally(
+            {name: x._replace(mean=0 - x.mean) for name, x in self.means.items()},
+            {name: (same, two, one) for name, (same, one, two) in self.events.items()},
         )
 
     @property
-    def outage(self) -> Interval:
-        first, second = self.lone_outages
-        return exclusive_difference(first, second, self.rate.size)
+    def rate(self) -> Moments:
+        return self.means[SU_RATE.column]
 
-    def means(self, first: StrategyTally, second: StrategyTally) -> tuple[Interval, Interval]:
-        """The differences in rate and in power share, given the two strategies' own tallies."""
-        rate, share = self.rate.interval(), self.share.interval()
-        if not (first.few_served and second.few_served):
-            return rate, share
-        # Nearly all differences are 0. Taking the two as independent is cautious.
-        return (
-            first.mean_rate.minus(second.mean_rate).moved_to(rate.value),
-            first.mean_share.minus(second.mean_share).moved_to(share.value),
-        )
+    def estimate(self, metric: Metric, first: StrategyTally, second: StrategyTally) -> Interval:
+        """The difference with its 95% confidence interval, given the strategies' own tallies."""
+        if counts := self.events.get(metric.column):
+            return exclusive_difference(counts[1], counts[2], sum(counts))
+        if (values := self.means.get(metric.column)) is None:
+            return UNKNOWN
+        paired = values.interval()
+        if metric.kind is Kind.ZERO_IN_OUTAGE and first.few_served and second.few_served:
+            # Nearly all differences are 0. Taking the two as independent is cautious.
+            return first.estimate(metric).minus(second.estimate(metric)).moved_to(paired.value)
+        return paired
 
 
 class Tally(NamedTuple):
@@ -170,12 +197,9 @@ class Tally(NamedTuple):
     pairs: tuple[PairTally, ...]
 
     @classmethod
-    def of(cls, outcomes: Sequence[Outcomes], ceiling: float, weights: Sequence[Weights]) -> Self:
+    def of(cls, outcomes: Sequence[Outcomes], weights: Sequence[Weights]) -> Self:
         return cls(
-            tuple(
-                StrategyTally.of(trials, ceiling, weighted)
-                for trials, weighted in zip(outcomes, weights, strict=True)
-            ),
+            tuple(StrategyTally.of(*each) for each in zip(outcomes, weights, strict=True)),
             tuple(PairTally.of(*pair) for pair in combinations(outcomes, 2)),
         )
 
@@ -185,9 +209,35 @@ class Tally(NamedTuple):
             tuple(a.merged(b) for a, b in zip(self.pairs, other.pairs, strict=True)),
         )
 
+    def pair(self, first: int, second: int) -> PairTally:
+        """Of the strategies at these places, in either order."""
+        if first > second:
+            return self.pair(second, first).mirrored()
+        before = first * (2 * len(self.strategies) - first - 1) // 2
+        return self.pairs[before + second - first - 1]
+
     @property
     def trials(self) -> int:
         return sum(self.strategies[0].statuses)
+
+
+def _by_metric(
+    values: dict[str, Array], solved: Mask, outcomes: tuple[int, ...]
+) -> tuple[dict[str, Moments], dict[str, Counts]]:
+    means, events = {}, {}
+    for name, each in values.items():
+        if METRICS[name].kind is Kind.PROBABILITY:
+            events[name] = tuple(int(np.count_nonzero((each == x) & solved)) for x in outcomes)
+        else:
+            means[name] = Moments.of(each[solved & np.isfinite(each)])
+    return means, events
+
+
+def _merged(
+    first: dict[str, Total], second: dict[str, Total], merge: Callable[[Total, Total], Total]
+) -> dict[str, Total]:
+    """A metric that an older run did not tally is dropped: it would cover only some trials."""
+    return {name: merge(total, second[name]) for name, total in first.items() if name in second}
 
 
 def _counts(values: Array, length: int = 0) -> Counts:

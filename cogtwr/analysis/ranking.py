@@ -1,17 +1,21 @@
 """How the strategies rank at each point, read from the tallies because tables are slow to build."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from functools import cached_property
 from typing import Self
 
-from cogtwr.analysis.winners import SOLVER_NOISE
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
+from cogtwr.study.metrics import POWER_SHARE, SU_RATE
 from cogtwr.study.result import Result
 from cogtwr.study.scenario import Scenario
-from cogtwr.study.statistics.intervals import Moments
-from cogtwr.study.statistics.tally import IMPORTANCE, StrategyTally, Tally
+from cogtwr.study.statistics.intervals import Interval
+from cogtwr.study.statistics.tally import IMPORTANCE, PairTally, StrategyTally, Tally
 from cogtwr.study.study import Study
+
+# Designs are certified to 1e-6, so a smaller lead in bit/s/Hz could be the solver's.
+SOLVER_NOISE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,35 +23,37 @@ class Ranking:
     """One point that has trials.
 
     `parts` holds the strategies with a solved trial, by falling rate. `top_group` is the first of
-    them, with those that it does not clearly beat.
+    them, with those that it does not clearly beat. One trial has no interval, and is ranked as the
+    single case that it is.
     """
 
     scenario: Scenario
     trials: int
     parts: dict[str, StrategyTally]
-    leads: dict[str, Moments]  # of the first over each other one, on the same draws
-    top_group: tuple[str, ...]
+    pairs: dict[str, PairTally]  # the first minus each other one, on the same draws
+    names: Sequence[str]
 
     @classmethod
     def of(cls, study: Study, scenario: Scenario, tally: Tally) -> Self:
-        named = zip(study.strategies, tally.strategies, strict=True)
-        solved = [(name, part) for name, part in named if part.rate.size]
-        parts = dict(sorted(solved, key=lambda item: -item[1].rate.mean))
-        best, leads, beaten = next(iter(parts), ""), {}, set()
-        for (one, two), pair in zip(combinations(study.strategies, 2), tally.pairs, strict=True):
-            if best not in (one, two) or not parts.keys() >= {one, two}:
-                continue
-            other, sign = (two, 1) if one == best else (one, -1)
-            leads[other] = pair.rate._replace(mean=sign * pair.rate.mean)
-            # One trial has no interval, and is reported as the single case that it is.
-            least = leads[other].mean
-            if tally.trials > 1 and least > SOLVER_NOISE:
-                difference, _ = pair.means(parts[one], parts[two])
-                least = difference.low if one == best else -difference.high
-            if least > SOLVER_NOISE:
-                beaten.add(other)
-        top_group = tuple(name for name in study.strategies if name in parts and name not in beaten)
-        return cls(scenario, tally.trials, parts, leads, top_group)
+        names, parts = study.strategies, tally.strategies
+        solved = (index for index, part in enumerate(parts) if part.rate.size)
+        order = sorted(solved, key=lambda index: -parts[index].rate.mean)
+        pairs = {names[index]: tally.pair(order[0], index) for index in order[1:]}
+        return cls(scenario, tally.trials, {names[i]: parts[i] for i in order}, pairs, names)
+
+    def lead_over(self, name: str) -> Interval:
+        return self.pairs[name].estimate(SU_RATE, self.parts[self.best], self.parts[name])
+
+    @cached_property
+    def top_group(self) -> tuple[str, ...]:
+        """In the study's order."""
+        leads = {name: self.lead_over(name) for name in self.pairs}
+        beaten = {
+            name
+            for name, lead in leads.items()
+            if (lead.low if self.trials > 1 else lead.value) > SOLVER_NOISE
+        }
+        return tuple(name for name in self.names if name in self.parts and name not in beaten)
 
     @property
     def best(self) -> str:
@@ -61,12 +67,12 @@ class Ranking:
     @property
     def lead(self) -> float:
         """Over `rival`, in bit/s/Hz."""
-        return self.leads[self.rival].mean if self.rival else 0.0
+        return self.pairs[self.rival].rate.mean if self.rival else 0.0
 
     @property
     def level(self) -> bool:
-        """Whether those in front have the same rate in every trial."""
-        leads = (self.leads[name] for name in self.top_group if name != self.best)
+        """Whether those in the top group have the same rate in every trial."""
+        leads = (self.pairs[name].rate for name in self.top_group if name != self.best)
         return all(
             lead.size and lead.mean**2 + lead.squares / lead.size <= SOLVER_NOISE**2
             for lead in leads
@@ -85,13 +91,12 @@ class Ranking:
         return part.weights.total / part.weights.draws if part.estimator == IMPORTANCE else math.nan
 
     def served(self, name: str) -> int:
-        return self.parts[name].statuses[Status.SERVED]
+        return self.parts[name].served
 
     def when_served(self, name: str) -> tuple[float, float]:
         """D's mean rate and its mean share of the power, over the served trials."""
         part = self.parts[name]
-        scale = part.rate.size / self.served(name)
-        return part.rate.mean * scale, part.share.mean * scale
+        return part.when_served(SU_RATE), part.when_served(POWER_SHARE)
 
     def cause(self, name: str) -> Status:
         """The commonest cause of this strategy's outages."""

@@ -1,0 +1,147 @@
+"""What a study measures in each trial. Tallies, tables, files and charts follow from this."""
+
+import math
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from enum import Enum, auto
+
+import numpy as np
+from pandas import DataFrame
+
+from cogtwr.arrays import Array
+from cogtwr.precoding.result import Design
+from cogtwr.study.scenario import Scenario
+
+ENDS = ("", "_low", "_high")
+
+
+class Kind(Enum):
+    """How a metric's values are averaged, and which confidence interval the result gets."""
+
+    PROBABILITY = auto()  # of a true value; Clopper and Pearson's interval, on a log axis
+    MEAN = auto()  # Student's interval
+    ZERO_IN_OUTAGE = auto()  # a mean that allows for few served trials, with a `_served` column
+    DIAGNOSTIC = auto()  # a mean of C's own choices, with no interval and no paired difference
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A column of the results.
+
+    Attributes
+    ----------
+    title, unit
+        Of a chart's axis. The unit "%" shows a share as a percentage.
+    heading
+        Of a tab or a column, where room is short. A link names a tab by it.
+    value
+        `value(design, scenario)` is (n,). NaN leaves a trial out, as being unsolved always does.
+    limits
+        Intervals are cut to these.
+    applies
+        Where it is tallied, if not everywhere. A table has it if it applies at any point, and
+        holds `otherwise` at the rest.
+    note
+        Stands under its chart.
+    """
+
+    column: str
+    title: str
+    unit: str
+    heading: str
+    kind: Kind
+    value: Callable[[Design, Scenario], Array]
+    _: KW_ONLY
+    limits: tuple[float, float] = (0.0, math.inf)
+    applies: Callable[[Scenario], bool] | None = None
+    otherwise: float = math.nan
+    note: str = ""
+
+    @property
+    def label(self) -> str:
+        """Such as "Average secondary rate (bit/s/Hz)"."""
+        return self._with_unit(self.title)
+
+    @property
+    def short_label(self) -> str:
+        return self._with_unit(self.heading)
+
+    @property
+    def has_interval(self) -> bool:
+        return self.kind is not Kind.DIAGNOSTIC
+
+    @property
+    def columns(self) -> list[str]:
+        ends = ENDS if self.has_interval else ENDS[:1]
+        served = ("_served",) if self.kind is Kind.ZERO_IN_OUTAGE else ()
+        return [self.column + end for end in (*ends, *served)]
+
+    def applies_at(self, point: Scenario) -> bool:
+        return self.applies is None or self.applies(point)
+
+    def _with_unit(self, name: str) -> str:
+        return name if self.unit in ("", "%") else f"{name} ({self.unit})"
+
+
+def _power_share(design: Design, point: Scenario) -> Array:
+    return np.where(design.feasible, design.secondary_power / point.system.power_c, 0.0)
+
+
+def _secondary_outage(design: Design, point: Scenario) -> Array:
+    return design.outage | (design.rate_d < (point.secondary_rate or 0))
+
+
+SU_RATE = Metric(
+    "su_rate",
+    "Average secondary rate",
+    "bit/s/Hz",
+    "Rate",
+    Kind.ZERO_IN_OUTAGE,
+    lambda design, _: design.rate_d,
+    note="D's average rate, with outages counted as zero.",
+)
+OUTAGE = Metric(
+    "outage", "Outage probability", "", "Outage", Kind.PROBABILITY, lambda design, _: design.outage
+)
+POWER_SHARE = Metric(
+    "su_power_share",
+    "Secondary share of the relay power",
+    "%",
+    "Power share",
+    Kind.ZERO_IN_OUTAGE,
+    _power_share,
+    limits=(0.0, 1.0),
+    note="The part of C's power that carries D's data, with outages counted as zero.",
+)
+BACK_OFF = Metric(
+    "back_off_db",
+    "Average back-off",
+    "dB",
+    "Back-off",
+    Kind.DIAGNOSTIC,
+    lambda design, _: design.back_off_db,
+    applies=lambda point: point.is_robust,
+    note="A robust C chooses its back-off in each trial: the dB by which the weaker of A and B "
+    "would pass its SINR threshold if the estimate were right.",
+)
+SU_OUTAGE = Metric(
+    "su_outage",
+    "Secondary outage probability",
+    "",
+    "Secondary outage",
+    Kind.PROBABILITY,
+    _secondary_outage,
+    applies=lambda point: point.secondary_rate is not None,
+    note="The share of trials in which D gets less than its target rate, outages of A and B "
+    "included. It is counted, so it cannot go far below one over the trials.",
+)
+METRICS = {each.column: each for each in (SU_RATE, OUTAGE, POWER_SHARE, BACK_OFF, SU_OUTAGE)}
+
+
+def metrics_in(table: DataFrame) -> list[Metric]:
+    return [metric for metric in METRICS.values() if metric.column in table]
+
+
+def compared(table: DataFrame) -> list[Metric]:
+    """The metrics by which strategies are compared, which are all but the diagnostics."""
+    return [metric for metric in metrics_in(table) if metric.has_interval]
