@@ -72,7 +72,7 @@ def test_change_a_control_download_the_table_and_reopen_the_link(visit, site):
     assert_table(page, DEFAULT)
     page.get_by_role("slider", name="Relay antennas").press("ArrowLeft")
     expect(page.get_by_text("relay, M = 3")).to_be_visible()
-    page.get_by_test_id("stSidebar").get_by_text("Max-ratio").click()
+    page.get_by_test_id("stSidebar").get_by_text("MRT").click()
     settle(page)
     study = replace(DEFAULT, scenario=Scenario(antennas=3), strategies=[*DEFAULT.strategies, "mrt"])
     assert_table(page, study)
@@ -87,8 +87,8 @@ def test_change_a_control_download_the_table_and_reopen_the_link(visit, site):
 def test_tabs_cross_check_code_and_images(visit, site):
     page = visit(f"{site}/?trials=300&strategies=af,adaptive")
     for tab in ("Rate distribution", "Outage causes", "Adaptive's choices"):
-        click(page, "radio", tab)
-        expect(page.locator(f".st-key-open-tab {CHART}")).to_be_visible()
+        click(page, "tab", tab)
+        expect(page.get_by_role("tabpanel", name=tab).locator(CHART)).to_be_visible()
     click(page, "button", "Cross-check")
     expect(page.get_by_test_id("stAlertContentSuccess")).to_contain_text("Outages that differ: 0")
     click(page, "button", "Show code")
@@ -122,8 +122,8 @@ def test_the_scenario_follows_the_visitor_and_design_shows_the_studys_draw(visit
     )
     assert cogtwr.read_channels(download(page, "(.mat)")).h_a == pytest.approx(drawn.h_a)
     for tab in ("Beam weights", "Symbols"):
-        click(page, "radio", tab)
-        expect(page.locator(f".st-key-open-tab {CHART}")).to_have_count(3)
+        click(page, "tab", tab)
+        expect(page.get_by_role("tabpanel", name=tab).locator(CHART)).to_have_count(3)
     page.get_by_text("Type the channels in").click()
     settle(page)
     assert download_table(go(page, page.url))["su_rate"][0] == pytest.approx(
@@ -151,8 +151,8 @@ def test_the_map_and_the_least_power(visit, site):
     assert_table(page, replace(DEFAULT, sweep=sweep, trials=500))
     expect(page.get_by_text("None is enough")).to_have_count(3)
     for tab in ("Rate", "Outage"):
-        click(page, "radio", tab)
-        expect(page.locator(f".st-key-open-tab {CHART}")).to_have_count(3)
+        click(page, "tab", tab)
+        expect(page.get_by_role("tabpanel", name=tab).locator(CHART)).to_have_count(3)
 
 
 @slow

@@ -43,12 +43,12 @@ def test_a_family_over_a_typed_list_is_built_in_the_sidebar_and_held_by_the_link
         page.get_by_text(control).click()
         settle(page)
     enter(page, "Values", "1 10 x 30")
-    click(page, "radio", "Outage causes")
+    click(page, "tab", "Outage causes")
     go(page, page.url)
-    expect(page.get_by_role("radio", name="Outage causes")).to_be_checked()
+    expect(page.get_by_role("tab", name="Outage causes")).to_have_attribute("aria-selected", "true")
     expect(page.get_by_text("'x' is not a number")).to_be_visible()
     chart = page.locator(CHART).first
-    for label in ("AF", "Max-ratio", "M = 2", "M = 4", "M = 8"):
+    for label in ("AF", "MRT", "M = 2", "M = 4", "M = 8"):
         expect(chart).to_contain_text(label)
     assert chart.evaluate("chart => chart.layout.xaxis.type") == "log"
     sweep = {"antennas": [2, 4, 8], "relay_power_db": [1, 10, 30]}

@@ -1,7 +1,4 @@
-"""Tabs whose choice is in the link.
-
-They are a segmented control, since Streamlit renders its own tabs anew at every message of a run.
-"""
+"""Tabs whose choice is in the link."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -25,13 +22,5 @@ def linked_tab(labels: Sequence[str], default: str | None = None) -> Iterator[st
     def choose(new: str) -> None:
         own.change(tab="" if new == default else slug(new))
 
-    st.segmented_control(
-        "Tab",
-        labels,
-        required=True,
-        label_visibility="collapsed",
-        wrap=True,
-        **synced("tab-row", label, choose),
-    )
-    with st.container(key="open-tab"):
+    with st.tabs(labels, **synced("tab", label, choose))[labels.index(label)]:
         yield label
