@@ -21,7 +21,7 @@ def scenario_table():
     lines = ["| Field | Symbol | Default | Range | Meaning |", "|---|---|---|---|---|"]
     for name, field in FIELDS.items():
         default = "not set" if field.default is None else str(field.default).lower()
-        allowed = ", ".join(field.choices) or "true, false"
+        allowed = ", ".join(map(str, field.choices)).lower()
         if field.limits:
             allowed = "{:g} to {:g} {}".format(*field.limits, field.unit).strip()
         cells = [f"`{name}`{' †' * field.simulated}", field.symbol, default, allowed, field.help]

@@ -1,4 +1,4 @@
-"""The least relay power at which a strategy's outage meets a target."""
+"""The minimum relay power at which a strategy's outage meets a target."""
 
 import math
 from collections.abc import Callable
@@ -38,7 +38,7 @@ def required_power(
     evaluator: Evaluator | None = None,
     on_step: Callable[[], object] = lambda: None,
 ) -> pd.DataFrame:
-    """For each strategy, the least `relay_power_db` with at most this outage, to 0.05 dB.
+    """For each strategy, the minimum `relay_power_db` with at most this outage, to 0.05 dB.
 
     The study's sweep is ignored. The 95% interval runs from where the outage's lower limit meets
     the target to where its upper limit does. `answer` is "found"; or "unreachable", with inf for
@@ -122,7 +122,7 @@ class _Search:
         return Interval(0, 0, 10 * SMALLEST) if part.weights.too_small else part.outage_estimate
 
     def _scan(self) -> list[float]:
-        """Upwards, since with imperfect channel knowledge more power can also hurt."""
+        """Upwards, since with imperfect CSI more power can also hurt."""
         scanned: list[float] = []
         for power_db in range(POWER_LIMITS[0], POWER_LIMITS[1] + 1, _STRIDE_DB):
             try:

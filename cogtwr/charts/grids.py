@@ -1,5 +1,7 @@
 """Maps over two swept fields, described."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -47,5 +49,8 @@ def winner_chart(winners: pd.DataFrame) -> Chart:
 def _cells(field: str, values: pd.Index) -> Axis:
     """An axis on which cell i lies at i."""
     ticks = tuple(range(0, len(values), -(-len(values) // _MOST_LABELS)))
-    labels = tuple(f"{values[tick]:.4g}".replace("-", "−") for tick in ticks)
+    labels = tuple(
+        re.sub("^-", "−", FIELDS[field].shown(values[tick], 4)).replace("e-", "e−")
+        for tick in ticks
+    )
     return Axis(FIELDS[field].title, False, (-0.5, len(values) - 0.5), ticks, labels)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cogtwr.files.curve import Curve
 from cogtwr.study.result import Result, axes_of
-from cogtwr.study.scenario import FIELDS
+from cogtwr.study.scenario import FIELDS, NUMERIC
 from cogtwr.study.study import Study
 
 # More lines than these cannot be told apart.
@@ -19,7 +19,7 @@ MAX_PINS = 4
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """One result's curves. The last swept field runs along x, and any others make a family.
+    """One result's curves. The last numeric swept field runs along x, and others make a family.
 
     A table read from a CSV has no study. `name` replaces the label that says what differs.
     """
@@ -40,7 +40,11 @@ class Layer:
 
     @property
     def field(self) -> str | None:
-        return self.axes[-1] if self.axes else None
+        return _along_x(self.axes)
+
+    @property
+    def family(self) -> list[str]:
+        return [name for name in self.axes if name != self.field]
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -61,19 +65,16 @@ class AddedCurve(NamedTuple):
 def is_family(table: pd.DataFrame) -> bool:
     """Whether a table has few enough curves for a chart. A larger grid is drawn as maps."""
     axes = axes_of(table)
-    return len(axes) != 2 or table[axes[0]].nunique() <= MAX_FAMILY
+    family = [name for name in axes if name != _along_x(axes)]
+    return len(axes) != 2 or len(table[family].drop_duplicates()) <= MAX_FAMILY
+
+
+def _along_x(axes: Sequence[str]) -> str | None:
+    return next((name for name in reversed(axes) if name in NUMERIC), None)
 
 
 def setting_text(name: str, value: Any) -> str:
-    """Such as "M = 4"."""
-    field = FIELDS[name]
-    if value is None:
-        return f"{field.symbol} not set"
-    if field.limits:
-        return f"{field.symbol} = {value:.10g} {field.unit}".strip()
-    if field.choices:
-        return f"{field.label}: {value}"
-    return ("" if value else "not ") + name.replace("_", " ")
+    return FIELDS[name].setting(value)
 
 
 def differing_fields(layers: Sequence[Layer]) -> list[str]:

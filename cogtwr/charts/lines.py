@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,7 @@ class Variant(NamedTuple):
 
     label: str
     layer: Layer
-    settings: dict[str, float]
+    settings: dict[str, Any]
     rows: Array
 
 
@@ -38,8 +38,8 @@ class Series(NamedTuple):
 def variants_of(layers: Sequence[Layer]) -> list[Variant]:
     variants: list[Variant] = []
     for layer, label in zip(layers, layer_labels(layers), strict=True):
-        family, earlier = layer.axes[:-1], {variant.label for variant in variants}
-        members: dict[tuple[float, ...], list[int]] = {}
+        family, earlier = layer.family, {variant.label for variant in variants}
+        members: dict[tuple[Any, ...], list[int]] = {}
         columns = [layer.table[name].tolist() for name in family]
         for row in range(len(layer.table)):
             members.setdefault(tuple(column[row] for column in columns), []).append(row)

@@ -45,8 +45,8 @@ def winner_map(winners: pd.DataFrame) -> go.Figure:
         won = cells[cells["clear"] & (cells["winner"] == name)]
         traces.append(
             {
-                "x": _labels(won[x]),
-                "y": _labels(won[y]),
+                "x": _labels(x, won[x]),
+                "y": _labels(y, won[y]),
                 "name": name_of(name),
                 "mode": "markers+text" if roomy else "markers",
                 "marker": marker_of(name, size=8 if roomy else 5),
@@ -94,8 +94,8 @@ def _heat(cells: pd.DataFrame, x: str, y: str, value: str) -> Trace:
     grid, text = (cells.pivot(index=y, columns=x, values=name) for name in (value, "hover"))
     return {
         "type": "heatmap",
-        "x": _labels(grid.columns),
-        "y": _labels(grid.index),
+        "x": _labels(x, grid.columns),
+        "y": _labels(y, grid.index),
         "z": grid.to_numpy().tolist(),
         "text": text.fillna("").to_numpy().tolist(),
         "hovertemplate": "%{x}, %{y}<br>%{text}<extra></extra>",
@@ -117,5 +117,5 @@ def _layout(subject: str, cells: pd.DataFrame, x: str, y: str) -> dict[str, Any]
     }
 
 
-def _labels(values: Any) -> list[str]:
-    return [f"{value:.10g}" for value in values]
+def _labels(name: str, values: Any) -> list[str]:
+    return [FIELDS[name].shown(value) for value in values]

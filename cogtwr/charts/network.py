@@ -36,7 +36,8 @@ def network_svg(scenario: Scenario, swept: Collection[str] = ()) -> str:
 
 
 def _spoken(name: str, scenario: Scenario) -> str:
-    return f"{FIELDS[name].label} {getattr(scenario, name):g} {FIELDS[name].unit}".strip()
+    field = FIELDS[name]
+    return f"{field.label} {field.shown(getattr(scenario, name), 6)} {field.unit}".strip()
 
 
 def _placed(scenario: Scenario) -> list[Point]:

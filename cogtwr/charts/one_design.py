@@ -58,24 +58,24 @@ def power_split_chart(explanations: Sequence[Explanation]) -> go.Figure:
 
 
 def mac_chart(channels: Channels, system: System) -> Chart:
-    """The rate pairs that C can decode, and the one that A and B demand."""
+    """The MAC region, of the rate pairs that C can decode, and the one that A and B demand."""
     most_a, most_b, total = (float(limit[0]) for limit in mac_region(channels, system))
     corners = [0, total - most_b, most_a, most_a], [most_b, most_b, total - most_a, 0]
-    edge = Line("The most that C can decode", *corners, NEUTRAL_COLOURS[4])
+    edge = Line("Edge of the region", *corners, NEUTRAL_COLOURS[4])
     demand = Line(
         "Demanded", [system.rate_a], [system.rate_b], NEUTRAL_COLOURS[3], "x", kind="points"
     )
     reach = 1.08 * max(most_a, most_b, system.rate_a, system.rate_b) or 1
     x, y = (Axis(f"Rate that {user} sends (bit/s/Hz)", limits=(0, reach)) for user in "AB")
-    return Chart("The rates that C can decode in phase 1", x, y, (edge, demand))
+    return Chart("Multiple-access (MAC) region at C in phase 1", x, y, (edge, demand))
 
 
 def mac_sheet(chart: Chart, scenario: Scenario, draw: str) -> Sheet:
     """`mac_chart` for print. `draw` names its channels."""
     changes = ", ".join(setting_text(*change) for change in scenario.changes.items())
     caption = (
-        f"{chart.title}, and those that A and B demand. {draw}, in the default scenario of cogtwr "
-        f"{__version__}{changes and ' with '}{changes}."
+        f"{chart.title}, and the rates that A and B demand. {draw}, in the default scenario of "
+        f"cogtwr {__version__}{changes and ' with '}{changes}."
     )
     return Sheet(chart.title, (chart,), caption)
 
@@ -111,7 +111,7 @@ def _over_noise(item: Explanation, stream: str) -> list[float]:
 
 
 def weights_chart(item: Explanation) -> go.Figure:
-    """The size of each beam's weight on each antenna, with its phase on hover."""
+    """The magnitude of each beam's weight on each antenna, with its phase on hover."""
     streams = stream_beams(item.channels, item.system, item.relaying, item.design.beams)
     traces = [
         {
@@ -126,7 +126,7 @@ def weights_chart(item: Explanation) -> go.Figure:
         for stream, (beam,) in streams.items()
     ]
     antennas = axis("Antenna", dtick=1 if item.channels.antennas <= 12 else None)
-    sizes = axis("Size of the weight")
+    sizes = axis("Magnitude of the weight")
     meta = f"Chart of each beam's weight on each antenna under {label_of(item.name)}"
     return figure(traces, xaxis=antennas, yaxis=sizes, margin=_TWO_LEGEND_ROWS, meta=meta)
 

@@ -72,6 +72,6 @@ def paper_sheet(figure: PaperFigure, result_of: Callable[[Series], Result]) -> S
 
 def _winners(result: Result) -> Sheet:
     chart = winner_chart(winners(result))
-    subject = "The strategy that leaves D the highest average rate. In a tie, the 95% interval of "
-    subject += "the lead reaches zero"
+    subject = "The strategy that leaves D the highest average rate. In a tie, the 95% "
+    subject += "confidence interval of the lead reaches zero"
     return Sheet(chart.title, (chart,), caption([chart], [Layer.of(result)], subject))

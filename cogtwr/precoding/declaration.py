@@ -41,6 +41,8 @@ class Strategy:
         It has a robust design.
     commentary
         Its results may be explained from the model.
+    former_labels
+        What earlier releases called it on screen, which links may still spell.
     """
 
     name: str
@@ -55,6 +57,7 @@ class Strategy:
     outage_model: bool = False
     robust: bool = False
     commentary: Commentary | None = None
+    former_labels: tuple[str, ...] = ()
 
     @property
     def parts(self) -> tuple["Strategy", ...]:
@@ -69,6 +72,7 @@ class BestOf:
     label: str
     summary: str
     parts: tuple[Strategy, ...]
+    former_labels: tuple[str, ...] = ()
 
     @property
     def compiled(self) -> bool:

@@ -63,6 +63,7 @@ _BUILT_IN: tuple[AnyStrategy, ...] = (
         Relaying.SUP,
         baselines.plan_maximum_ratio,
         commentary=Commentary(drawback=baselines.maximum_ratio_drawback),
+        former_labels=("Max-ratio",),
     ),
     _built_in(
         "zf",

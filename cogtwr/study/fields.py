@@ -1,5 +1,6 @@
 """The description of a scenario field, from which widgets, links, files and docs derive."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +12,7 @@ from cogtwr.errors import InputError, check_integer, check_name, check_number, q
 @dataclass(frozen=True)
 class Field:
     """`limits` are what is accepted. `span` is the usual (first, last, step) of a sweep.
+    A field that is no number has `choices` instead, each with the words for it in a legend.
 
     A default of None means that the value follows from other fields. A `simulated` field shapes
     the random channels, so it has no say over measured ones.
@@ -24,12 +26,16 @@ class Field:
     help: str
     limits: tuple[float, float] | None = None
     span: tuple[float, float, float] = (0, 1, 1)
-    choices: tuple[str, ...] = ()
+    choices: Mapping[Any, str] = field(default_factory=dict)
     simulated: bool = False
 
     @property
     def whole(self) -> bool:
         return type(self.default) is int
+
+    @property
+    def is_switch(self) -> bool:
+        return type(self.default) is bool
 
     @property
     def title(self) -> str:
@@ -41,6 +47,17 @@ class Field:
         values = f"{first:g}" if last in (None, first) else f"{first:g} to {last:g}"
         return f"{self.symbol} = {values} {self.unit}".strip()
 
+    def shown(self, value: Any, digits: int = 10) -> str:
+        """A value as a tick or a table cell shows it."""
+        return self.choices[value] if self.choices else f"{value:.{digits}g}"
+
+    def setting(self, value: Any) -> str:
+        """Such as "M = 4" or "robust design"."""
+        if value is None:
+            return f"{self.symbol} not set"
+        shown = self.shown(value)
+        return shown if self.choices else f"{self.symbol} = {shown} {self.unit}".strip()
+
     def spaced(self, first: float, last: float, points: int) -> tuple[float, ...]:
         """Evenly spaced values without float dust, and without repeats if they must be whole."""
         values = (
@@ -50,19 +67,21 @@ class Field:
         return tuple(dict.fromkeys(values))
 
     @property
-    def usual_sweep(self) -> tuple[float, ...]:
+    def usual_sweep(self) -> tuple[Any, ...]:
+        if self.choices:
+            return tuple(self.choices)
         first, last, step = self.span
         return self.spaced(first, last, round((last - first) / step) + 1)
 
     def check(self, name: str, value: Any) -> Any:
         if value is None and self.default is None:
             return None
-        if self.choices:
-            return check_name(name, value, self.choices)
-        if self.limits is None:
+        if self.is_switch:
             if not isinstance(value, bool | np.bool_):
                 raise InputError(f"{name} must be true or false, not {quoted(value)}.")
             return bool(value)
+        if self.limits is None:
+            return str(check_name(name, value, self.choices))
         low, high = self.limits
         if self.whole:
             return check_integer(name, value, int(low), int(high))

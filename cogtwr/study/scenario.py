@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from cogtwr.arrays import from_db
 from cogtwr.errors import InputError
 from cogtwr.model.channels import MAX_ANTENNAS
-from cogtwr.model.system import D_DECODING, MAX_RATE, System
+from cogtwr.model.system import MAX_RATE, System
 from cogtwr.precoding.robust.guard import OUTAGE_TARGET_LIMITS, Guard
 from cogtwr.study.fields import Field, declare
 
@@ -97,24 +97,25 @@ class Scenario:
     reciprocal: bool = declare(
         False, "Reciprocal channels", "", "", "Geometry and fading",
         "Whether the links from C to A and B equal those from A and B to C: g = h.",
-        simulated=True)
+        choices={False: "not reciprocal", True: "reciprocal"}, simulated=True)
 
     csi_error: float = declare(
-        0.0, "Channel error", "ε", "", "Channel knowledge",
+        0.0, "CSI error", "ε", "", "Channel state information (CSI)",
         "The share of the gain of C's outgoing links that C does not know. C designs on its "
         "estimate and is scored on the truth.",
         (0, 0.99), (0, 0.05, 0.005))
     csi_design: str = declare(
-        "trusting", "How C treats the error", "", "", "Channel knowledge",
-        "A trusting C takes its estimate for the truth. A robust C backs off in each trial, by as "
-        "much as gives D the highest mean rate.",
-        choices=("trusting", "robust"))
+        "trusting", "Design under CSI error", "", "", "Channel state information (CSI)",
+        "The non-robust design, called trusting, takes C's estimate for the truth. The robust "
+        "design backs off in each trial, by as much as gives D the highest average rate.",
+        choices={"trusting": "non-robust design", "robust": "robust design"})
     outage_target: float | None = declare(
-        None, "Outage target", "p", "", "Channel knowledge",
-        "A robust C keeps the outage of A and B under this, if it can, before it serves D.",
+        None, "Outage target", "p", "", "Channel state information (CSI)",
+        "A robust C keeps the outage probability of A and B under this, if it can, before it "
+        "serves D.",
         OUTAGE_TARGET_LIMITS, (0.02, 0.2, 0.02))
     sinr_margin_db: float = declare(
-        0.0, "SINR margin", "Δ", "dB", "Channel knowledge",
+        0.0, "SINR margin", "Δ", "dB", "Channel state information (CSI)",
         "C designs for this much more SINR than A and B need.",
         (0, 60), (0, 6, 0.5))
 
@@ -127,7 +128,9 @@ class Scenario:
         "successive", "What D decodes", "", "", "Readings of the paper",
         "With successive decoding D tries the stronger primary signal, then the weaker. The "
         "other choices force the outcome.",
-        choices=D_DECODING)
+        choices={
+            "successive": "successive decoding at D", "both": "D decoding both",
+            "a": "D decoding A only", "b": "D decoding B only", "none": "D decoding neither"})
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -207,4 +210,4 @@ class Scenario:
 
 
 FIELDS: dict[str, Field] = {item.name: item.metadata["field"] for item in fields(Scenario)}
-SWEEPABLE = tuple(name for name, field in FIELDS.items() if field.limits)
+NUMERIC = tuple(name for name, field in FIELDS.items() if field.limits)

@@ -11,7 +11,7 @@ import numpy as np
 
 from cogtwr.errors import InputError, check_integer, check_name, check_number, quoted
 from cogtwr.precoding.strategies import PAPER_STRATEGIES, check_strategy_name, find_strategy
-from cogtwr.study.scenario import FIELDS, SWEEPABLE, Scenario
+from cogtwr.study.scenario import FIELDS, Scenario
 
 MAX_POINTS = 10_000
 MAX_STRATEGIES = 16
@@ -27,7 +27,7 @@ class Stop:
 
     `rate_width` is the full width of the 95% interval of `su_rate`, in bit/s/Hz. `outages` is
     a count. `outage_width` is the full width of the outage's interval over its estimate, which
-    is the weighted one in a study with `rare_outage`.
+    is that of importance sampling in a study with `rare_outage`.
     """
 
     rate_width: float | None = None
@@ -52,7 +52,7 @@ class Stop:
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """`sweep` maps one or two numeric scenario fields to their values, and may be left out.
+    """`sweep` maps one or two scenario fields to their values, and may be left out.
 
     `rare_outage` also estimates the outage by importance sampling, far below 1/`trials`.
 
@@ -61,7 +61,7 @@ class Study:
     """
 
     scenario: Scenario = field(default_factory=Scenario)
-    sweep: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    sweep: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     strategies: Sequence[str] = PAPER_STRATEGIES
     trials: int = 2000
     seed: int = 1
@@ -126,23 +126,23 @@ class PastStudy(Study):
         check_strategy_name(name)
 
 
-def point_name(values: Mapping[str, float]) -> str:
+def point_name(values: Mapping[str, Any]) -> str:
     """Such as "antennas = 2, relay_power_db = 5"."""
-    return ", ".join(f"{name} = {value:g}" for name, value in values.items())
+    shown = {name: f"{x:g}" if isinstance(x, float) else x for name, x in values.items()}
+    return ", ".join(f"{name} = {value}" for name, value in shown.items())
 
 
-def _checked_sweep(sweep: Any) -> dict[str, tuple[float, ...]]:
+def _checked_sweep(sweep: Any) -> dict[str, tuple[Any, ...]]:
     if not isinstance(sweep, Mapping):
         raise InputError(f"sweep must map field names to lists of values, not {quoted(sweep)}.")
     if len(sweep) > 2:
         raise InputError(f"sweep takes one or two fields, not {len(sweep)}.")
     checked = {}
     for name, given in sweep.items():
-        if check_name("sweep field", name, FIELDS) not in SWEEPABLE:
-            raise InputError(f"{name} is not a number, so it cannot be swept.")
+        check_name("sweep field", name, FIELDS)
         values = _distinct(f"The sweep of {name}", given, MAX_POINTS)
         if any(value is None for value in values):
-            raise InputError(f"The sweep of {name} must hold numbers, not None.")
+            raise InputError(f"The sweep of {name} must hold values, not None.")
         checked[name] = tuple(FIELDS[name].check(name, value) for value in values)
     if (points := math.prod(map(len, checked.values()))) > MAX_POINTS:
         raise InputError(f"sweep has {points:,} points and the limit is {MAX_POINTS:,}.")

@@ -15,7 +15,7 @@ from cogtwr.analysis.summary.headline import leaders
 from cogtwr.precoding.strategies import BUILT_IN_NAMES
 from cogtwr.study.outage.exact import exact_outage
 from cogtwr.study.result import Progress
-from cogtwr.study.scenario import FIELDS, SWEEPABLE
+from cogtwr.study.scenario import FIELDS, NUMERIC
 from tests.analysis.summaries import POWERS, run, said
 from tests.browser import ROOT
 
@@ -129,7 +129,7 @@ def test_an_impossible_scenario_says_why():
 
 
 @given(
-    st.lists(st.sampled_from(SWEEPABLE), max_size=2, unique=True),
+    st.lists(st.sampled_from(NUMERIC), max_size=2, unique=True),
     st.lists(st.sampled_from(BUILT_IN_NAMES), min_size=1, max_size=5, unique=True),
     st.sampled_from([1, 2, 30]),
     st.fixed_dictionaries(

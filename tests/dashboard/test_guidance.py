@@ -31,7 +31,7 @@ def test_unequal_rates_change_the_winner():
 
 
 def test_massive_arrays_close_the_gap():
-    rates = result_behind("Massive arrays").table.groupby("antennas")["su_rate"]
+    rates = result_behind("Massive MIMO").table.groupby("antennas")["su_rate"]
     gaps = 1 - rates.min() / rates.max()
     assert gaps.is_monotonic_decreasing
     assert gaps[2] > 0.2
@@ -56,14 +56,14 @@ def test_the_design_page_names_its_phases_and_its_number():
 
 
 def test_deep_outage_crosses_one_in_a_billion():
-    table = result_behind("Deep outage").table
+    table = result_behind("Rare outage").table
     for _, curve in table.groupby("strategy"):
         assert curve["outage_estimate_low"].iloc[0] > 1e-9 > curve["outage_estimate_high"].iloc[-1]
         assert (curve["outage_estimate"] > 0).all()
 
 
 def test_imperfect_knowledge_costs_much_and_the_robust_design_wins_most_back():
-    trusting = result_behind("Imperfect knowledge")
+    trusting = result_behind("Imperfect CSI")
     assert summarise(trusting).offers_robust
     study = replace(trusting.study, scenario=Scenario(csi_design="robust"))
     before, after = (
@@ -81,9 +81,9 @@ def words(app):
 @pytest.mark.parametrize(("page", "sign"), [("compare", "C backs off"), ("design", "Back-off: ")])
 def test_one_click_makes_the_design_robust(page, sign):
     app = show(page, csi_error="0.05")
-    assert "robust design guards" in messages(app)
+    assert "robust design allows" in messages(app)
     next(item for item in app.button if item.label == "Use the robust design").click().run()
-    assert "robust design guards" not in messages(app)
+    assert "robust design allows" not in messages(app)
     assert sign in words(app)
     assert "optimal" not in words(app).lower()
 
@@ -105,13 +105,13 @@ def test_a_newcomer_on_a_phone(site, visit):
     page = visit(site, size=NARROW, scheme="dark")
     page.get_by_test_id("stMain").get_by_role("link", name="How it works").click()
     page.get_by_role("heading", name="Two phases").wait_for()
-    page.get_by_role("link", name="Deep outage").wait_for()
+    page.get_by_role("link", name="Rare outage").wait_for()
     pictures = page.locator("svg[role=img][aria-label]").all()
     assert len(pictures) == 5
     for box in (picture.bounding_box() for picture in pictures):
         assert 0 <= box["x"] < box["x"] + box["width"] <= NARROW["width"]
     click(page, "link", "Unequal rates")
     page.get_by_text("must give both the higher").wait_for()
-    click(page, "link", "Deep outage")  # from Compare to Compare, which must drop the old sweep
+    click(page, "link", "Rare outage")  # from Compare to Compare, which must drop the old sweep
     page.get_by_text("Outage is as low as").wait_for()
     assert "rate_split" not in page.url

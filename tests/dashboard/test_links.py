@@ -12,7 +12,7 @@ from cogtwr.dashboard.state.requests import study_of
 from cogtwr.dashboard.state.spelling import field_labels
 from cogtwr.model.channels import LINKS
 from cogtwr.precoding.strategies import label_of, strategy_names
-from cogtwr.study.scenario import FIELDS, SWEEPABLE
+from cogtwr.study.scenario import FIELDS, NUMERIC
 from tests.browser import ROOT
 
 
@@ -55,10 +55,13 @@ def test_a_link_takes_every_name_on_screen():
     names = tuple(strategy_names())
     for spell in (str, str.lower, str.upper):
         assert read(strategies=",".join(spell(label_of(x)) for x in names))["strategies"] == names
-    for name in SWEEPABLE:
+    for name in NUMERIC:
         assert {read(sweep=label)["sweep"] for label in field_labels(name)} == {name}
     for name, field in FIELDS.items():
-        assert all(read(**{name: x.capitalize()})[name] == x for x in field.choices)
+        assert all(read(**{name: str(x).capitalize()})[name] == x for x in field.choices)
+    assert read(**{"Channel error": "0.1", "How C treats the error": "robust"}) == read(
+        csi_error="0.1", csi_design="Robust design"
+    )
     assert read(M="2", reciprocal="on") == read(antennas="2", reciprocal="true")
 
 
@@ -80,7 +83,7 @@ def test_a_logarithmic_range_has_equal_ratios():
     assert values(sweep="M", sweep_to="256", sweep_points="8") == tuple(2**k for k in range(1, 9))
     errors = values(sweep="csi_error", sweep_from="1e-12", sweep_to="1e-2", sweep_points="3")
     assert errors == (1e-12, 1e-7, 1e-2)
-    assert all(min(values(sweep=name)) > 0 for name in SWEEPABLE)
+    assert all(min(values(sweep=name)) > 0 for name in NUMERIC)
     with pytest.raises(InputError, match="above 0"):
         values(sweep_from="0")
 
@@ -93,7 +96,7 @@ def test_a_family_has_a_limit_and_a_usual_list():
     assert len(family(MAX_FAMILY).sweep["antennas"]) == MAX_FAMILY
     with pytest.raises(InputError, match=f"up to {MAX_FAMILY} values"):
         family(MAX_FAMILY + 1)
-    for name in SWEEPABLE:
+    for name in NUMERIC:
         settings = read(family=name, csi_error="0.1", csi_design="robust")
         assert len(study_of(settings, "family").points) > 1
 

@@ -11,7 +11,7 @@ from cogtwr import Scenario, Stop, Study, simulate
 from cogtwr.precoding.design import Designer
 from cogtwr.study.fading import Block
 from cogtwr.study.running.evaluator import Evaluator, OutcomeCache
-from cogtwr.study.scenario import FIELDS, SWEEPABLE
+from cogtwr.study.scenario import FIELDS, NUMERIC
 from cogtwr.study.statistics.intervals import proportion
 from tests.oracle import DATA, PAPER
 
@@ -82,7 +82,7 @@ def test_a_row_does_not_depend_on_the_rest_of_the_study():
     assert grid.iloc[7, 2:].to_dict() == simulate(alone).table.iloc[0].to_dict()
 
 
-@pytest.mark.parametrize("name", SWEEPABLE)
+@pytest.mark.parametrize("name", NUMERIC)
 def test_every_numeric_field_can_be_swept_and_matters(name):
     first, last, _ = FIELDS[name].span
     robust = {"csi_error": 0.05, "csi_design": "robust"} if name == "outage_target" else {}
@@ -186,7 +186,7 @@ def test_points_stop_on_precision_and_say_why():
         (lambda: Study(strategies="af"), "strategies must be a list"),
         (lambda: Study(strategies=["af", "af"]), "repeat"),
         (lambda: Study(sweep={"relay_power": [1]}), "Did you mean 'relay_power_db'"),
-        (lambda: Study(sweep={"reciprocal": [True]}), "cannot be swept"),
+        (lambda: Study(sweep={"reciprocal": [0.5]}), "reciprocal must be true or false"),
         (lambda: Study(sweep={"antennas": []}), "from 1 to"),
         (lambda: Study(sweep={"rate_split": range(10**12)}), "from 1 to 10,000"),
         (lambda: Study(sweep={"rate_a": [1], "rate_b": [1], "antennas": [1]}), "one or two"),

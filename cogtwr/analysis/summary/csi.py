@@ -12,13 +12,13 @@ from cogtwr.study.metrics import BACK_OFF
 from cogtwr.study.study import Study
 
 ROBUST_OFFER = (
-    "C takes its estimate of the channels for the truth, so the error can cost A or B their rate. "
-    "The robust design guards against that by itself."
+    "This design is non-robust: C takes its channel estimate for the truth, so the CSI error can "
+    "cost A or B their rate. The robust design allows for the error."
 )
 
 
 def robust_would_help(solved: Sequence[Ranking]) -> bool:
-    """Whether a design that could have been robust missed a rate by trusting its estimate."""
+    """Whether a design that could have been robust missed a rate through the CSI error."""
     return any(
         part.statuses[Status.RATE_MISSED]
         for point in solved
@@ -43,7 +43,7 @@ def back_off(study: Study, solved: Sequence[Ranking]) -> str:
 
 def missed_target(study: Study, solved: Sequence[Ranking]) -> str:
     """Where the outage's whole interval lies above the target, and the cause at the worst."""
-    if study.scenario.csi_design != "robust" or study.trials == 1:
+    if study.trials == 1:
         return ""
     missed = {name: tuple(_above_target(solved, name)) for name in study.strategies}
     if not (cells := [(point, name) for name, points in missed.items() for point in points]):
@@ -67,7 +67,7 @@ def missed_target(study: Study, solved: Sequence[Ranking]) -> str:
 
 def _above_target(solved: Sequence[Ranking], name: str) -> Iterator[Ranking]:
     for point in solved:
-        target = point.scenario.outage_target
+        target = point.scenario.is_robust and point.scenario.outage_target
         part = point.parts.get(name) if declared(name).robust else None
         if target and part and part.outage.low > target:
             yield point

@@ -11,7 +11,6 @@ from cogtwr.analysis.summary.phrases import (
     listed,
     number,
     percent,
-    places,
     sentence,
     span,
 )
@@ -121,16 +120,16 @@ def _ties(study: Study, tied: Sequence[Ranking], named_place: bool) -> str:
 def _outages(study: Study, solved: Sequence[Ranking]) -> str:
     dead = [point for point in solved if point.least_outage == 1]
     heavy = [point for point in solved if _MOST < point.least_outage < 1]
-    rest = f", and all at {places(study, dead)}" if dead else ""
+    rest = f", and all{at_places(study, dead)}" if dead else ""
     if len(heavy) + len(dead) == len(solved):
         shares = [point.outage(name) for point in heavy for name in point.parts]
         extent = f"{percent(min(shares))} or more" if dead else span(shares, percent)
         return f"Most trials are outages: {extent}{rest}."
     if heavy:
-        return f"Most trials are outages at {places(study, heavy)}{rest}."
+        return f"Most trials are outages{at_places(study, heavy)}{rest}."
     if dead:
         every = "the trial" if study.trials == 1 else "every trial"
-        return sentence(f"{every} is an outage at {places(study, dead)}")
+        return sentence(f"{every} is an outage{at_places(study, dead)}")
     return ""
 
 

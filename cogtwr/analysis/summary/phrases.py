@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 
 from cogtwr.analysis.ranking import Ranking
 from cogtwr.analysis.winners import stretches
-from cogtwr.study.scenario import FIELDS, Scenario
+from cogtwr.study.scenario import FIELDS, NUMERIC, Scenario
 from cogtwr.study.study import Study
 
 _MOST_STRETCHES = 3
@@ -56,13 +56,20 @@ def sentence(text: str) -> str:
 
 def setting(name: str, scenario: Scenario) -> str:
     """Such as "σ² = −10 dB"."""
-    return _equals(name, _spelt(getattr(scenario, name)))
+    value, field = getattr(scenario, name), FIELDS[name]
+    return field.setting(value) if field.choices else _equals(name, _spelt(value))
 
 
 def at_point(study: Study, scenario: Scenario) -> str:
     """Such as " at α = 0.1 and K = 3", or nothing if the study has one point."""
-    settings = " and ".join(setting(name, scenario) for name in _varied(study))
-    return settings and f" at {settings}"
+    return _placed({name: setting(name, scenario) for name in _varied(study)}, " and ")
+
+
+def _placed(settings: dict[str, str], between_numbers: str) -> str:
+    """Numbers follow "at", and choices "with"."""
+    numbers = between_numbers.join(text for name, text in settings.items() if name in NUMERIC)
+    choices = " and ".join(text for name, text in settings.items() if name not in NUMERIC)
+    return (numbers and f" at {numbers}") + (choices and f" with {choices}")
 
 
 def _varied(study: Study) -> list[str]:
@@ -70,31 +77,31 @@ def _varied(study: Study) -> list[str]:
     return [name for name, values in study.sweep.items() if len(values) > 1]
 
 
-def places(study: Study, points: Sequence[Ranking]) -> str:
-    """These points by their values if that is short, and otherwise by their number."""
+def at_places(study: Study, points: Sequence[Ranking]) -> str:
+    """These points by their values if that is short, and otherwise by their number.
+
+    Such as " at every point", or nothing if the study has one point.
+    """
     total = len(study.points)
     if len(points) == total:
-        return "every point"
+        return " at every point" * (total > 1)
     taken = {name: {getattr(p.scenario, name) for p in points} for name in _varied(study)}
-    limits = [
-        _values(name, study.sweep[name], values)
+    limits = {
+        name: _values(name, study.sweep[name], values)
         for name, values in taken.items()
         if len(values) < len(study.sweep[name])
-    ]
-    if all(limits) and math.prod(map(len, taken.values())) == len(points):
-        return " with ".join(limits)
-    count = f"{len(points):,} of {total:,} points"
+    }
+    if all(limits.values()) and math.prod(map(len, taken.values())) == len(points):
+        return _placed(limits, " with ")
+    count = f" at {len(points):,} of {total:,} points"
     shared = [name for name, values in taken.items() if len(values) == 1]
     return f"{count} (all with {setting(shared[0], points[0].scenario)})" if shared else count
 
 
-def at_places(study: Study, points: Sequence[Ranking]) -> str:
-    """Such as " at every point", or nothing if the study has one point."""
-    return f" at {places(study, points)}" if len(study.points) > 1 else ""
-
-
 def _values(name: str, swept: Sequence[float], taken: Collection[float]) -> str:
     """Such as "α = 0.1 to 0.4 and 0.6 to 0.9", or nothing if they are too scattered."""
+    if choices := FIELDS[name].choices:
+        return listed((choices[x] for x in swept if x in taken), " or ")
     runs = [ends for inside, *ends in stretches((x, x in taken) for x in swept) if inside]
     if len(runs) > _MOST_STRETCHES:
         return ""

@@ -18,8 +18,8 @@ def shown_table(plot: Plot) -> pd.DataFrame:
     parts = [_with_exact(layer, plot) if plot.exact else layer.table for layer in plot.layers]
     if len(parts) == 1 and not plot.curves:
         return parts[0]
-    axes = [*dict.fromkeys(name for layer in plot.layers for name in layer.axes[:-1])]
-    axes += plot.layer.axes[-1:]
+    axes = [*dict.fromkeys(name for layer in plot.layers for name in layer.family)]
+    axes += filter(None, [plot.layer.field])
     held = [*axes, *differing_fields(plot.layers)]
     own = dict.fromkeys(name for part in parts for name in part)
     for index, (layer, label) in enumerate(

@@ -44,7 +44,7 @@ def controls(plot: Plot) -> None:
 
 
 def _switches() -> None:
-    st.toggle("95% intervals", **bound("bands"))
+    st.toggle("95% confidence intervals", **bound("bands"))
     hint = "Draws the outage's formula as a line under the simulated markers, where there is one."
     st.toggle("Exact outage", help=hint, **bound("exact"))
 

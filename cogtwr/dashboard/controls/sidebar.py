@@ -76,7 +76,7 @@ def changed_advanced(swept: Collection[str] = (), given_channels: bool = False) 
     return [
         f"{field.label}: {value:g} {field.unit}".strip()
         if field.limits
-        else f"{field.label}: {'on' if value is True else value}"
+        else f"{field.label}: {'on' if value is True else field.shown(value)}"
         for name, field in FIELDS.items()
         if field.group != "Main"
         and (value := visitor().settings[name]) != field.default
@@ -94,8 +94,10 @@ def _overridden(name: str, swept: Collection[str], given_channels: bool) -> str:
     if name in ("rate_factor", "rate_split") and rates_given:
         return "Both rates are given directly, under Advanced."
     if name in _ROBUST_FIELDS and not (settings["csi_error"] or "csi_error" in swept):
-        return "There is no channel error."
-    if name == "outage_target" and settings["csi_design"] != "robust":
+        return "There is no CSI error."
+    if name == "outage_target" and not (
+        settings["csi_design"] == "robust" or "csi_design" in swept
+    ):
         return "Only a robust C has one."
     return ""
 
@@ -112,7 +114,7 @@ def rare_outage() -> None:
 def _stopping() -> None:
     st.markdown("**Stop a point early**")
     st.number_input(
-        "At a rate interval this wide (bit/s/Hz)",
+        "At this confidence interval width of the rate (bit/s/Hz)",
         *RATE_WIDTH_LIMITS,
         None,
         format="%g",
@@ -127,7 +129,7 @@ def _stopping() -> None:
         step=0.05,
         format="%g",
         placeholder="Never",
-        help="The 95% interval's full width over the estimate: 0.2 is about ±10%.",
+        help="The 95% confidence interval's full width over the estimate: 0.2 is about ±10%.",
         **bound("stop_outage_width"),
     )
     st.number_input(

@@ -13,7 +13,7 @@ from cogtwr.dashboard.state.links import NO_SWEEP, axis_settings
 from cogtwr.dashboard.state.spelling import spelt
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.errors import InputError
-from cogtwr.study.scenario import FIELDS, SWEEPABLE
+from cogtwr.study.scenario import FIELDS, NUMERIC
 from cogtwr.study.study import MAX_POINTS
 
 _LIST_HINT = "Numbers with commas or spaces between them."
@@ -24,7 +24,7 @@ def axis_widgets(prefix: str, label: str) -> None:
     settings, on_compare = visitor().settings, prefix == "sweep"
     st.selectbox(
         label,
-        [*SWEEPABLE, NO_SWEEP] if on_compare else SWEEPABLE,
+        [*NUMERIC, NO_SWEEP] if on_compare else NUMERIC,
         format_func=partial(_option, "Nothing: one point"),
         help="The setting that varies along the axis.",
         **synced(prefix, settings[prefix], partial(_sweep_field, prefix)),
@@ -47,12 +47,12 @@ def family_widgets() -> None:
     name, typed = own.settings["family"], own.settings["family_values"]
     st.selectbox(
         "Family of curves",
-        [NO_SWEEP, *(x for x in SWEEPABLE if x == name or x != own.settings["sweep"])],
+        [NO_SWEEP, *(x for x in FIELDS if x == name or x != own.settings["sweep"])],
         format_func=partial(_option, "None"),
         help="A second setting, with a line for each of its values.",
         **synced("family", name, lambda new: own.change(**axis_settings("family", new))),
     )
-    if name != NO_SWEEP:
+    if name in NUMERIC:
         st.text_input(
             "Family values",
             help=f"{_LIST_HINT} Up to {MAX_FAMILY} of them.",

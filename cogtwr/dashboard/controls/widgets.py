@@ -50,11 +50,12 @@ def field_widget(name: str, overridden: str = "", place: str = "") -> None:
         "disabled": bool(overridden),
     }
     kind = int if field.whole else float
-    if field.choices:
-        options |= bound(name, variant=place)
-        st.selectbox(label, field.choices, format_func=str.capitalize, **options)
-    elif field.limits is None:
+    if field.is_switch:
         st.toggle(label, **options, **bound(name))
+    elif field.limits is None:
+        options |= bound(name, variant=place)
+        shown = {choice: words[0].upper() + words[1:] for choice, words in field.choices.items()}
+        st.selectbox(label, field.choices, format_func=shown.__getitem__, **options)
     elif name in _SLIDERS and not st.session_state.get("exact"):
         least, most, step = _SLIDERS[name]
         least, most = min(least, value), max(most, value)

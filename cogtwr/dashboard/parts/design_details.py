@@ -36,8 +36,8 @@ def card(item: Explanation) -> None:
     _sinr_table(item, {"SINR": [_decibels(x) for x in item.sinrs.values()], "SINR needed": needs})
     if item.robust:
         st.markdown(
-            f"Back-off: **{item.design.back_off_db[0]:z.2f} dB**. C puts the chance of an outage "
-            f"at **{percent(item.design.risk[0])}**."
+            f"Back-off: **{item.design.back_off_db[0]:z.2f} dB**. Outage probability given "
+            f"C's estimate: **{percent(item.design.risk[0])}**."
         )
     st.caption(_claim(item))
 

@@ -21,6 +21,7 @@ from cogtwr.dashboard.state.derived import derived
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import Metric
 from cogtwr.study.result import Result
+from cogtwr.study.scenario import FIELDS
 
 
 def detail_tabs(result: Result, log_x: bool = False) -> None:
@@ -48,7 +49,7 @@ def at_one_point(table: pd.DataFrame, fields: Iterable[str]) -> pd.DataFrame:
     for name in fields:
         values = sorted(table[name].unique().tolist())
         if len(values) > 1:
-            value = st.select_slider(field_name(name), values, format_func="{:.10g}".format)
+            value = st.select_slider(field_name(name), values, format_func=FIELDS[name].shown)
             table = table[table[name] == value]
     return table
 

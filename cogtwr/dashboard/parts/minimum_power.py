@@ -1,4 +1,4 @@
-"""The Map's question: the least relay power for an outage target."""
+"""The Map's question: the minimum relay power for an outage target."""
 
 import math
 from dataclasses import replace
@@ -35,7 +35,7 @@ def show(running: Job, study: Study, channels: Channels | None) -> pd.DataFrame 
     """Returns the answers, if the search was run."""
     target = visitor().settings["target_outage"]
     aim = f"{target * 100:g}% outage" if target >= 1e-3 else f"an outage of {_power_of_ten(target)}"
-    st.subheader(f"What is the least relay power for {aim}?", "least-power")
+    st.subheader(f"What is the minimum relay power for {aim}?", "least-power")
     st.caption("For the sidebar's scenario, with the swept fields held at these values.")
     *held, goal = st.columns(3, gap="medium")
     for column, name in zip(held, study.sweep, strict=True):
@@ -60,7 +60,7 @@ def show(running: Job, study: Study, channels: Channels | None) -> pd.DataFrame 
     steps, most = count(), MOST_EVALUATIONS * len(study.strategies)
 
     def on_step() -> None:
-        running.show(next(steps) / most, "Searching for the least power", may_end_early=True)
+        running.show(next(steps) / most, "Searching for the minimum power", may_end_early=True)
 
     table = required_power(study, target, channels, evaluator=running.evaluator, on_step=on_step)
     unsolved_warning(table)
@@ -68,9 +68,9 @@ def show(running: Job, study: Study, channels: Channels | None) -> pd.DataFrame 
         (plain(label_of(row["strategy"])), *_answer(row)) for row in table.to_dict("records")
     ]
     st.table(
-        pd.DataFrame(answers, columns=["Strategy", "Least relay power", "Details"]),
+        pd.DataFrame(answers, columns=["Strategy", "Minimum relay power", "Details"]),
         hide_index=True,
-        alt="The least relay power of each strategy",
+        alt="The minimum relay power of each strategy",
     )
     return table
 
@@ -82,7 +82,7 @@ def _answer(row: dict) -> tuple[str, str]:
     power, low, high = (row[f"relay_power_db{end}"] for end in ("", "_low", "_high"))
     if math.isnan(low):
         return f"{power:.1f} dB", "For this one realisation"
-    return f"{power:.1f} dB", f"95% interval: {low:.1f} to {high:.1f} dB"
+    return f"{power:.1f} dB", f"95% confidence interval: {low:.1f} to {high:.1f} dB"
 
 
 def _power_of_ten(value: float) -> str:

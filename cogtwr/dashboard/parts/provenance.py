@@ -41,12 +41,14 @@ def show(study: Study, fingerprint: str | None) -> None:
 def _setting(name: str, value: object) -> str:
     field = FIELDS[name]
     if isinstance(value, bool | str):
-        return f"{field.label}: {'on' if value is True else value}"
+        return f"{field.label}: {'on' if value is True else field.shown(value)}"
     return f"{field.label} {field.symbol} = {value:.10g} {field.unit}".strip()
 
 
 def _sweep(name: str, values: Sequence[float]) -> str:
     field = FIELDS[name]
+    if field.choices:
+        return f"{field.label}: {', '.join(map(field.shown, values))}"
     if len(values) > _MOST_LISTED:
         return f"{field.label} {field.describe(min(values), max(values))}, {len(values):,} values"
     listed = ", ".join(f"{value:.10g}" for value in values)

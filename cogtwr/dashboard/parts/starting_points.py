@@ -20,17 +20,17 @@ STARTING_POINTS = (
         {"sweep": "rate_split"},
     ),
     StartingPoint(
-        "Massive arrays",
+        "Massive MIMO",
         "Does the way of relaying still matter with 64 antennas?",
         {"sweep": "antennas", "sweep_values": "2,4,8,16,32,64"},
     ),
     StartingPoint(
-        "Imperfect knowledge",
+        "Imperfect CSI",
         "What does a small error in C's channel estimate cost, and can C win it back?",
         {"sweep": "csi_error"},
     ),
     StartingPoint(
-        "Deep outage",
+        "Rare outage",
         "How many antennas make an outage rarer than one in a billion?",
         {"sweep": "antennas", "rate_factor": "1"},
     ),

@@ -43,6 +43,9 @@ def header(column: str) -> str:
 
 def data_table(table: pd.DataFrame, alt: str = "The results at each point") -> None:
     words = {name: table[name].replace(cells) for name, cells in _CELLS.items() if name in table}
+    words |= {
+        x: table[x].map(FIELDS[x].choices) for x in table if x in FIELDS and FIELDS[x].choices
+    }
     shown = table.assign(strategy=table["strategy"].map(label_of), **words)
     columns = {
         name: st.column_config.NumberColumn(header(name), help=name, format="%.5g")

@@ -1,16 +1,17 @@
 """The values along an axis: a typed list, or a range that is even on a linear or a log scale."""
 
 import re
+from typing import Any
 
 import numpy as np
 
 from cogtwr.charts.layers import MAX_FAMILY
-from cogtwr.dashboard.state.links import Settings
+from cogtwr.dashboard.state.links import SETTINGS, Settings
 from cogtwr.errors import InputError, quoted
 from cogtwr.files.text_cells import parse_number
 from cogtwr.study.scenario import FIELDS
 
-Values = tuple[float, ...]
+Values = tuple[Any, ...]
 
 
 def is_log(settings: Settings, prefix: str) -> bool:
@@ -50,7 +51,11 @@ def usual_family(name: str) -> Values:
     if name == "antennas":
         return (2, 4, 8)
     usual = FIELDS[name].usual_sweep
-    return tuple(dict.fromkeys((usual[0], usual[len(usual) // 2], usual[-1])))
+    return (
+        usual
+        if FIELDS[name].choices
+        else tuple(dict.fromkeys((usual[0], usual[len(usual) // 2], usual[-1])))
+    )
 
 
 def _ranged(settings: Settings, prefix: str) -> Values:
@@ -68,11 +73,16 @@ def _listed(name: str, text: str) -> tuple[Values, list[str]]:
     cells = filter(None, map(str.strip, re.split("[,;]", text.strip("[] "))))
     # Spaces part numbers too, but "- 5" is one number.
     for cell in (x for c in cells for x in (c.split() if parse_number(c) is None else [c])):
-        number = parse_number(cell)
         try:
-            if number is None or number.imag:
-                raise InputError(f"{quoted(cell)} is not a number.")
-            values.append(FIELDS[name].check(name, number.real))
+            values.append(_entry(name, cell))
         except InputError as error:
             problems.append(str(error))
     return tuple(dict.fromkeys(values)), problems
+
+
+def _entry(name: str, cell: str) -> Any:
+    if FIELDS[name].choices:
+        return SETTINGS[name].read(name, cell)
+    if (number := parse_number(cell)) is None or number.imag:
+        raise InputError(f"{quoted(cell)} is not a number.")
+    return FIELDS[name].check(name, number.real)

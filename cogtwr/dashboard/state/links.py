@@ -12,8 +12,9 @@ from cogtwr.analysis.required_power import TARGET_LIMITS
 from cogtwr.dashboard.state.spelling import field_labels, literal, name_meant, slug, spelt
 from cogtwr.errors import InputError, check_integer, check_number, quoted
 from cogtwr.model.channels import LINKS, Channels
-from cogtwr.precoding.strategies import PAPER_STRATEGIES, label_of, strategy_names
-from cogtwr.study.scenario import FIELDS, SWEEPABLE
+from cogtwr.precoding.strategies import PAPER_STRATEGIES, find_strategy, strategy_names
+from cogtwr.study.fields import Field
+from cogtwr.study.scenario import FIELDS, NUMERIC
 from cogtwr.study.study import (
     MAX_POINTS,
     MAX_SEED,
@@ -53,6 +54,11 @@ def _choice(default: str, choices: Iterable[str]) -> Setting:
     return Setting(default, lambda name, text: name_meant(name, text, labels))
 
 
+def _field_choice(field: Field) -> Setting:
+    labels = {choice: [words] for choice, words in field.choices.items()}
+    return Setting(field.default, lambda name, text: name_meant(name, text, labels))
+
+
 def _text(name: str, text: str) -> str:
     if len(text) > MAX_TEXT:
         raise InputError(f"{name} is longer than {MAX_TEXT:,} characters.")
@@ -60,7 +66,7 @@ def _text(name: str, text: str) -> str:
 
 
 def _strategies(name: str, text: str) -> tuple[str, ...]:
-    labels = {known: [label_of(known)] for known in strategy_names()}
+    labels = {x.name: [x.label, *x.former_labels] for x in map(find_strategy, strategy_names())}
     names, problems = [], []
     for entry in filter(None, map(str.strip, _text(name, text).split(","))):
         try:
@@ -89,8 +95,8 @@ _count = partial(_checked, check=check_integer, low=1, high=MAX_TRIALS)
 _switch = partial(_checked, check=FIELDS["reciprocal"].check)
 SETTINGS: dict[str, Setting] = {
     **{
-        name: _choice(field.default, field.choices)
-        if field.choices
+        name: _field_choice(field)
+        if field.choices and not field.is_switch
         else _checked(field.default, field.check)
         for name, field in FIELDS.items()
     },
@@ -107,14 +113,14 @@ SETTINGS: dict[str, Setting] = {
     # On for the links of 0.1.0 too: it adds columns, and changes none.
     "rare_outage": _switch(True),
     "channels": Setting("", _text),
-    **_axis("sweep", "relay_power_db", (*SWEEPABLE, NO_SWEEP)),
-    "family": _choice(NO_SWEEP, (*SWEEPABLE, NO_SWEEP)),
+    **_axis("sweep", "relay_power_db", (*NUMERIC, NO_SWEEP)),
+    "family": _choice(NO_SWEEP, (*FIELDS, NO_SWEEP)),
     "family_values": Setting("", _text),
     "bands": _switch(True),
     "exact": _switch(False),
     "tab": Setting("", lambda name, text: slug(_text(name, text))),
-    **_axis("x", "rate_split", SWEEPABLE),
-    **_axis("y", "rate_factor", SWEEPABLE),
+    **_axis("x", "rate_split", NUMERIC),
+    **_axis("y", "rate_factor", NUMERIC),
     "target_outage": _checked(0.01, check_number, low=TARGET_LIMITS[0], high=TARGET_LIMITS[1]),
     "trial": _count(1),
     "typed": _switch(False),
@@ -169,10 +175,13 @@ def study_query(
         "rare_outage": study.rare_outage,
         "channels": (fingerprint or "")[:FINGERPRINT_LENGTH],
     }
-    if not study.sweep:
+    numeric = [name for name in study.sweep if name in NUMERIC]
+    axes = dict(zip(("x", "y"), numeric, strict=False))
+    if family or len(numeric) < 2:
         settings["sweep"] = NO_SWEEP
-    prefixes = ("sweep",) if len(study.sweep) < 2 else ("family", "sweep") if family else ("x", "y")
-    for prefix, (name, values) in zip(prefixes, study.sweep.items(), strict=False):
+        axes = {"sweep" if [name] == numeric[-1:] else "family": name for name in study.sweep}
+    for prefix, name in axes.items():
+        values = study.sweep[name]
         settings[prefix] = name
         if prefix == "family" or values != FIELDS[name].usual_sweep:
             settings[f"{prefix}_values"] = values

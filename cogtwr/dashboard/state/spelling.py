@@ -17,6 +17,11 @@ _WORDS = {
     "no": False,
     "": None,
 }
+# What earlier releases showed for these names, which links may still spell.
+FORMER_LABELS = {
+    "csi_error": ("Channel error", "Channel error ε"),
+    "csi_design": ("How C treats the error",),
+}
 
 
 def literal(text: str) -> Any:
@@ -59,4 +64,5 @@ def field_labels(name: str) -> tuple[str, ...]:
     """What the pages call a scenario field. Any other setting has no label."""
     if (field := FIELDS.get(name)) is None:
         return ()
-    return field.label, f"{field.label} {field.unit}", field.title, field.symbol
+    former = FORMER_LABELS.get(name, ())
+    return field.label, f"{field.label} {field.unit}", field.title, field.symbol, *former

@@ -102,10 +102,10 @@ def _cross_check(study: Study, channels: Channels | None) -> None:
         {
             "Strategy": [plain(label_of(name)) for name in table["strategy"]],
             "Largest difference": [f"{x:.1e}" for x in table["largest_difference"]],
-            "Fast search": [f"{x * 1e3:.1f} ms" for x in table["fast_seconds"]],
+            "Dual search": [f"{x * 1e3:.1f} ms" for x in table["fast_seconds"]],
             "CVXPY": [f"{x * 1e3:.0f} ms" for x in table["cvxpy_seconds"]],
             "The paper's methods used": list(table["methods"]),
         },
-        alt="The fast search against CVXPY",
+        alt="The dual search against CVXPY",
     )
-    st.caption("So few draws flatter CVXPY: the search takes little longer for a thousand.")
+    st.caption("So few draws flatter CVXPY: the dual search takes little longer for a thousand.")

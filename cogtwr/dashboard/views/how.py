@@ -66,7 +66,7 @@ def show() -> None:
         "$2^{2R} - 1$. In each **trial** the channels fade anew, and C finds the beams that give D "
         "the highest rate while A and B reach their SINRs within its power. If A and B cannot be "
         "served, the trial is an **outage** and D gets nothing. The strategies meet the same "
-        "trials, and are ranked by D's mean rate."
+        "trials, and are ranked by D's average rate."
     )
     link_to("design", "See the beams for one trial")
     starting_points.show()

@@ -97,7 +97,7 @@ def _winner(result: Result) -> None:
         + (
             "Grey cells are ties. "
             if result.single_realisation
-            else "Grey cells are ties: the lead's 95% interval reaches zero. "
+            else "Grey cells are ties: the lead's 95% confidence interval reaches zero. "
         )
         + result_parts.glossary(result.study.strategies)
     )

@@ -26,6 +26,7 @@ from cogtwr.files.source import TooLarge
 from cogtwr.files.stored.study_file import study_to_toml
 from cogtwr.model.channels import fingerprint_of
 from cogtwr.precoding.strategies import strategy_names
+from cogtwr.study.scenario import NUMERIC
 from cogtwr.study.study import Study
 
 _SLOT = "opened"
@@ -66,7 +67,9 @@ def _open(name: str, data: bytes) -> None:
 def _links(study: Study, fingerprint: str | None) -> None:
     if not set(study.strategies) <= set(strategy_names()):
         return
-    sizes = [len(values) for values in study.sweep.values()]
+    sizes = [len(values) for name, values in study.sweep.items() if name in NUMERIC]
+    if len(study.sweep) - len(sizes) > 1:  # the pages take only one field of choices
+        return
     with st.container(horizontal=True):
         if len(sizes) == 2:
             link_to("map", "Run this study in Map", study_query(study, fingerprint))

@@ -50,7 +50,7 @@ def show() -> None:
     st.caption(
         "R. Wang, M. Tao and Y. Liu, “Optimal Linear Transceiver Designs for Cognitive Two-Way "
         "Relay Networks”, IEEE Transactions on Signal Processing 61(4), 2013. Every curve is "
-        "simulated here and now, with its 95% interval."
+        "simulated here and now, with its 95% confidence interval."
     )
     studies = {series: series.study(trials, seed, rare_outage) for series in ALL_SERIES}
     if over_limit(sum(map(work_of, studies.values())), sum(map(rows_of, studies.values()))):
@@ -100,7 +100,7 @@ def _figure(figure: PaperFigure, results: Mapping[Series, Result]) -> None:
 def _findings(findings: pd.DataFrame) -> None:
     st.subheader("The nine findings", "findings")
     st.caption(
-        "Each claim is tested at every point above that it covers, with 95% intervals. "
+        "Each claim is tested at every point above that it covers, with 95% confidence intervals. "
         "More trials settle more of the close calls."
     )
     for row in findings.to_dict("records"):

@@ -41,7 +41,7 @@ def to_latex(table: pd.DataFrame) -> bytes:
         groups[-1].append(column)
     tabulars = (text for group in groups for text in _tabulars(fixed + group, note))
     return (
-        f"{STAMP} Needs \\usepackage{{booktabs}}. Brackets are 95% intervals.\n"
+        f"{STAMP} Needs \\usepackage{{booktabs}}. Brackets are 95% confidence intervals.\n"
         "\\begingroup\\fontsize{8}{9.5}\\selectfont"
         f"\\setlength{{\\tabcolsep}}{{{_GAP // 2}pt}}\n"
         + "\\par\\bigskip\n".join(tabulars)
@@ -88,8 +88,8 @@ def _column(rows: list[dict[str, Any]], name: str, widest: float) -> _Column:
     heading = _HEADINGS.get(name, name.replace("_", " ").capitalize())
     if metric := METRICS.get(name):
         heading = metric.short_label
-    if field and field.symbol:
-        heading = f"{field.symbol} ({field.unit})" if field.unit else field.symbol
+    if field:
+        heading = f"{field.symbol} ({field.unit})" if field.unit else field.symbol or field.label
     cells = [escape(heading), *(_cell(row, name) for row in rows)]
     widths = [width_of(cell) for cell in cells]
     is_text = any(isinstance(row[name], str) for row in rows)
@@ -101,6 +101,8 @@ def _column(rows: list[dict[str, Any]], name: str, widest: float) -> _Column:
 
 def _cell(row: dict[str, Any], name: str) -> str:
     value = row[name]
+    if name in FIELDS and value in FIELDS[name].choices:
+        return escape(FIELDS[name].shown(value))
     if isinstance(value, str | bool):
         return escape(label_of(str(value)))
     low, high = row.get(f"{name}_low", math.nan), row.get(f"{name}_high", math.nan)

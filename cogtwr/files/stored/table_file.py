@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cogtwr.errors import InputError, quoted
+from cogtwr.errors import InputError, check_name, quoted
 from cogtwr.files.source import Source, decode_text, read_bytes
 from cogtwr.files.text_cells import is_number, parse_number, split_line
 from cogtwr.files.text_table import read_text_table
 from cogtwr.precoding.strategies import check_strategy_name
 from cogtwr.study.metrics import ENDS, METRICS, OUTAGE, POWER_SHARE, SU_RATE
 from cogtwr.study.result import RARE_OUTAGE_COLUMNS
-from cogtwr.study.scenario import SWEEPABLE
+from cogtwr.study.scenario import FIELDS, NUMERIC
 from cogtwr.study.study import MAX_STRATEGIES
 
 _NEEDED = ["strategy", "trials", "unsolved"]
 _NEEDED += [metric.column + end for metric in (SU_RATE, OUTAGE, POWER_SHARE) for end in ENDS]
 _TEXT = ("strategy", "stopped_by", "outage_estimator")
-_BESIDE_METRICS = {*_NEEDED, *_TEXT, *SWEEPABLE, *RARE_OUTAGE_COLUMNS, "outages", "outage_exact"}
+_BESIDE_METRICS = {*_NEEDED, *_TEXT, *FIELDS, *RARE_OUTAGE_COLUMNS, "outages", "outage_exact"}
 
 
 def read_table(source: Source, max_bytes: int) -> pd.DataFrame:
@@ -26,6 +26,8 @@ def read_table(source: Source, max_bytes: int) -> pd.DataFrame:
     header = [name.lower() for name in text.header or ()]
     # Any other column is somebody's remarks.
     known = _BESIDE_METRICS.union(*(metric.columns for metric in METRICS.values()))
+    if "source" in header:  # a choice after it says how an export's pins differ, and is no axis
+        known -= set(header[header.index("source") :]) & (FIELDS.keys() - NUMERIC)
     columns = [index for index, name in enumerate(header) if name in known]
     names = [header[index] for index in columns]
     if wrong := [name for name in _NEEDED + names if names.count(name) != 1]:
@@ -35,7 +37,7 @@ def read_table(source: Source, max_bytes: int) -> pd.DataFrame:
         _row(line, dict(zip(names, cells, strict=True)))
         for line, cells in replace(text, lines=lines).rows(columns)
     )
-    axes = [name for name in names if name in SWEEPABLE]
+    axes = [name for name in names if name in FIELDS]
     if table.empty or len(axes) > 3 or table[axes].isna().any(axis=None):
         raise InputError("A table needs rows, and at most three swept fields, all filled in.")
     table = table[list(dict.fromkeys([*axes, "strategy", *names]))]
@@ -50,6 +52,14 @@ def read_table(source: Source, max_bytes: int) -> pd.DataFrame:
     return table
 
 
+def _choice(line: int, name: str, cell: str) -> object:
+    choices = {str(choice).lower(): choice for choice in FIELDS[name].choices}
+    try:
+        return choices[check_name(name, cell.lower(), choices)]
+    except InputError as error:
+        raise InputError(f"Line {line}: {error}") from None
+
+
 def _is_result(cells: list[str], header: list[str]) -> bool:
     """False for a line of remarks, and for the pins and curves that an export lists as well."""
     if dict(zip(header, cells, strict=False)).get("source") in ("pinned", "added"):
@@ -61,6 +71,9 @@ def _row(line: int, cells: dict[str, str]) -> dict[str, object]:
     check_strategy_name(cells["strategy"])
     row: dict[str, object] = dict(cells)
     for name in (name for name in cells if name not in _TEXT):
+        if name in FIELDS and FIELDS[name].choices:
+            row[name] = _choice(line, name, cells[name])
+            continue
         if (number := parse_number(cells[name])) is None or number.imag:
             raise InputError(
                 f"Line {line}: {name} is {quoted(cells[name])}, which is not a number."

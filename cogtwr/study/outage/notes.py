@@ -28,14 +28,14 @@ def outage_notes(
 def why_unweighted(
     point: Scenario, strategy: str, part: StrategyTally, rare_outage: bool, measured: bool
 ) -> str:
-    """Why a rare outage has no weighted estimate, as the end of a sentence."""
+    """Why a rare outage has no importance-sampling estimate, as the end of a sentence."""
     if reason := why_counted(point, declared(strategy), measured):
         return reason
     if not rare_outage:
         return "turn on rare outage to estimate it by importance sampling"
     if part.weights.too_small:
-        return f"the weighted estimate is under {SMALLEST:g}, too small to hold"
-    return "too few of the weighted draws failed to trust them, so try more trials"
+        return f"the importance-sampling estimate is under {SMALLEST:g}, too small to hold"
+    return "importance sampling saw too few outages to be trusted, so try more trials"
 
 
 def listed(names: list[str]) -> str:
