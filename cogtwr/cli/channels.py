@@ -13,6 +13,7 @@ from cogtwr.files.channels.layout import NORMALISATIONS, Layout, flag
 from cogtwr.files.channels.reading import Reading, interpret, limit_explained
 from cogtwr.files.channels.size_limit import MAX_BYTES
 from cogtwr.files.channels.writing import to_npz
+from cogtwr.files.input_warnings import warn
 from cogtwr.files.source import MEGABYTE, write_atomically
 from cogtwr.model.channels import Channels
 from cogtwr.study.scenario import Scenario
@@ -91,8 +92,12 @@ def study_path(options: Namespace) -> Path:
 def measured_channels(options: Namespace) -> Channels | None:
     if options.channels:
         return _read_as_told(options, note).channels
-    if idle := [*_layout(options).changes, *["max_bytes"] * (options.max_mb != _MAX_MB)]:
-        raise InputError(f"{flag(idle[0])} says how to read channel files, so it needs --channels.")
+    parser = ArgumentParser()
+    _add_layout(parser)
+    defaults = vars(parser.parse_args([]))
+    if idle := [name for name, default in defaults.items() if getattr(options, name) != default]:
+        flags = ", ".join("--" + name.replace("_", "-") for name in idle)
+        warn(f"Ignored {flags}. Without --channels, the channels are simulated.")
     return None
 
 
@@ -108,8 +113,10 @@ def _read_as_told(options: Namespace, show: Callable[[str], None]) -> Reading:
         show(f"  {link:5} mean gain {gain:6.1f} dB, from {origin}")
     if reading.channels.resampling:
         show(str(reading.channels.resampling))
-    for remark in [*reading.notes, *(f"Warning: {text}" for text in reading.warnings)]:
+    for remark in reading.notes:
         note(remark)
+    for text in reading.warnings:
+        warn(text)
     return reading
 
 
@@ -118,7 +125,7 @@ def _layout(options: Namespace) -> Layout:
         raise InputError("--name takes LINK=VARIABLE, such as h_a=uplink.")
     names = dict(pair.split("=", 1) for pair in options.name)
     if len(names) < len(set(options.name)):
-        raise InputError("--name gives one link two variables.")
+        warn("--name gives one link two variables. The last one counts.")
     shared = (
         "antenna_axis",
         "array",

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
+from cogtwr.files.input_warnings import warnings_to
 from cogtwr.study.result import Result
 from cogtwr.study.running.versions import log
 
@@ -43,6 +44,7 @@ class _Notes(logging.Handler):
 def warnings_as_notes() -> Iterator[None]:
     log.addHandler(handler := _Notes())
     try:
-        yield
+        with warnings_to(lambda text: note(f"Warning: {text}")):
+            yield
     finally:
         log.removeHandler(handler)

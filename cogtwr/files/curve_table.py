@@ -12,6 +12,7 @@ from cogtwr.files.text_table import COMMA_TWICE, TextTable
 
 _INDEX_NAMES = ("", "index", "idx", "row", "#", "unnamed: 0")
 _X, _Y = (re.compile(rf"(.*[\W_])?{letter}[\W_]?\d*", re.IGNORECASE) for letter in "xy")
+_SIZE = re.compile(r".*(\d[\W_]*x[\W_]*|\S\s+x\s+)\d+|[\d.]+\W+x", re.IGNORECASE)
 _Rows = list[tuple[int, list[str]]]
 
 
@@ -109,7 +110,8 @@ def _from_rows(rows: _Rows) -> list[Curve]:
 def _pairs(names: list[str], rows: _Rows) -> list[tuple[int, int]]:
     """The x and y column of each curve, if there are several x columns."""
     columns = [i for i in range(len(names)) if any(is_number(cells[i]) for _, cells in rows)]
-    xs = [i for i in columns if _X.fullmatch(names[i])]
+    lowered = {name.lower() for name in names}
+    xs = [i for i in columns if _is_x(names[i], lowered)]
     if len(xs) < 2 and any(names[1::2]):
         xs = [i for i in columns if names[i] == names[0]]
     elif len(xs) < 2 and len(names) % 2 == 0:
@@ -128,6 +130,13 @@ def _pairs(names: list[str], rows: _Rows) -> list[tuple[int, int]]:
     if len(pairs) + len(xs) != len(columns) or {x for x, _ in pairs} != set(xs):
         raise InputError("There are several x columns, so each needs a y column beside it.")
     return sorted(pairs)
+
+
+def _is_x(name: str, names: set[str]) -> bool:
+    """The x in "2 x 2" or "N x 4" is a times sign, unless there is a "2 y 2" as well."""
+    start, _, end = name.lower().rpartition("x")
+    is_size = _SIZE.fullmatch(name[-80:]) and f"{start}y{end}" not in names
+    return bool(_X.fullmatch(name)) and not is_size
 
 
 def _pair_name(x: str, y: str) -> str:

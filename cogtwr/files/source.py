@@ -2,15 +2,18 @@
 
 import codecs
 import os
+import re
 import time
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
-from cogtwr.errors import InputError
+from cogtwr.errors import InputError, quoted
+from cogtwr.files.input_warnings import warn
 
 Source = str | os.PathLike[str] | bytes | IO[bytes]
 MEGABYTE = 2**20
+_NOT_ASCII = re.compile(r"\w{0,20}[^\0-\x7f][^\s,;\"]{0,20}")
 _REPLACE_WAITS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
 
 
@@ -20,6 +23,8 @@ class TooLarge(InputError):
 
 def read_bytes(source: Source, max_bytes: int) -> bytes:
     if isinstance(source, str | os.PathLike):
+        if "\0" in str(source):
+            raise InputError(f"{quoted(source)} is not the name of a file.")
         try:
             if Path(source).stat().st_size > max_bytes:
                 raise too_large(max_bytes)
@@ -37,8 +42,13 @@ def read_bytes(source: Source, max_bytes: int) -> bytes:
 
 def _read_up_to(file: IO[bytes], max_bytes: int) -> bytes:
     data = bytearray()
-    while len(data) <= max_bytes and (piece := file.read(MEGABYTE)):
-        data += piece
+    try:
+        while len(data) <= max_bytes and (piece := file.read(MEGABYTE)):
+            data += piece
+    except (AttributeError, TypeError, ValueError):
+        raise InputError(
+            f"Cannot read {quoted(file)}. Give a path, bytes, or a file that is open in mode 'rb'."
+        ) from None
     return bytes(data)
 
 
@@ -47,7 +57,7 @@ def too_large(max_bytes: int) -> TooLarge:
 
 
 def decode_text(data: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32. Anything else is read as Windows-1252, which keeps all numbers."""
+    """UTF-8, UTF-16 or UTF-32. Anything else is read as Windows-1252, with a warning."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -57,9 +67,20 @@ def decode_text(data: bytes) -> str:
     else:
         encoding = "utf-8"
     try:
-        text = data.decode(encoding)
+        return _tidied(data.decode(encoding))
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        text = _tidied(data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"))
+    # Code pages agree on ASCII, and so on numbers. Nothing in a file tells which one it is in.
+    if "\0" not in text and (word := _NOT_ASCII.search(text)):
+        line = text.count("\n", 0, word.start()) + 1
+        warn(
+            f"The file is not UTF-8, so it was read as Windows-1252. Line {line:,} then has "
+            f"{quoted(word[0])}. If that is garbled, save the file as UTF-8."
+        )
+    return text
+
+
+def _tidied(text: str) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 

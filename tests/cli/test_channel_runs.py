@@ -32,14 +32,22 @@ def test_the_study_may_follow_the_channels_and_a_guess_is_told_first(capsys):
         assert told in before
 
 
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        ("study.toml --drop-silent", "--drop-silent says how to read channel files"),
-        ("study.toml --max-mb 5", "--max-mb says how"),
-        ("--channels one.mat", "Name the study file"),
-    ],
-)
-def test_what_cannot_apply_is_refused(arguments, message, capsys):
-    assert main(["run", *arguments.split(), "--out", "out"]) == 2
-    assert message in capsys.readouterr().err
+def test_the_study_file_must_be_named(capsys):
+    assert main(["run", "--channels", "one.mat", "--out", "out"]) == 2
+    assert "Name the study file" in capsys.readouterr().err
+
+
+def test_flags_for_channel_files_are_ignored_without_any(capsys):
+    flags = "--name h_a --axes user --triples-seed 3 --normalise --max-mb 5"
+    assert main(["run", "study.toml", "--out", "out", *flags.split()]) == 0
+    ignored = "--name, --axes, --triples-seed, --normalise, --max-mb"
+    assert f"Warning: Ignored {ignored}. Without --channels" in capsys.readouterr().err
+    assert cogtwr.read_result("out").channels is None
+
+
+def test_flags_that_cannot_apply_to_a_file_are_warned_of(capsys):
+    flags = "--antenna-axis 1 --triples-seed 3 --name h_a=x --name h_a=h_a"
+    assert main(["channels", str(INPUTS / "few_samples.npz"), *flags.split()]) == 0
+    said = capsys.readouterr().err
+    assert "Warning: Ignored --triples-seed" in said
+    assert "Warning: --name gives one link two variables. The last one counts." in said

@@ -110,6 +110,16 @@ def test_a_member_of_an_uneven_cell_is_offered():
     assert used(app).antennas == 4
 
 
+def test_a_cell_whose_members_differ_on_one_axis_takes_an_index(tmp_path, monkeypatch, capsys):
+    files = {"packets.mat": (INPUTS / "ragged_packets.mat").read_bytes()}
+    app = give(files)
+    assert labelled(app.selectbox, "Axis 1, of length 1 or more").value == "index"
+    for axis, role in enumerate(("antenna", "realisation", "user"), start=2):
+        labelled(app.selectbox, f"Axis {axis}").set_value(role)
+    app.run()
+    assert assert_the_code_reads_the_same(app, files, tmp_path, monkeypatch, capsys).antennas == 3
+
+
 def test_links_are_mapped_and_turned(tmp_path, monkeypatch, capsys):
     files = {"mine.npz": saved(np.savez, up=USERS[0], h_b=USERS[1], down=USERS[2])}
     app = give(files)

@@ -62,6 +62,15 @@ FILES = {
         ("First", [0, 5, 10], [1, 2, 3]),
         ("Second", [0, 5, 10], [0.5, 1, 1.5]),
     ],
+    "curves_named_2x2.csv": [
+        ("SISO", [0, 10, 20], [1, 3.4, 6.6]),
+        ("2 x 2", [0, 10, 20], [1.7, 5.5, 11.3]),
+        ("bound", [0, 10, 20], [2, 6.9, 13.3]),
+    ],
+    "curves_snr_first.csv": [
+        ("2 x 2", [0, 10, 20], [1.7, 5.5, 11.3]),
+        ("4 x 4", [0, 10, 20], [3.4, 10.9, 22.1]),
+    ],
     "curve_three.csv": [("af", [0, 5], [1, 2]), ("df", [0, 5], [1.5, 2.5])],
     "curve_rows.csv": [("My curve", [0, 5, 10, 15], [1, 2, 3, 4])],
 }
@@ -70,6 +79,18 @@ FILES = {
 @pytest.mark.parametrize("name", FILES)
 def test_the_example_files(name):
     assert read_curves(DATA / "inputs" / name) == FILES[name]
+
+
+@pytest.mark.parametrize("name", ["MIMO 4 X 2", "2_x_2", "4 x2", "N x 1", "2 x", "2x2"])
+def test_a_times_sign_in_a_name_is_no_x_axis(name):
+    text = f"x,{name},DF\n0,1.5,3\n10,2,4.5"
+    assert read_curves(text.encode()) == [(name, *ONE), ("DF", *TWO)]
+
+
+@pytest.mark.parametrize("header", ["1 x,1 y,2 x,2 y", "run x 1,run y 1,run x 2,run y 2"])
+def test_such_a_name_is_an_x_axis_beside_its_y(header):
+    curves = read_curves(f"{header}\n0,1.5,0,3\n10,2,10,4.5".encode())
+    assert [curve[1:] for curve in curves] == [ONE, TWO]
 
 
 def test_labelled_rows():

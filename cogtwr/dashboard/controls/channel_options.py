@@ -39,6 +39,7 @@ def layout_options(contents: Contents, file_key: str) -> Layout:
     arrays = [name for name, x in contents.arrays.items() if len(x.long_axes) > 1]
     arrays.sort(key=lambda name: (contents.arrays[name].real, -contents.arrays[name].size))
     del arrays[_MOST_LISTED:]
+    arrays += [name for name, x in islice(contents.ragged.items(), _MOST_LISTED) if _holds_users(x)]
     arrays += [name for name in _members(contents) if len(contents.fetch(name).long_axes) > 1]
     named = any(contents.candidates(link) for link in REQUIRED_LINKS)
     small = sum(not x.real and len(x.long_axes) in (1, 2) for x in contents.arrays.values())
@@ -120,7 +121,7 @@ def _user_array(contents: Contents, arrays: list[str], file_key: str) -> Layout:
         format_func=_labels(contents, arrays).__getitem__,
         **kept("array", file_key),
     )
-    variable, key = contents.fetch(name), f"{name}-{file_key}"
+    variable, key = contents.fetch(name, sliced=True), f"{name}-{file_key}"
     start = suggest_roles(variable, users=True)
     roles = role_pickers(
         variable, start, len(named_roles(variable, users=True)) == len(start), True, key
@@ -161,6 +162,11 @@ def _user_array(contents: Contents, arrays: list[str], file_key: str) -> Layout:
         else {}
     )
     return replace(layout, users=users, names=names)
+
+
+def _holds_users(ragged: Variable) -> bool:
+    """Whether users, antennas and realisations are left once the indices are taken."""
+    return len(ragged.long_axes) - len(ragged.ragged) >= 3
 
 
 def _members(contents: Contents) -> list[str]:

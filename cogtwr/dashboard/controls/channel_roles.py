@@ -25,7 +25,7 @@ def role_pickers(
         possible = {USER: users, PARTS: variable.real and length == 2}
         options = [role for role in ROLE_LABELS if possible.get(role, True)]
         role = st.selectbox(
-            f"Axis {axis + 1}, of length {length:,}",
+            f"Axis {axis + 1}, of length {length:,}" + " or more" * (axis in variable.ragged),
             options,
             options.index(INDEX if isinstance(first, int) else first),
             format_func=ROLE_LABELS.__getitem__,

@@ -7,10 +7,13 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import pandas as pd
+import streamlit as st
 
+from cogtwr.dashboard.parts.display import plain
 from cogtwr.errors import InputError
 from cogtwr.files.channels.reading import read_channels
 from cogtwr.files.exports.code import CHANNELS_FILE
+from cogtwr.files.input_warnings import warnings_to
 from cogtwr.files.source import read_bytes
 from cogtwr.files.stored.result_file import read_result
 from cogtwr.files.stored.study_file import read_study_file
@@ -33,7 +36,18 @@ class SavedRun(NamedTuple):
 def read_saved_work(
     name: str, data: bytes, max_bytes: int
 ) -> tuple[StudyFile | SavedRun | pd.DataFrame, int]:
-    """The content, and about how many bytes it takes."""
+    """The content, and about how many bytes it takes. The page shows any warning about it."""
+    warnings: list[str] = []
+    with warnings_to(warnings.append):
+        found = _read(name, data, max_bytes)
+    for text in warnings:
+        st.toast(plain(text), icon=":material/warning:", duration="infinite")
+    return found
+
+
+def _read(
+    name: str, data: bytes, max_bytes: int
+) -> tuple[StudyFile | SavedRun | pd.DataFrame, int]:
     suffix = name.lower().rpartition(".")[2]
     if suffix == "toml":
         return StudyFile(*read_study_file(data)), len(data)

@@ -57,7 +57,7 @@ def show() -> None:
 
 
 def _read(held: HeldFiles, layout: Layout) -> Reading:
-    numbers = sum(array.size for array in held.contents.arrays.values())
+    numbers = sum(array.size for array in (held.contents.arrays | held.contents.ragged).values())
     with memory_gate(max(held.size, NUMBER_BYTES * numbers)):
         reading = interpret(held.contents, layout, control)
     in_use = visitor().channels

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cogtwr.errors import InputError, check_name
-from cogtwr.files.channels.found import Entry, Found
+from cogtwr.files.channels.found import Entry, Found, Ragged
 from cogtwr.files.channels.link_names import link_of
 from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.stacking import FIELD_AXIS, NUMBER_AXIS
@@ -27,14 +27,15 @@ class Contents:
     size_limit: SizeLimit
     whole: dict[str, Entry]
     members: dict[str, Entry]
+    warnings: list[str]
 
     @classmethod
-    def of(cls, kind: str, size_limit: SizeLimit, found: Found) -> "Contents":
+    def of(cls, kind: str, size_limit: SizeLimit, found: Found, warnings: list[str]) -> "Contents":
         whole, members = (
             {name.removeprefix(".") or "array": entry for name, entry in part.items()}
             for part in (found.whole, found.members)
         )
-        return cls(kind, size_limit, whole, members)
+        return cls(kind, size_limit, whole, members, warnings)
 
     @cached_property
     def arrays(self) -> dict[str, Variable]:
@@ -43,6 +44,10 @@ class Contents:
             for name, entry in self.whole.items()
             if isinstance(entry, Variable) and name.rpartition(".")[2] not in MARKERS
         }
+
+    @cached_property
+    def ragged(self) -> dict[str, Variable]:
+        return {name: x.common for name, x in self.whole.items() if isinstance(x, Ragged)}
 
     @cached_property
     def _by_link(self) -> dict[str | None, list[str]]:
@@ -78,9 +83,12 @@ class Contents:
             raise InputError(f"The file holds no arrays of numbers. {self.listing()}")
         return check_name("variable", name, list(self.arrays)[:1000])
 
-    def fetch(self, name: str) -> Variable:
+    def fetch(self, name: str, sliced: bool = False) -> Variable:
+        """With `sliced`, the caller gives each axis a role, so a ragged stack may do."""
         name = self.full_name(name)
         entry = self.whole[name] if name in self.whole else self.members[name]
+        if sliced and isinstance(entry, Ragged):
+            return entry.common
         if isinstance(entry, str):
             raise InputError(f"{name} cannot be used: {entry}.")
         return entry

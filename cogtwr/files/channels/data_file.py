@@ -68,7 +68,7 @@ def list_files(sources: Sources, max_bytes: int) -> list[DataFile]:
     several = isinstance(sources, list | tuple)
     files: list[DataFile] = []
     for number, source in enumerate(sources if several else [sources], start=1):  # type: ignore[arg-type]
-        if isinstance(source, str | os.PathLike) and Path(source).is_dir():
+        if isinstance(source, str | os.PathLike) and os.path.isdir(source):  # noqa: PTH112 (never raises)
             files += _in_folder(Path(source), max_bytes)
         else:
             files.append(_data_file(source, f"file {number}", max_bytes))
@@ -89,7 +89,7 @@ def _data_file(source: object, name: str, max_bytes: int) -> DataFile:
     if isinstance(source, bytes):
         return in_memory(name, source)
     if isinstance(source, str | os.PathLike):
-        if (path := Path(source)).is_file():
+        if os.path.isfile(path := Path(source)):  # noqa: PTH113 (never raises)
             return DataFile(path.as_posix(), path.stat().st_size, lambda: _opened(path))
         return in_memory(name, read_bytes(path, max_bytes))  # a pipe, or the reason why not
     if not hasattr(source, "read"):
@@ -98,7 +98,8 @@ def _data_file(source: object, name: str, max_bytes: int) -> DataFile:
         )
     file: IO[bytes] = source  # type: ignore[assignment]
     name = own if isinstance(own := getattr(file, "name", None), str) and own else name
-    if isinstance(file, io.BytesIO | io.BufferedReader) and file.seekable() and not file.tell():
+    is_open = isinstance(file, io.BytesIO | io.BufferedReader) and not file.closed
+    if is_open and file.seekable() and not file.tell():
         return DataFile(name, file.seek(0, os.SEEK_END), lambda: nullcontext(file))
     return in_memory(name, read_bytes(file, max_bytes))
 

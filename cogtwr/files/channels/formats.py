@@ -22,9 +22,11 @@ from cogtwr.files.channels.netcdf import read_classic_netcdf
 from cogtwr.files.channels.numpy_files import read_npy
 from cogtwr.files.channels.size_limit import MAX_BYTES, SizeLimit
 from cogtwr.files.channels.stacking import group
+from cogtwr.files.input_warnings import warnings_to
 from cogtwr.files.source import TooLarge
 
-_HEAD = 2056
+_HEAD = 128
+_MOST_WARNINGS = 3  # a folder may have thousands of files with the same fault
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _OCTAVE = "In Octave, save it with: save -v7 channels.mat h_a h_b g_d"
 _NUMPY = "Save the arrays with np.savez instead."
@@ -49,12 +51,14 @@ _NOT_READ: tuple[tuple[tuple[bytes, ...], str, str], ...] = (
 def read_contents(sources: Sources, max_bytes: int = MAX_BYTES) -> Contents:
     """List every array in the files. Formats that cannot be read in slices are read now."""
     size_limit, files = SizeLimit(max_bytes), list_files(sources, max_bytes)
-    kind, found = (
-        _read_file(files[0], size_limit, 0)
-        if len(files) == 1
-        else _read_files(files, size_limit, 0)
-    )
-    return Contents.of(kind, size_limit, found)
+    warnings: list[str] = []
+    with warnings_to(warnings.append):
+        kind, found = (
+            _read_file(files[0], size_limit, 0)
+            if len(files) == 1
+            else _read_files(files, size_limit, 0)
+        )
+    return Contents.of(kind, size_limit, found, warnings[:_MOST_WARNINGS])
 
 
 def _read_files(
@@ -79,7 +83,7 @@ def _read_file(file: DataFile, size_limit: SizeLimit, depth: int) -> tuple[str, 
         head = file.head(_HEAD)
         if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             return _read_zip(file, size_limit, depth)
-    kind, read = _reader(head)
+        kind, read = _reader(file, head, size_limit)
     with damage_named(kind):
         return kind, read(file, size_limit)
 
@@ -106,20 +110,38 @@ def _read_zip(file: DataFile, size_limit: SizeLimit, depth: int) -> tuple[str, F
     return "NumPy .npz" if npz else f"zipped {kind}", found
 
 
-def _reader(head: bytes) -> tuple[str, Callable[[DataFile, SizeLimit], Found]]:
+def _reader(
+    file: DataFile, head: bytes, size_limit: SizeLimit
+) -> tuple[str, Callable[[DataFile, SizeLimit], Found]]:
     if not head:
         raise InputError("The file is empty.")
-    if any(head.startswith(_HDF5, offset) for offset in (0, 512, 1024, 2048)):
+    if head.startswith(b"\x93NUMPY"):
+        return "NumPy .npy", read_npy
+    if _is_hdf5(file, size_limit):
         from cogtwr.files.channels.hdf5 import read_hdf5  # h5py is slow to load
 
         return "MATLAB v7.3" if head.startswith(b"MATLAB") else "HDF5", read_hdf5
     if head[124:128] in (b"\0\x01IM", b"\x01\0MI") or head.startswith(b"MATLAB 5.0"):
         return "MATLAB v5", read_matlab
-    if head.startswith(b"\x93NUMPY"):
-        return "NumPy .npy", read_npy
     if head.startswith((b"CDF\x01", b"CDF\x02")):
         return "NetCDF", read_classic_netcdf
     for starts, name, advice in _NOT_READ:
         if head.startswith(starts):
             raise InputError(f"This is {name}, which cogtwr does not read. {advice}")
     return "CSV", read_csv
+
+
+def _is_hdf5(file: DataFile, size_limit: SizeLimit) -> bool:
+    """Its signature may follow a user block of any content, of 512 bytes times a power of two."""
+    # A member of a zip is not opened, which would unpack it and keep it.
+    end = min(file.size, size_limit.max_bytes) if file.peek else file.size
+    offsets = [0, *(2**power for power in range(9, end.bit_length()))]
+    if file.peek:
+        size_limit.pass_through(2 * offsets[-1])
+        return any(file.peek(offset + len(_HDF5)).endswith(_HDF5) for offset in offsets)
+    with file.open() as stream:
+        for offset in offsets:
+            stream.seek(offset)
+            if stream.read(len(_HDF5)) == _HDF5:
+                return True
+    return False

@@ -13,6 +13,18 @@ Entry = Variable | str  # a string says why there is no array
 _COMPLEX_FIELDS = (("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q"))
 
 
+class Ragged(str):
+    """Why members are no array. `common` serves if an index is taken wherever they differ."""
+
+    common: Variable
+
+    @classmethod
+    def of(cls, reason: str, common: Variable) -> "Ragged":
+        entry = cls(reason)
+        entry.common = common
+        return entry
+
+
 @dataclass(slots=True)
 class Found:
     """The part itself is "", its field x is ".x", and its second member is "{2}".

@@ -29,6 +29,7 @@ def named_roles(variable: Variable, users: bool) -> dict[int, Role]:
 def suggest_roles(variable: Variable, users: bool) -> list[Role]:
     """A likely role for each axis longer than 1, for a person to check."""
     shape, roles = variable.shape, named_roles(variable, users)
+    roles |= dict.fromkeys(variable.ragged, 0)
 
     def free() -> list[int]:
         return [axis for axis in variable.long_axes if axis not in roles]
@@ -81,7 +82,7 @@ def link_roles(
     antenna: int | None
     guessed = False
     if antenna_axis is not None and len(matrix) <= 2:
-        antenna = _as_told(name, variable, matrix, antenna_axis, say)
+        antenna = _as_told(variable, matrix, antenna_axis)
     elif antenna_axis is None and ANTENNA in known.values():
         antenna = next(axis for axis, role in known.items() if role == ANTENNA)
         guessed = len(matrix) > 2 and bool(unknown)
@@ -105,15 +106,11 @@ def link_roles(
     return roles, guessed
 
 
-def _as_told(name: str, variable: Variable, matrix: list[int], axis: int, say: Say) -> int | None:
+def _as_told(variable: Variable, matrix: list[int], axis: int) -> int | None:
     if len(matrix) < 2:
         return None if not matrix or (variable.rows and axis == 1) else matrix[0]
-    if axis == 0 and variable.rows == "always" and variable.shape[-1] > 1:
-        raise InputError(
-            f"{name} is stored with a row per realisation, against {say('antenna_axis', 0)}. Leave "
-            f"that out, or overrule the file with {say('axes', [ANTENNA, REALISATION])}."
-        )
-    return matrix[axis]
+    numbered_columns = variable.rows == "always" and variable.shape[-1] > 1
+    return matrix[1 if numbered_columns else axis]
 
 
 def _by_shape(

@@ -8,6 +8,7 @@ import h5py
 import numpy as np
 
 from cogtwr.arrays import Array
+from cogtwr.errors import InputError
 from cogtwr.files.channels.data_file import DataFile
 from cogtwr.files.channels.found import Found, typed
 from cogtwr.files.channels.netcdf import PACKING, unpacked
@@ -15,6 +16,7 @@ from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.variable import Picks, Variable, take
 
 _LONGEST_LIST = 1000  # HDF5 takes quadratic time over a list of indices
+_FILTERS = {4: "szip", 307: "bzip2", 32001: "Blosc", 32004: "LZ4", 32015: "zstd", 32026: "Blosc2"}
 
 
 def dataset_numbers(source: DataFile, dataset: Any, marks: set[str], netcdf: bool) -> Found:
@@ -67,7 +69,24 @@ def read_slice(dataset: Any, picks: Picks, size_limit: SizeLimit) -> Array:
     if dataset.chunks:
         _count_chunks(dataset, wanted, size_limit)
     index = tuple(slice(x.start, x.stop) if isinstance(x, range) else x for x in wanted)
-    return take(np.asarray(dataset[index]), tuple(rest))
+    try:
+        return take(np.asarray(dataset[index]), tuple(rest))
+    except OSError:
+        _check_filters(dataset)
+        raise
+
+
+def _check_filters(dataset: Any) -> None:
+    """Only after a failure, since a filter may be optional and unused."""
+    pipeline = dataset.id.get_create_plist()
+    for code, _, _, label in map(pipeline.get_filter, range(pipeline.get_nfilters())):
+        if not h5py.h5z.filter_avail(code):
+            name = _FILTERS.get(code) or text_of(label).partition(";")[0][:40] or "unnamed"
+            raise InputError(
+                f"The data is compressed with HDF5 filter {code} ({name}), which is not "
+                "installed. Save it with gzip or without compression. In Python, you can instead "
+                "install hdf5plugin and import it first."
+            )
 
 
 def _count_chunks(dataset: Any, wanted: list[Any], size_limit: SizeLimit) -> None:

@@ -3,9 +3,13 @@
 import json
 import shlex
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from numbers import Real
 from typing import Any
 
+import numpy as np
+
+from cogtwr.errors import InputError, check_name, quoted
 from cogtwr.model.axis_roles import Role
 
 NORMALISATIONS = ("no", "together", "each")
@@ -16,14 +20,7 @@ _FLAGS = {"names": "--name", "seed": "--triples-seed", "max_bytes": "--max-mb"}
 
 @dataclass(frozen=True, kw_only=True)
 class Layout:
-    """How to read a file. docs/channels.md has examples.
-
-    An entry of `axes` is "antenna", "user", "realisation", "parts", or an index to take. With a
-    "user", it describes one `array`, and A, B and D are either `users` or drawn as `triples` from
-    `seed`. Without, it describes each link, and `names` maps links to variables. For a matrix,
-    `antenna_axis` will do: 0 for a row per antenna or 1 for a column. `normalise` brings the gains
-    to the default scenario's: "together" (or True) by one factor, and "each" link by link.
-    """
+    """How to read a file. `read_channels` describes each field."""
 
     names: Mapping[str, str | None] = field(default_factory=dict)
     antenna_axis: int | None = None
@@ -42,6 +39,26 @@ class Layout:
         default = Layout()
         pairs = ((item.name, getattr(self, item.name)) for item in fields(self))
         return {name: x for name, x in pairs if x != getattr(default, name) and x not in ("", [])}
+
+
+def checked(layout: Layout, say: Say) -> Layout:
+    """The layout with options of the right types. Their ranges are checked where they are used."""
+    names = {} if layout.names is None else layout.names
+    if not isinstance(names, Mapping) or not all(isinstance(x, str | None) for x in names.values()):
+        raise InputError(f"{say('names')} must map links to variables, not {quoted(names)}.")
+    if not isinstance(layout.array, str | None):
+        raise InputError(f"{say('array')} must name a variable, not {quoted(layout.array)}.")
+    how = layout.normalise
+    if isinstance(how, Real | np.bool_) and how in (0, 1):
+        how = "together" if how else "no"
+    drops: dict[str, Any] = {}
+    for name in ("drop_nan", "drop_silent"):
+        try:
+            drops[name] = bool(getattr(layout, name))
+        except (TypeError, ValueError):
+            raise InputError(f"{say(name)} must be True or False.") from None
+    how = check_name(say("normalise"), how, NORMALISATIONS)
+    return replace(layout, names=names, normalise=how, **drops)
 
 
 def keyword(option: str, value: Any = None) -> str:

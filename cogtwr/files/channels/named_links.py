@@ -8,12 +8,13 @@ from cogtwr.files.channels import markers
 from cogtwr.files.channels.contents import Contents, some
 from cogtwr.files.channels.guessing import link_roles, named_roles, suggest_roles
 from cogtwr.files.channels.layout import Layout, Say
+from cogtwr.files.channels.orientation import guess_in_words, warn_of_rows
 from cogtwr.files.channels.report import ReadReport
 from cogtwr.files.channels.roles import Arranged, arrange, fits, review
 from cogtwr.files.channels.size_limit import NUMBER_BYTES
 from cogtwr.files.channels.variable import Variable
 from cogtwr.model.axis_roles import ANTENNA, PARTS, REALISATION, Role
-from cogtwr.model.channels import LINKS, REQUIRED_LINKS, SCALAR_LINKS
+from cogtwr.model.channels import LINKS, REQUIRED_LINKS, SCALAR_LINKS, VECTOR_LINKS
 
 
 def read_named_links(
@@ -25,6 +26,7 @@ def read_named_links(
 
 def read_link(link: str, arranged: Arranged, report: ReadReport) -> Array:
     report.origins[link] = arranged.label
+    report.used.add(arranged.name)
     values = arranged.read(report.size_limit)[:, 0]
     return values[:, 0] if link in SCALAR_LINKS else values
 
@@ -33,37 +35,72 @@ def arrange_links(
     contents: Contents, layout: Layout, roles: Sequence[Role], report: ReadReport
 ) -> dict[str, Arranged]:
     say, names = report.say, _match_names(contents, layout, report, sliced=bool(roles))
-    variables = {link: fetch_link(contents, link, name, say) for link, name in names.items()}
+    variables = {
+        link: fetch_link(contents, link, name, say, sliced=bool(roles))
+        for link, name in names.items()
+    }
+    stated = None if roles or layout.antenna_axis is not None else _stated_axis(contents, report)
+    axis = stated
+    if layout.antenna_axis is not None and not roles:
+        axis = check_integer(say("antenna_axis"), layout.antenna_axis, 0, 1)
+    axes: dict[str, int | None] = dict.fromkeys(names, axis)
+    # Tables and cells of vectors have a row per realisation, and 0.1.0 let nothing overrule that.
+    by_rows = [link for link in VECTOR_LINKS if link in names and _has_rows(variables[link])]
+    overruled = by_rows if axis == 0 else []
+    try:
+        arranged, guessed = _arranged(names, variables, roles, axes, say)
+    except InputError:
+        if not overruled:
+            raise
+        axes.update((link, 1) for link in by_rows)
+        arranged, guessed = _arranged(names, variables, roles, axes, say)
+    for link in (link for link in names if link not in SCALAR_LINKS):
+        review(arranged[link], report, stated is not None)
+    if guessed:
+        report.guesses.append(guess_in_words(guessed, arranged[guessed[0]], say))
+    if overruled:
+        warn_of_rows(overruled, arranged[overruled[0]], report)
+    return {link: arranged[link] for link in names}
+
+
+def _arranged(
+    names: dict[str, str],
+    variables: dict[str, Variable],
+    roles: Sequence[Role],
+    antenna_axes: dict[str, int | None],
+    say: Say,
+) -> tuple[dict[str, Arranged], list[str]]:
+    """Every link with its roles, and the links for which those are a guess."""
     arranged = {
-        link: arrange_scalars(link, names[link], variables[link], roles, report)
+        link: arrange_scalars(link, names[link], variables[link], roles, say)
         for link in SCALAR_LINKS
         if link in names
     }
     count = max((own.count(REALISATION) for own in arranged.values()), default=1)
-    stated = None if roles or layout.antenna_axis is not None else _stated_axis(contents, report)
-    axis, guessed = layout.antenna_axis if stated is None else stated, []
+    guessed = []
     for link in (link for link in names if link not in SCALAR_LINKS):
         variable, own_roles = variables[link], roles
         if not roles:
             variable = variable.flat or variable
-            own_roles, guess = link_roles(names[link], variable, axis, count, say)
+            own_roles, guess = link_roles(names[link], variable, antenna_axes[link], count, say)
             guessed += [link] * guess
         elif ANTENNA not in roles and len(roles) == len(variable.shape) > 1:
             raise InputError(
                 f"{names[link]} is {variable.shape}, and {say('axes')} has no antenna."
             )
         arranged[link] = arrange(names[link], variable, own_roles, say)
-        review(arranged[link], report, stated is not None)
-    if guessed:
-        report.guesses.append(_guess(guessed, arranged[guessed[0]], say))
     check_alike(arranged, say)
-    return {link: arranged[link] for link in names}
+    return arranged, guessed
 
 
-def fetch_link(contents: Contents, link: str, name: str, say: Say) -> Variable:
+def _has_rows(variable: Variable) -> bool:
+    return bool((variable.flat or variable).rows) and variable.size > 1
+
+
+def fetch_link(contents: Contents, link: str, name: str, say: Say, sliced: bool) -> Variable:
     name = contents.full_name(name)
     try:
-        return contents.fetch(name)
+        return contents.fetch(name, sliced)
     except InputError as error:
         if link in REQUIRED_LINKS:
             raise
@@ -71,7 +108,7 @@ def fetch_link(contents: Contents, link: str, name: str, say: Say) -> Variable:
 
 
 def arrange_scalars(
-    link: str, name: str, variable: Variable, roles: Sequence[Role], report: ReadReport
+    link: str, name: str, variable: Variable, roles: Sequence[Role], say: Say
 ) -> Arranged:
     """What D overhears has the axes of the other links, but for the antennas."""
     own = [role for role in roles if role != ANTENNA]
@@ -86,10 +123,9 @@ def arrange_scalars(
         if merged or ANTENNA in own or not plain:
             raise InputError(
                 f"{link} needs a number per realisation, and {name} is {variable.shape}. It takes "
-                f"the roles in {report.say('axes')}, less the antenna and the user."
+                f"the roles in {say('axes')}, less the antenna and the user."
             )
-    report.used.add(name)
-    return arrange(name, variable, own, report.say)
+    return arrange(name, variable, own, say)
 
 
 def check_alike(arranged: dict[str, Arranged], say: Say) -> None:
@@ -146,21 +182,3 @@ def _cures(contents: Contents, link: str, say: Say) -> str:
 def _stated_axis(contents: Contents, report: ReadReport) -> int | None:
     axis = markers.stated("antenna_axis", contents, report)
     return None if axis is None else check_integer("antenna_axis", axis, 0, 1)
-
-
-def _guess(links: list[str], arranged: Arranged, say: Say) -> str:
-    count, antennas = arranged.count(REALISATION), arranged.count(ANTENNA)
-    variable = arranged.variable
-    swap: dict[Role, Role] = {ANTENNA: REALISATION, REALISATION: ANTENNA}
-    other = [swap.get(arranged.roles[axis], arranged.roles[axis]) for axis in variable.long_axes]
-    cure = say("axes", other) if other.count(ANTENNA) <= 1 else say("axes")
-    if len(variable.shape) == 2 and ANTENNA in arranged.roles:
-        cure = say("antenna_axis", 1 - arranged.roles.index(ANTENNA))
-    rule = ", since the shorter axis is usually the antennas" * (
-        not variable.rows and 1 < antennas < count
-    )
-    read = f"{count:,} realisation{'s' * (count > 1)} at {antennas} antenna{'s' * (antennas > 1)}"
-    return (
-        f"Guessed that the shape {variable.shape} of {', '.join(links)} is {read}{rule}. If it is "
-        f"the other way round, use {cure}."
-    )

@@ -19,6 +19,7 @@ PACKING = (
 )
 # What the library leaves where nothing was written, if no _FillValue is set.
 _DEFAULT_FILLS = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295}
+_DEFAULT_FILLS |= {"i8": -9223372036854775806, "u8": 18446744073709551614}
 _DEFAULT_FILLS |= dict.fromkeys(("f4", "f8"), 9.969209968386869e36)  # type: ignore[arg-type]
 
 
@@ -65,7 +66,8 @@ def _unpack(stored: Array, attributes: Mapping[str, Any]) -> Array:
         )
 
     packed = stored.view(stored.dtype.str.replace("i", "u")) if unsigned else stored
-    missing = np.isin(packed, [*given("_FillValue"), *given("missing_value")])
+    # One by one, since a common type for both could round a 64-bit integer.
+    missing = np.isin(packed, given("_FillValue")) | np.isin(packed, given("missing_value"))
     for low in (*given("valid_min"), *given("valid_range")[:1]):
         missing |= packed < low
     for high in (*given("valid_max"), *given("valid_range")[1:2]):

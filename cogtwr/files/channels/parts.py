@@ -7,7 +7,7 @@ import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError
-from cogtwr.files.channels.found import Entry, Found
+from cogtwr.files.channels.found import Entry, Found, Ragged
 from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.variable import Picks, Variable, as_complex
 
@@ -77,8 +77,11 @@ def _fits(real: Entry | None, imaginary: Entry) -> bool:
 
 
 def _joined(x: Entry | None, y: Entry, real: str, imaginary: str) -> Entry:
+    if isinstance(x, Ragged) and isinstance(y, Ragged):
+        both = _joined(x.common, y.common, real, imaginary)
+        return Ragged.of(x, both) if isinstance(both, Variable) else both
     if isinstance(x, str) or isinstance(y, str):
-        return x if isinstance(x, str) else y
+        return str(x if isinstance(x, str) else y)  # no longer Ragged, with half of the parts
     if x is None or x.shape != y.shape:
         return f"{imaginary} has no real part of the same shape"
 

@@ -28,3 +28,6 @@ class ReadReport:
     notes: list[str] = field(default_factory=list)
     used: set[str] = field(default_factory=set)
     pool: Pool | None = None
+
+    def ignore(self, option: str, reason: str) -> None:
+        self.cautions.append(f"Ignored {option}. {reason}")

@@ -75,7 +75,7 @@ def parse_roles(axes: Any, say: Say) -> list[Role]:
     """Also takes one string with commas, digits for an index, plurals and American spelling."""
     if isinstance(axes, str):
         axes = axes.split(",") if axes.strip() else []
-    if not isinstance(axes, Sequence | np.ndarray):
+    if not isinstance(axes, Sequence | np.ndarray) or not np.iterable(axes):
         raise InputError(f"{say('axes')} must list a role for each axis, not {quoted(axes)}.")
     roles: list[Role] = []
     for entry in axes:
@@ -135,6 +135,12 @@ def _alignments(variable: Variable, roles: Sequence[Role]) -> Iterator[list[Role
 
 def _problem(arranged: Arranged) -> str:
     name, variable, roles = arranged
+    for axis in variable.ragged:
+        if not isinstance(index := roles[axis], int) or index >= variable.shape[axis]:
+            return (
+                f"{name} needs an index on axis {axis + 1} that each member has, so at most "
+                f"{variable.shape[axis] - 1}. {variable.remark}"
+            )
     for length, role in zip(variable.shape, roles, strict=True):
         if isinstance(role, int) and role >= length:
             return f"{name} is {variable.shape}: an axis of length {length:,} has no index {role}."

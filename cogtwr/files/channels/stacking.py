@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, partial
 
-from cogtwr.files.channels.found import EMPTY, Entry, Found, single
+from cogtwr.files.channels.found import EMPTY, Entry, Found, Ragged, single
 from cogtwr.files.channels.link_names import link_of
 from cogtwr.files.channels.parts import join_parts
-from cogtwr.files.channels.variable import Shape, Variable, as_vector, stacked
+from cogtwr.files.channels.variable import Shape, Variable, as_vector, cropped, stacked
 
 FILE_AXIS, NUMBER_AXIS, FIELD_AXIS = STACKED_AXES = ("file", "number", "field")
 _NUMBERED = re.compile(r"(.*?)[-_ ]?(\d{1,9})(\D*)")
@@ -125,7 +125,11 @@ def _offer(
         found.whole.setdefault(prefix + suffix, variable)
         for name in () if quiet else names:
             found.demote(f".{name}{suffix}")
-    if not made and not quiet:
+    if quiet:
+        return bool(made)
+    ragged = {suffix: x for suffix, x in stacks.items() if isinstance(x, Ragged)}
+    found.whole |= {f".{span}{suffix} as one array": x for suffix, x in ragged.items()}
+    if not made and not ragged:
         reason = next(iter(stacks.values()), "they do not hold the same variables")
         found.whole[f".{span} as one array"] = reason
     return bool(made)
@@ -137,18 +141,26 @@ def _common(members: Sequence[Found], labels: Sequence[str], stack: _Stack) -> d
     for suffix in members[0].whole:
         entries = [member.whole.get(suffix) for member in members]
         if not any(entry is None for entry in entries):
-            stacks[suffix] = _unlike(entries, labels, suffix) or stack(entries)  # type: ignore[arg-type]
+            stacks[suffix] = _stack_or_reason(entries, labels, suffix, stack)  # type: ignore[arg-type]
     return stacks
 
 
-def _unlike(entries: Sequence[Entry], labels: Sequence[str], suffix: str) -> str:
-    first = entries[0]
+def _stack_or_reason(
+    entries: Sequence[Entry], labels: Sequence[str], suffix: str, stack: _Stack
+) -> Entry:
+    members = []
     for label, entry in zip(labels, entries, strict=True):
         if isinstance(entry, str):
             return f"{label}{suffix} is not an array: {entry}"
-        if isinstance(first, Variable) and entry.shape != first.shape:
-            return (
-                f"its members differ in shape: {labels[0]}{suffix} is {first.shape} and "
-                f"{label}{suffix} is {entry.shape}"
+        members.append(entry)
+    for label, member in zip(labels, members, strict=True):
+        if member.shape != members[0].shape:
+            shapes = (
+                f"members differ in shape: {labels[0]}{suffix} is {members[0].shape} and "
+                f"{label}{suffix} is {member.shape}"
             )
-    return ""
+            common = stack(cropped(members))
+            remark = f"{common.remark} The {shapes}.".strip()
+            flat = common.flat and common.flat._replace(remark=remark)
+            return Ragged.of(f"its {shapes}", common._replace(remark=remark, flat=flat))
+    return stack(members)

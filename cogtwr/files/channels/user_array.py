@@ -1,20 +1,21 @@
 """One array of users: which array it is, and which of its users are A, B and D."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.errors import InputError, check_integer, quoted
+from cogtwr.errors import InputError, check_integer, check_name, quoted
 from cogtwr.files.channels.contents import Contents
 from cogtwr.files.channels.guessing import named_roles, suggest_roles
 from cogtwr.files.channels.layout import Layout
-from cogtwr.files.channels.named_links import arrange_scalars, check_alike, fetch_link, read_link
+from cogtwr.files.channels.named_links import arrange_scalars, check_alike, read_link
 from cogtwr.files.channels.report import ReadReport
 from cogtwr.files.channels.roles import Arranged, arrange, fits, review
 from cogtwr.files.channels.user_draws import draw_triples, is_small, silent_users
 from cogtwr.model.axis_roles import ANTENNA, USER, Role
-from cogtwr.model.channels import REQUIRED_LINKS, SCALAR_LINKS
+from cogtwr.model.channels import LINKS, REQUIRED_LINKS, SCALAR_LINKS
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS
 
 
@@ -40,7 +41,7 @@ def _arrange(
     name = (
         contents.full_name(layout.array) if layout.array else _only_array(contents, roles, report)
     )
-    variable = contents.fetch(name)
+    variable = contents.fetch(name, sliced=bool(roles))
     suggested = suggest_roles(variable, users=True)
     if not roles and len(named_roles(variable, users=True)) >= len(suggested) - 1 and variable.dims:
         known = named_roles(variable, users=True).values()
@@ -65,9 +66,11 @@ def _arrange(
 def _only_array(contents: Contents, roles: Sequence[Role], report: ReadReport) -> str:
     """The one array that the roles fit, or the one complex array among several."""
     arrays = contents.arrays
+    fitting = [name for name, x in arrays.items() if (fits(x, roles) if roles else x.long_axes[1:])]
+    if not fitting and (ragged := {k: x for k, x in contents.ragged.items() if fits(x, roles)}):
+        arrays, fitting = ragged, list(ragged)
     if len(arrays) == 1:
         return next(iter(arrays))
-    fitting = [name for name, x in arrays.items() if (fits(x, roles) if roles else x.long_axes[1:])]
     likely = [name for name in fitting if not arrays[name].real] or fitting
     if len(likely) != 1:
         cure = f" Name the array of users with {report.say('array')}." * bool(arrays)
@@ -83,36 +86,44 @@ def _only_array(contents: Contents, roles: Sequence[Role], report: ReadReport) -
 def _other_links(
     contents: Contents, layout: Layout, users: Arranged, report: ReadReport
 ) -> dict[str, Arranged]:
-    """The links that are named beside the array. They have its axes, less the user's."""
-    say, others = report.say, {}
-    axes = zip(users.roles, users.variable.shape, strict=True)
-    roles = [role for role, length in axes if role != USER and length > 1]
+    """The links that are named beside the array. Released programs name some that cannot apply."""
+    others = {}
     for link, given in layout.names.items():
-        if link in REQUIRED_LINKS:
-            raise InputError(
-                f"{link} comes from the array of users, so {say('names')} cannot set it."
-            )
-        if not given:
-            continue
-        name = contents.full_name(given)
-        variable = fetch_link(contents, link, name, say)
-        if layout.triples is not None and variable.size > 1:
-            raise InputError(
-                f"{name} belongs to particular users, so it cannot be {link} of drawn ones. Pick "
-                f"them with {say('users')}."
-            )
-        if link in SCALAR_LINKS:
-            others[link] = arrange_scalars(link, name, variable, roles, report)
-        else:
-            others[link] = arrange(name, variable, roles, say)
-            review(others[link], report)
-    check_alike({"h_a": users} | others, say)
+        try:
+            if check_name("link", link, LINKS) in REQUIRED_LINKS:
+                raise InputError(f"{link} comes from the array of users.")
+            if given:
+                name = contents.full_name(given)
+                others[link] = _other_link(link, name, contents, layout, users, report)
+        except InputError as error:
+            report.ignore(f"{report.say('names')} for {quoted(link)}", str(error))
     return others
+
+
+def _other_link(
+    link: str, name: str, contents: Contents, layout: Layout, users: Arranged, report: ReadReport
+) -> Arranged:
+    """It has the axes of the array, less the user's."""
+    say, variable = report.say, contents.fetch(name, sliced=True)
+    roles = [users.roles[axis] for axis in users.variable.long_axes if users.roles[axis] != USER]
+    if layout.triples is not None and variable.size > 1:
+        raise InputError(
+            f"{name} belongs to particular users, so it cannot be {link} of drawn ones. Pick "
+            f"them with {say('users')}."
+        )
+    if link in SCALAR_LINKS:
+        arranged = arrange_scalars(link, name, variable, roles, say)
+    else:
+        arranged = arrange(name, variable, roles, say)
+    check_alike({"h_a": users, link: arranged}, say)
+    if link not in SCALAR_LINKS:
+        review(arranged, report)
+    return arranged
 
 
 def _picked(arranged: Arranged, layout: Layout, report: ReadReport) -> list[Array]:
     option, count = report.say("users"), arranged.count(USER)
-    given = layout.users if isinstance(layout.users, Sequence | np.ndarray) else []
+    given = islice(layout.users, 4) if np.iterable(layout.users) else ()
     picked = [check_integer(option, user, 0, count - 1) for user in given]
     if len(picked) != 3 or len(set(picked)) != 3:
         raise InputError(f"A, B and D must be three different users, not {quoted(layout.users)}.")

@@ -23,6 +23,7 @@ class Variable(NamedTuple):
     `dims` are the file's names for the axes, with "" for none. `rows` is how surely the format
     makes each row a realisation. `flat` is the same values with the axes of a cell as one.
     `remark` says how the array was put together, and `guess` what was assumed in doing so.
+    `ragged` are the axes on which a stack's members differ. They have the least of those lengths.
     """
 
     shape: Shape
@@ -33,6 +34,7 @@ class Variable(NamedTuple):
     flat: "Variable | None" = None
     remark: str = ""
     guess: str = ""
+    ragged: tuple[int, ...] = ()
 
     @property
     def size(self) -> int:
@@ -44,8 +46,8 @@ class Variable(NamedTuple):
 
     @property
     def long_axes(self) -> list[int]:
-        """The axes of a length other than 1."""
-        return [axis for axis, length in enumerate(self.shape) if length != 1]
+        """The axes of a length other than 1, in any member."""
+        return [axis for axis, n in enumerate(self.shape) if n != 1 or axis in self.ragged]
 
     def read(self, picks: Picks, size_limit: SizeLimit) -> Array:
         size_limit.reserve(picked_shape(self.shape, picks))
@@ -111,7 +113,29 @@ def stacked(
         all(member.real for member in members),
         (*first.axis_names, *names) if last else (*names, *first.axis_names),
         guess=first.guess,
+        ragged=tuple(axis + count * (not last) for axis in first.ragged),
     )
+
+
+def cropped(members: Sequence[Variable]) -> list[Variable]:
+    """Members with the indices that all of them have. MATLAB omits last axes of length 1."""
+    count = max(len(member.shape) for member in members)
+    lengths = list(zip(*(x.shape + (1,) * (count - len(x.shape)) for x in members), strict=True))
+    shape = tuple(map(min, lengths))
+    ragged = tuple(axis for axis, own in enumerate(lengths) if min(own) < max(own))
+
+    def load(member: Variable, picks: Picks, size_limit: SizeLimit) -> Array:
+        own = tuple(
+            np.arange(shape[axis]) if picks[axis] is None and axis in ragged else picks[axis]
+            for axis in range(len(member.shape))
+        )
+        return member.load(own, size_limit).reshape(picked_shape(shape, picks))
+
+    dims = max((member.axis_names for member in members), key=len)
+    return [
+        Variable(shape, partial(load, x), x.real, dims, guess=x.guess, ragged=ragged)
+        for x in members
+    ]
 
 
 def as_vector(variable: Variable) -> Variable:
@@ -122,4 +146,4 @@ def as_vector(variable: Variable) -> Variable:
         own = tuple(picks[0] if axis in long else None for axis in range(len(variable.shape)))
         return variable.load(own, size_limit).ravel()
 
-    return Variable((variable.size,), load, variable.real)
+    return Variable((variable.size,), load, variable.real, ragged=(0,) * bool(variable.ragged))

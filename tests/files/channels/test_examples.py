@@ -20,8 +20,8 @@ def told(axes, **more):
 READ = {
     "packed.nc": ({}, "Guessed"),
     "fill_value.nc": ({"drop_nan": True, "antenna_axis": 1}, "Realisations dropped"),
-    "cell_per_antenna.mat": ({"antenna_axis": 0}, None),
-    "row_per_antenna.csv": ({"antenna_axis": 0}, None),
+    "cell_per_antenna.mat": (told("antenna,realisation"), None),
+    "row_per_antenna.csv": ({"antenna_axis": 0}, "With antenna_axis=0"),
     "long_table.csv": ({}, None),
     "few_samples.npz": ({"antenna_axis": 1}, None),
     "parts_last_one.npz": (told("antenna,parts"), None),
@@ -77,8 +77,8 @@ def test_seven_thousand_structs_are_one_array_within_the_pages_limit():
 
 WARNED = [
     ("few_samples.npz", {}, "16 realisations at 10 antennas.*shorter axis.*antenna_axis=1"),
-    ("cell_per_antenna.mat", {}, "4 realisations at 20 antennas.*antenna_axis=0"),
-    ("row_per_antenna.csv", {}, "4 realisations at 1 antenna.*antenna_axis=0"),
+    ("cell_per_antenna.mat", {}, "4 realisations at 20 antennas.*axes=..antenna., .realisation"),
+    ("row_per_antenna.csv", {}, "4 realisations at 1 antenna.*axes=..antenna"),
     ("parts_last_one.npz", {}, r'imaginary parts.*axes=\["antenna", "parts"\]'),
     ("parts_last_users.npy", told("user,antenna,realisation"), '"user", "antenna", "parts"'),
     ("blocked_users.npy", told("user,antenna"), r"20 of 40 users.*users=\[., ., .\].*drop_silent"),

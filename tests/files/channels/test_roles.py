@@ -1,14 +1,18 @@
 """Roles and options: each is obeyed, or refused in the terms of whoever asked."""
 
+import io
 import warnings
+from itertools import product
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.io import savemat
 
 from cogtwr import InputError, read_channels
 from cogtwr.cli import main
+from cogtwr.files.channels.layout import Layout
 from tests.files.channels.making import AXES, LINKS, USERS, assert_users, hdf5, parts, saved
 
 ARRAY = saved(np.save, USERS)
@@ -74,10 +78,7 @@ def test_drop_silent_drops_the_realisations_of_named_links():
         assert_users(read_channels(data, drop_silent=True), USERS[:, 1:5])
 
 
-BESIDE = saved(np.savez, H=USERS, x=np.ones(6), y=np.ones(7))
 REFUSED = [
-    (ARRAY, PICK | {"antenna_axis": 0}, "antenna_axis is for links"),
-    (ARRAY, PICK | {"seed": 2}, "seed is for drawing"),
     (ARRAY, PICK | {"triples": 5}, "either users"),
     (ARRAY, {"axes": AXES}, "either users"),
     (ARRAY, PICK | {"users": [0, 1, 1]}, "three different users"),
@@ -94,20 +95,16 @@ REFUSED = [
     (saved(np.save, USERS[:2]), PICK, "need three users"),
     (saved(np.save, 0 * USERS), {"axes": AXES, "triples": 1, "drop_silent": True}, "5 of 5 users"),
     (saved(np.savez, H=USERS, G=USERS), PICK, "Name the array of users with array"),
-    (BESIDE, PICK | {"names": {"h_a": "x"}}, "h_a comes from the array"),
-    (BESIDE, PICK | {"names": {"h_ad": "y"}}, "7 realisations, but H"),
-    (BESIDE, {"axes": AXES, "triples": 6, "names": {"h_ad": "x"}}, "particular users"),
     (saved(np.savez, **NAMED), {"axes": "realisation,realisation"}, "has no antenna"),
     (saved(np.savez, **NAMED), {"triples": 5}, "no one array of users"),
     (saved(np.savez, **NAMED | {"g_d": USERS[0, :5]}), {}, "5 realisations, but h_a"),
-    (b"h_a_1,h_a_2,h_b_1,h_b_2,g_d_1,g_d_2\n1,2,3,4,5,6", {"antenna_axis": 0}, "overrule the file"),
     ([], {}, "no data files"),
     (USERS, {}, "paths, bytes or open files"),
 ]
 
 
 @pytest.mark.parametrize(("data", "options", "message"), REFUSED, ids=[x[2] for x in REFUSED])
-def test_an_option_that_cannot_apply_is_refused(data, options, message):
+def test_an_option_that_does_not_fit_is_refused(data, options, message):
     with pytest.raises(InputError, match=message):
         read_channels(data, **options)
 
@@ -117,12 +114,47 @@ def test_an_option_that_cannot_apply_is_refused(data, options, message):
     [
         ("", "try --axes user,realisation,antenna with --users 0 1 2"),
         ("--axes user,realisation,antenna", "either --users, to pick A, B and D, or --triples"),
-        ("--axes user,0,antenna --users 0 1 2 --triples-seed 3", "--triples-seed is for drawing"),
         ("--axes user,0,antenna --users 0 1 2 --max-mb 0", "To read more, use --max-mb"),
-        ("--name h_a=x --name h_a=y", "one link two variables"),
     ],
 )
 def test_the_command_line_is_answered_in_flags(flags, message, tmp_path, capsys):
     (tmp_path / "users.npy").write_bytes(ARRAY)
     assert main(["channels", str(tmp_path / "users.npy"), *flags.split()]) == 2
     assert message in capsys.readouterr().err
+
+
+def closed_file():
+    (file := io.BytesIO(ARRAY)).close()
+    return file
+
+
+@pytest.mark.parametrize(
+    "source",
+    [None, 5, {}, [[ARRAY]], "a\0b", "a" * 5000, io.StringIO("1,2"), closed_file()],
+    ids=lambda source: type(source).__name__,
+)
+def test_a_bad_source_is_an_input_error(source):
+    with pytest.raises(InputError):
+        read_channels(source, **PICK)
+
+
+BAD = [object(), -1, 1.5, np.nan, "?", [[1]], {"h_a": [1]}, np.ones((2, 2)), np.array(5)]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("option", [*Layout.__dataclass_fields__, "max_bytes"])
+def test_no_value_of_an_option_raises_another_error(option):
+    starts = [(ARRAY, PICK), (ARRAY, {"axes": AXES, "triples": 5}), (saved(np.savez, **NAMED), {})]
+    refused = 0
+    for (data, options), value in product(starts, BAD):
+        try:
+            read_channels(data, **options | {option: value})
+        except InputError:
+            refused += 1
+    assert refused
+
+
+@pytest.mark.parametrize("limit", [1e6, np.inf])
+def test_the_size_limit_may_be_a_float(limit):
+    data = saved(savemat, {"H": USERS}, do_compression=True)
+    assert_users(read_channels(data, **PICK, max_bytes=limit))

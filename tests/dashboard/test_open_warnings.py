@@ -1,0 +1,14 @@
+"""What the Open page says of a file that it could read."""
+
+import pytest
+
+from tests.browser import CHART, expect, upload
+from tests.files.test_encodings import RESULTS
+
+
+@pytest.mark.slow
+def test_a_code_page_is_warned_of(visit, site):
+    page = visit(f"{site}/open")
+    upload(page, "results.csv", RESULTS.encode("cp1251"))
+    expect(page.locator(CHART).first).to_be_visible()
+    expect(page.get_by_text("The file is not UTF-8")).to_be_visible()
