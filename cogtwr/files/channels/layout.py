@@ -43,11 +43,15 @@ class Layout:
 
 def checked(layout: Layout, say: Say) -> Layout:
     """The layout with options of the right types. Their ranges are checked where they are used."""
-    names = {} if layout.names is None else layout.names
+    # Released programs give None, False or an empty list for an option that they do not use.
+    names, array, axes = (
+        getattr(Layout(), name) if _is_empty(value := getattr(layout, name)) else value
+        for name in ("names", "array", "axes")
+    )
     if not isinstance(names, Mapping) or not all(isinstance(x, str | None) for x in names.values()):
         raise InputError(f"{say('names')} must map links to variables, not {quoted(names)}.")
-    if not isinstance(layout.array, str | None):
-        raise InputError(f"{say('array')} must name a variable, not {quoted(layout.array)}.")
+    if not isinstance(array, str | None):
+        raise InputError(f"{say('array')} must name a variable, not {quoted(array)}.")
     how = layout.normalise
     if isinstance(how, Real | np.bool_) and how in (0, 1):
         how = "together" if how else "no"
@@ -58,7 +62,11 @@ def checked(layout: Layout, say: Say) -> Layout:
         except (TypeError, ValueError):
             raise InputError(f"{say(name)} must be True or False.") from None
     how = check_name(say("normalise"), how, NORMALISATIONS)
-    return replace(layout, names=names, normalise=how, **drops)
+    return replace(layout, names=names, array=array, axes=axes, normalise=how, **drops)
+
+
+def _is_empty(value: object) -> bool:
+    return isinstance(value, int | Sequence | None) and not value
 
 
 def keyword(option: str, value: Any = None) -> str:

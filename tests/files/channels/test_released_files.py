@@ -122,8 +122,13 @@ def test_a_name_that_fits_is_obeyed_beside_one_that_does_not():
     assert (list(channels.h_ad), list(channels.h_bd)) == ([1] * 6, [0] * 6)
 
 
-def test_users_may_be_any_iterable_and_names_none():
-    assert_users(read_channels(BESIDE, **PICK | {"users": iter(range(3))}, names=None), USERS)
+def test_users_may_be_any_iterable():
+    assert_users(read_channels(BESIDE, **PICK | {"users": iter(range(3))}), USERS)
+
+
+@pytest.mark.parametrize("empty", [None, False, []])
+def test_an_empty_option_is_not_given(empty):
+    assert_users(read_channels(WIDE, names=empty, array=empty, axes=empty), USERS)
 
 
 def test_a_cell_that_the_releases_read_differently_gets_both_shapes():
