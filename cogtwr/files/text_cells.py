@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 
 from cogtwr.errors import InputError
 
@@ -47,7 +48,7 @@ def filled_lines(text: str) -> list[Line]:
     """The lines that hold something, with their numbers. A quoted cell may run over several."""
     if "\0" in text:
         raise InputError("This is not a text file, nor any other format that cogtwr reads.")
-    lines = text.split("\n")
+    lines = unicodedata.normalize("NFC", text).split("\n")  # macOS may write é as e and an accent
     for start, line in enumerate(lines):
         if line.count('"') % 2 and _OPEN_QUOTE.search(line.replace('""', "")):
             for end in range(start + 1, min(start + _LONGEST_CELL_LINES, len(lines))):

@@ -22,6 +22,11 @@ def test_unicode_keeps_a_name_without_a_warning(encoding):
     assert "Метод" in set(read_table(RESULTS.encode(encoding), 2**20)["strategy"])
 
 
+def test_an_accent_may_be_a_character_of_its_own():
+    table = read_table(RESULTS.replace("Метод", "Me\u0301thode").encode(), 2**20)
+    assert "M\u00e9thode" in set(table["strategy"])
+
+
 def test_a_code_page_keeps_the_numbers_and_warns_of_the_name():
     with pytest.warns(UserWarning, match=GARBLED):
         table = read_table(RESULTS.encode("cp1251"), 2**20)

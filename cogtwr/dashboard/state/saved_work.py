@@ -37,12 +37,13 @@ def read_saved_work(
     name: str, data: bytes, max_bytes: int
 ) -> tuple[StudyFile | SavedRun | pd.DataFrame, int]:
     """The content, and about how many bytes it takes. The page shows any warning about it."""
-    warnings: list[str] = []
-    with warnings_to(warnings.append):
-        found = _read(name, data, max_bytes)
-    for text in warnings:
-        st.toast(plain(text), icon=":material/warning:", duration="infinite")
-    return found
+    with warnings_to(_show):
+        return _read(name, data, max_bytes)
+
+
+def _show(warning: str) -> None:
+    """A toast outlasts the rerun that follows an upload."""
+    st.toast(plain(warning), icon=":material/warning:", duration="infinite")
 
 
 def _read(
