@@ -1,9 +1,10 @@
 """Loading a kernel from the cache, or compiling it once among processes that start together."""
 
+import gc
 import logging
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -68,7 +69,7 @@ class Kernel:
                 raise InputError(_NO_JIT)
             if not self.is_ready():
                 self._wait_for_others()
-            with _loading:
+            with _loading, _no_collection():
                 self.compiled = self.compiled or self._through_cache() or self._compile(False)
         finally:
             self._release()
@@ -108,6 +109,18 @@ class Kernel:
         finally:
             numba.config.CACHE_DIR = usual
         return compiled
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """The compiler makes so many objects that collecting them takes a tenth of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _temporary_folder(otherwise_in: Path) -> TemporaryDirectory[str]:

@@ -3,6 +3,8 @@
 So on a server's first request, the browser's loading of Plotly and the compiler get a head start.
 """
 
+import threading
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 
@@ -28,6 +30,7 @@ LOAD_PLOTLY = f"""window.plotlyLoading ??= (async (address) => {{
 }})("{_PLOTLY_ADDRESS}");
 """
 _TAKE_NO_ROOM = "<style>[data-testid=stElementContainer]:has(#no-room) { display: none }</style>"
+_loaded = threading.Event()
 
 
 def main() -> None:
@@ -35,5 +38,8 @@ def main() -> None:
     declare_component("plotly", path=Path(plotly.__file__).with_name("package_data"))
     loader = f'<div id="no-room">{_TAKE_NO_ROOM}<script>{LOAD_PLOTLY}</script></div>'
     st.html(loader, unsafe_allow_javascript=True)
-    import_module("cogtwr.study.running.precompile").start_compiling()
-    import_module("cogtwr.dashboard.shell").main()
+    with nullcontext() if _loaded.is_set() else st.spinner("Loading cogtwr"):
+        import_module("cogtwr.study.running.precompile").start_compiling()
+        shell = import_module("cogtwr.dashboard.shell")
+    _loaded.set()
+    shell.main()

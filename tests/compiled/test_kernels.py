@@ -1,4 +1,5 @@
 import ast
+import gc
 import tracemalloc
 
 import numba
@@ -57,6 +58,11 @@ def test_a_design_does_not_depend_on_its_neighbours(strategy, gain):
         alone = cogtwr.design(channels.take(slice(row, row + 1)), SYSTEM, strategy)
         assert alone.sinr_d[0] == whole.sinr_d[row]
         assert np.array_equal(alone.primary[0], whole.primary[row])
+
+
+def test_loading_leaves_the_garbage_collector_on():
+    kernels.load_kernels()
+    assert gc.isenabled()
 
 
 def test_the_digest_covers_all_that_kernels_import():

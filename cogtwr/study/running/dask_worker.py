@@ -35,8 +35,9 @@ def run_on_worker(version: str, streams: str, serialized: bytes) -> Reply:
             f"A worker's NumPy {current_versions()['numpy']} draws other random numbers than this "
             "program's. Install the same NumPy on every machine."
         )
+    task = deserialize(pickle.loads(serialized))  # first, so that a refusal waits for no compiler
     load_kernels()
-    reply = deserialize(pickle.loads(serialized))(Evaluator().until(_abandoned))
+    reply = task(Evaluator().until(_abandoned))
     return reply._replace(versions=current_versions())
 
 
