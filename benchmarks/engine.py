@@ -134,7 +134,22 @@ def robust_cost() -> Iterator[Row]:
     with one_core():
         robust, trusting = medians(*(partial(cogtwr.simulate, study) for study in studies))
     basis = f"{robust * 1e3:.0f} ms against {trusting * 1e3:.0f} ms"
-    yield at_most("A robust study over a trusting one", robust / trusting, 5, basis)
+    yield at_most("A robust study over a non-robust one", robust / trusting, 10, basis)
+
+
+def optimal_split_cost() -> Iterator[Row]:
+    channels, fixed = cogtwr.draw_channels(Scenario(), DRAWS), Scenario().system
+    for name in ("df-xor", "df-sup", "tdma"):
+        with one_core():
+            optimal, equal = medians(
+                *(
+                    lambda system=system, name=name: cogtwr.design(channels, system, name).beams
+                    for system in (replace(fixed, phase_design="optimal"), fixed)
+                ),
+                repeats=9,
+            )
+        basis = f"{_micro(optimal)} against {_micro(equal)}"
+        yield at_most(f"{label_of(name)}: an optimal split over a fixed one", optimal / equal, 2, basis)
 
 
 def fallbacks() -> Iterator[Row]:

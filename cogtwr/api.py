@@ -13,10 +13,11 @@ from cogtwr.files.channels.reading import read_channels
 from cogtwr.files.exports.citation import bibtex
 from cogtwr.files.stored.result_file import read_result
 from cogtwr.files.stored.study_file import read_study, study_to_toml
-from cogtwr.model.channels import Channels
-from cogtwr.model.decoding import decode, mac_region
+from cogtwr.model.channels import Channels, Resampling
+from cogtwr.model.phases import decode, mac_region
 from cogtwr.model.relaying import Beams
-from cogtwr.model.scoring import Status, score
+from cogtwr.model.score_beams import score
+from cogtwr.model.scoring import Status
 from cogtwr.model.symbols import send_symbols
 from cogtwr.model.system import System
 from cogtwr.precoding.design import design
@@ -25,6 +26,7 @@ from cogtwr.precoding.result import Design
 from cogtwr.precoding.robust.guard import Guard
 from cogtwr.precoding.strategies import register_strategy, strategy_names
 from cogtwr.study.fading import draw_channels, draw_trial
+from cogtwr.study.outage.direct import direct_outage
 from cogtwr.study.outage.exact import exact_outage, outage_floor
 from cogtwr.study.result import Result
 from cogtwr.study.running.run import simulate
@@ -40,6 +42,7 @@ __all__ = [
     "Design",
     "Guard",
     "InputError",
+    "Resampling",
     "Result",
     "Scenario",
     "Status",
@@ -51,6 +54,7 @@ __all__ = [
     "cross_check",
     "decode",
     "design",
+    "direct_outage",
     "draw_channels",
     "draw_figure",
     "draw_trial",

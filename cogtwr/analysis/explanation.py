@@ -9,7 +9,8 @@ import pandas as pd
 from cogtwr.arrays import to_db
 from cogtwr.model.channels import Channels
 from cogtwr.model.relaying import Relaying
-from cogtwr.model.scoring import Score, Status, score
+from cogtwr.model.score_beams import score
+from cogtwr.model.scoring import Score, Status
 from cogtwr.model.symbols import Reception, send_symbols
 from cogtwr.model.system import System
 from cogtwr.precoding.declaration import Strategy
@@ -50,7 +51,11 @@ class Explanation:
         needed = math.inf if result.status[0] == Status.RELAY_DECODING else math.nan
         if result.status[0] == Status.RELAY_POWER and used.least_power:
             needed = float(least_power(estimate or channels, system, name)[0])
-        scored = score(channels, system, used.relaying, result.beams)
+        scored = score(
+            *(channels, system, used.relaying, result.beams),
+            phase_split=result.phase_split,
+            primary_time=result.primary_time,
+        )
         return cls(name, used, channels, system, result, scored, needed, estimate is not None)
 
     @property
@@ -60,6 +65,10 @@ class Explanation:
     @property
     def relaying(self) -> Relaying:
         return self.used.relaying
+
+    @property
+    def thresholds(self) -> tuple[float, float]:
+        return self.relaying.thresholds(self.system, float(self.design.primary_time[0]))
 
     @property
     def robust(self) -> bool:
@@ -75,11 +84,17 @@ class Explanation:
 
     def symbols(self, count: int, seed: int) -> dict[str, Reception]:
         return send_symbols(
-            self.channels, self.system, self.relaying, self.design.beams, count, seed
+            self.channels,
+            self.system,
+            self.relaying,
+            self.design.beams,
+            count,
+            seed,
+            phase_split=self.design.phase_split,
         )
 
     def row(self) -> dict[str, Any]:
-        result, (need_a, need_b) = self.design, self.relaying.thresholds(self.system)
+        result, (need_a, need_b) = self.design, self.thresholds
         return {
             "strategy": self.name,
             "status": self.status.name.lower(),

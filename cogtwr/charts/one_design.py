@@ -13,8 +13,8 @@ from cogtwr.charts.common import Trace, axis, figure, name_of, tint
 from cogtwr.charts.description import Axis, Chart, Line, Sheet
 from cogtwr.charts.layers import setting_text
 from cogtwr.model.channels import Channels
-from cogtwr.model.decoding import mac_region
-from cogtwr.model.scoring import stream_beams
+from cogtwr.model.phases import mac_region
+from cogtwr.model.score_beams import stream_beams
 from cogtwr.model.symbols import Reception
 from cogtwr.model.system import System
 from cogtwr.precoding.strategies import label_of

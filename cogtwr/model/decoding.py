@@ -16,7 +16,7 @@ from cogtwr.compiled.kernels import (
     kernel,
 )
 from cogtwr.model.channels import Channels
-from cogtwr.model.system import System, sinr_for
+from cogtwr.model.system import Share, System, sinr_for
 
 _UNWANTED = np.empty((3, 0))
 
@@ -29,30 +29,36 @@ class Decoding(NamedTuple):
     d_has_b: Mask
 
 
-def decode(channels: Channels, system: System) -> Decoding:
-    """Who decodes what in phase 1."""
-    decoded = _first_phase(channels, system)
+def decode_at(channels: Channels, system: System, split: Share) -> Decoding:
+    """When phase 1 takes the share `split` of the frame."""
+    prelog, rates = 2 * system.mac_prelog * split, (system.rate_a, system.rate_b)
+    needs = np.array([sinr_for(rate, prelog) for rate in (*rates, sum(rates))]).reshape(3, -1)
+    decoded = _first_phase(channels, system, needs, _UNWANTED)
     if system.d_decoding != "successive":
         decoded[1] = system.d_decoding in ("both", "a")
         decoded[2] = system.d_decoding in ("both", "b")
     return Decoding(decoded[0], decoded[1], decoded[2])
 
 
-def mac_region(channels: Channels, system: System) -> tuple[Array, ...]:
-    """The largest R_A, R_B and R_A + R_B that C can decode, in bit/s/Hz."""
+def uplink_snrs(channels: Channels, system: System) -> Array:
+    """(3, n): A's and B's SNR at C, and the `sum_snr` of their sum rate."""
     snrs = np.empty((3, len(channels)))
-    _first_phase(channels, system, snrs)
-    return tuple(system.mac_prelog / np.log(2) * np.log1p(snrs))
+    _first_phase(channels, system, np.zeros((3, 1)), snrs)
+    return snrs
 
 
-def _first_phase(channels: Channels, system: System, snrs: Array = _UNWANTED) -> Array:
-    count, rates = len(channels.h_a), (system.rate_a, system.rate_b, system.rate_a + system.rate_b)
-    decoded = np.empty((3, count), dtype=bool)
+def _first_phase(channels: Channels, system: System, needs: Array, snrs: Array) -> Array:
+    decoded = np.empty((3, len(channels.h_a)), dtype=bool)
     levels = np.array([system.power_a, system.power_b, system.noise_c, system.noise_d])
-    needs = np.array([sinr_for(rate, system.mac_prelog) for rate in rates])
-    overheard = channels.h_ad, channels.h_bd
-    _decode_rows(channels.h_a, channels.h_b, *overheard, levels, needs, decoded, snrs)
+    links = channels.h_a, channels.h_b, channels.h_ad, channels.h_bd
+    _decode_rows(*links, levels, needs, system.rate_a <= system.rate_b, decoded, snrs)
     return decoded
+
+
+@inlined
+def a_goes_first(snr_a: Any, snr_b: Any, a_is_slower: bool) -> Any:
+    """D starts with the stronger signal. A tie goes to the lower rate, to treat A and B alike."""
+    return snr_a >= snr_b if a_is_slower else snr_a > snr_b
 
 
 @inlined
@@ -79,14 +85,16 @@ def _decode_rows(
     h_ad: Complexes1,
     h_bd: Complexes1,
     levels: Reals1,
-    needs: Reals1,
+    needs: Reals2,
+    a_is_slower: bool,
     decoded: Out[Flags2],
     snrs: Out[Reals2],
 ) -> None:
-    """`snrs` gets each user's SNR at C, and det(I + [e_A] + [e_B]) − 1 for their sum rate."""
+    """`needs` has a column for each realisation, or one for all. `snrs` may be empty."""
     power_a, power_b, noise_c, noise_d = levels[0], levels[1], levels[2], levels[3]
-    need_a, need_b, need_sum = needs[0], needs[1], needs[2]
     for row in range(h_a.shape[0]):
+        own = min(row, needs.shape[1] - 1)
+        need_a, need_b, need_sum = needs[0, own], needs[1, own], needs[2, own]
         gain_a, gain_b, gain_across, overlap = 0.0, 0.0, 0.0, 0j
         for m in range(h_a.shape[1]):
             gain_a += squared(h_a[row, m])
@@ -104,8 +112,7 @@ def _decode_rows(
 
         snr_a = squared(h_ad[row]) * (power_a / noise_d)
         snr_b = squared(h_bd[row]) * (power_b / noise_d)
-        # A tie goes to the easier message, so that swapping A and B changes nothing.
-        a_first = snr_a >= snr_b if need_a <= need_b else snr_a > snr_b
+        a_first = a_goes_first(snr_a, snr_b, a_is_slower)
         a_over_b = a_first & (snr_a >= need_a * (1 + snr_b))
         b_over_a = (not a_first) & (snr_b >= need_b * (1 + snr_a))
         decoded[1, row] = a_over_b | (b_over_a & (snr_a >= need_a))

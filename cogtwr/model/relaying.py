@@ -1,11 +1,11 @@
 """The ways in which C can carry the primary messages, and the beams that each one uses."""
 
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cogtwr.arrays import Array, Mask
 from cogtwr.model.decoding import Decoding
-from cogtwr.model.system import System, sinr_for
+from cogtwr.model.system import HALF, Share, System, sinr_for
 
 
 class Beams(NamedTuple):
@@ -22,6 +22,7 @@ class Relaying(StrEnum):
     XOR = "df-xor"  # w·s_AB, at the larger of the two rates
     JOINT = "df-joint"  # w·s_AB, coded so that each end needs only its own rate
     SUP = "df-sup"  # w_A·s_A + w_B·s_B
+    TDMA = "tdma"  # w·s_AB as XOR, and then q·s, each alone in a slot of its own
 
     def shape(self, antennas: int) -> tuple[int, ...]:
         """The shape of one realisation's primary precoder."""
@@ -40,16 +41,22 @@ class Relaying(StrEnum):
 
     @property
     def single_stream(self) -> bool:
-        return self in (Relaying.XOR, Relaying.JOINT)
+        return self in (Relaying.XOR, Relaying.JOINT, Relaying.TDMA)
 
-    def thresholds(self, system: System) -> tuple[float, float]:
-        """τ_A and τ_B: the SINRs that A and B need."""
-        at_a, at_b = sinr_for(system.rate_b), sinr_for(system.rate_a)
-        return (max(at_a, at_b),) * 2 if self is Relaying.XOR else (at_a, at_b)
+    def fixed_split(self, system: System) -> float:
+        """AF forwards sample by sample, so its phases are equal whatever is set."""
+        return HALF if self is Relaying.AF else system.phase_split
 
-    def targets(self, system: System) -> tuple[float, float]:
+    def thresholds(self, system: System, time: Share | None = None) -> tuple[Any, Any]:
+        """τ_A and τ_B: the SINRs that A and B need in `time`, by default a fixed phase 2."""
+        time = 1 - self.fixed_split(system) if time is None else time
+        if self in (Relaying.XOR, Relaying.TDMA):
+            return (sinr_for(max(system.rate_a, system.rate_b), time),) * 2
+        return sinr_for(system.rate_b, time), sinr_for(system.rate_a, time)
+
+    def targets(self, system: System, time: Share | None = None) -> tuple[Any, Any]:
         """The thresholds with the design margin on top."""
-        at_a, at_b = self.thresholds(system)
+        at_a, at_b = self.thresholds(system, time)
         return at_a * system.sinr_margin, at_b * system.sinr_margin
 
     def uncancelled(self, decoding: Decoding) -> tuple[Mask, Mask]:

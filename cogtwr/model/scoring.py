@@ -2,11 +2,11 @@
 
 import math
 from enum import IntEnum
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from cogtwr.arrays import Array, Mask
+from cogtwr.arrays import Array, Mask, ratio
 from cogtwr.compiled.kernels import (
     Codes1,
     Complexes2,
@@ -18,11 +18,10 @@ from cogtwr.compiled.kernels import (
     inlined,
     kernel,
 )
-from cogtwr.errors import InputError
 from cogtwr.model.channels import Channels
-from cogtwr.model.decoding import Decoding, decode, squared
-from cogtwr.model.relaying import Beams, Relaying
-from cogtwr.model.system import System
+from cogtwr.model.decoding import Decoding, squared
+from cogtwr.model.relaying import Relaying
+from cogtwr.model.system import Share, System, rate_of, time_for
 
 # Optimal beams sit exactly on their limits, so rounding must not count as breaking one.
 LIMIT_SLACK = 1e-9
@@ -31,7 +30,7 @@ _RECEIVED = 12  # four streams at each of three receivers
 
 
 class Status(IntEnum):
-    """How a realisation ended. Run folders store counts in this order, so only append."""
+    """How a realisation ended. The numbers are released, so only append."""
 
     SERVED = 0
     UNSOLVED = 1
@@ -53,22 +52,28 @@ def is_outage(status: Array) -> Mask:
     return status > Status.UNSOLVED.value
 
 
-def rate_of(sinr: Array) -> Array:
-    """½·log2(1 + SINR), in bit/s/Hz."""
-    return np.log1p(sinr) * (0.5 / np.log(2))
+class Frame(NamedTuple):
+    """Shares of the frame: phase 1, and the times in which A and B, and D, receive.
+
+    The last two are all of phase 2, unless they follow each other under time division.
+    """
+
+    phase_split: Share
+    primary_time: Share
+    secondary_time: Share
 
 
 class Score:
     """What beams achieve, each (n,), whether or not they keep the limits."""
 
-    def __init__(self, relaying: Relaying, table: Array, status: Array) -> None:
-        self.relaying, self.table, self.status = relaying, table, status
+    def __init__(self, relaying: Relaying, table: Array, status: Array, frame: Frame) -> None:
+        self.relaying, self.table, self.status, self.frame = relaying, table, status, frame
         self.sinr_a, self.sinr_b, self.sinr_d = table[0], table[1], table[2]
         self.primary_power, self.secondary_power = table[3], table[4]
 
     @property
     def rate_d(self) -> Array:
-        return rate_of(self.sinr_d)
+        return rate_of(self.sinr_d, self.frame.secondary_time)
 
     @property
     def received(self) -> dict[str, dict[str, Array]]:
@@ -87,31 +92,17 @@ class Score:
         }
 
 
-def score(
-    channels: Channels,
-    system: System,
-    relaying: Relaying | str,
-    beams: Beams,
-    decoding: Decoding | None = None,
-) -> Score:
-    """Judge `beams` on `channels`. Pass `decoding` only to save working it out again.
+class Schedule(NamedTuple):
+    """What a split settles: who has decoded what, and the thresholds τ_A and τ_B of phase 2."""
 
-    A and B remove their own signal, and D removes what it decoded in phase 1. All else that
-    reaches a receiver is interference, forwarded relay noise included.
-    """
-    relaying, (count, antennas) = Relaying(relaying), channels.g_d.shape
-    primary = _fitted("primary", beams.primary, complex, count, *relaying.shape(antennas))
-    secondary = _fitted("secondary", beams.secondary, complex, count, antennas)
-    flags = (_fitted("decoding", x, bool, count) for x in decoding or decode(channels, system))
-    columns = relaying.as_columns(primary)
-    return score_columns(channels, system, relaying, columns, secondary, Decoding(*flags), True)
+    split: Share
+    decoding: Decoding
+    thresholds: Array  # (2, n), or (2, 1) for all realisations
 
-
-def _fitted(name: str, values: ArrayLike, dtype: type, *shape: int) -> Array:
-    array: Array = np.asarray(values, dtype=dtype)
-    if array.shape not in (shape, (1, *shape[1:]), shape[1:]):
-        raise InputError(f"{name} has shape {array.shape}, but these channels need {shape}.")
-    return np.broadcast_to(array, shape)
+    @classmethod
+    def of(cls, system: System, relaying: Relaying, split: Share, decoding: Decoding) -> Self:
+        thresholds = np.array(relaying.thresholds(system, 1 - split)).reshape(2, -1)
+        return cls(split, decoding, thresholds)
 
 
 def score_columns(
@@ -120,24 +111,58 @@ def score_columns(
     relaying: Relaying,
     w: Array,
     q: Array,
-    decoding: Decoding,
+    schedule: Schedule,
     received: bool,
+    primary_time: Share | None = None,
 ) -> Score:
     """`score` with no checks, for primary beams as `Relaying.as_columns` lays them out.
 
     `Score.received` is most of the table, so it is kept only if asked for.
     """
-    table = np.empty((_FIGURES + _RECEIVED * received, len(q)))
+    split, decoding, thresholds = schedule
+    in_turn = relaying is Relaying.TDMA
+    table = np.empty((_FIGURES + _RECEIVED * (received or in_turn), len(q)))
     status = np.empty(len(q), dtype=np.int8)
     powers = system.power_a, system.power_b, system.power_c
     noises = system.noise_a, system.noise_b, system.noise_c, system.noise_d
     _score_rows(
         *(channels.h_a, channels.h_b, channels.g_a, channels.g_b, channels.g_d, w, q),
         *(relaying is Relaying.AF, decoding.relay, *relaying.uncancelled(decoding)),
-        np.array([*powers, *noises, *relaying.thresholds(system)]),
+        *(np.array([*powers, *noises]), thresholds),
         *(np.empty((3, q.shape[1]), dtype=complex), table, status),
     )
-    return Score(relaying, table, status)
+    rest = 1 - split
+    scored = Score(relaying, table, status, Frame(split, rest, rest))
+    return _in_turn(scored, system, primary_time) if in_turn else scored
+
+
+def multicast_time(system: System, snr: Array) -> Array:
+    """The slot in which the XOR gets through at this SNR, with the design margin to spare."""
+    return time_for(max(system.rate_a, system.rate_b), snr / system.sinr_margin)
+
+
+def _in_turn(together: Score, system: System, slot: Share | None) -> Score:
+    """The same beams under time division: nothing interferes, and each may have all the power."""
+    heard, table, (split, rest, _) = together.received, together.table, together.frame
+    table[0], table[1] = heard["a"]["ab"] / system.noise_a, heard["b"]["ab"] / system.noise_b
+    table[2] = heard["d"]["secondary"] / system.noise_d
+    weaker, peak = table[:2].min(axis=0), table[3:5].max(axis=0)
+    slot = np.fmin(
+        multicast_time(system, weaker) if slot is None else slot, np.broadcast_to(rest, len(peak))
+    )
+    status = np.select(
+        [
+            together.status == Status.RELAY_DECODING.value,
+            together.status == Status.UNSOLVED.value,
+            peak > system.power_c * (1 + LIMIT_SLACK),
+            meets(weaker, Relaying.TDMA.thresholds(system, slot)[0]),
+        ],
+        [Status.RELAY_DECODING, Status.UNSOLVED, Status.POWER_EXCEEDED, Status.SERVED],
+        Status.RATE_MISSED,
+    )
+    frame = Frame(split, slot, rest - slot)
+    table[3:5] *= ratio(np.array(frame[1:]), np.asarray(rest))  # their averages over phase 2
+    return Score(together.relaying, table, status.astype(np.int8), frame)
 
 
 @kernel
@@ -154,6 +179,7 @@ def _score_rows(
     left_a: Flags1,
     left_b: Flags1,
     levels: Reals1,
+    thresholds: Reals2,
     streams: Out[Complexes2],
     table: Out[Reals2],
     status: Out[Codes1],
@@ -192,13 +218,14 @@ def _score_rows(
             for index, value in enumerate((*at_a, *at_b, *at_d)):
                 table[_FIGURES + index, row] = value
 
+        own = min(row, thresholds.shape[1] - 1)
         if not (amplifies or decoded[row]):
             status[row] = Status.RELAY_DECODING.value
         elif not primary + secondary < math.inf:
             status[row] = Status.UNSOLVED.value
         elif primary + secondary > budget * (1 + LIMIT_SLACK):
             status[row] = Status.POWER_EXCEEDED.value
-        elif meets(sinr_a, levels[7]) and meets(sinr_b, levels[8]):
+        elif meets(sinr_a, thresholds[0, own]) and meets(sinr_b, thresholds[1, own]):
             status[row] = Status.SERVED.value
         else:
             status[row] = Status.RATE_MISSED.value
@@ -223,22 +250,5 @@ def _heard(
 
 
 @inlined
-def meets(sinr: float, threshold: float) -> bool:
+def meets(sinr: Any, threshold: Any) -> Any:
     return sinr >= threshold * (1 - LIMIT_SLACK)
-
-
-def stream_beams(
-    channels: Channels, system: System, relaying: Relaying, beams: Beams
-) -> dict[str, Array]:
-    """The vector on which each unit-power symbol leaves C."""
-    w = beams.primary
-    if relaying is Relaying.AF:
-        messages = {
-            "a": (w * channels.h_a[:, None, :]).sum(axis=2) * np.sqrt(system.power_a),
-            "b": (w * channels.h_b[:, None, :]).sum(axis=2) * np.sqrt(system.power_b),
-        }
-    elif relaying is Relaying.SUP:
-        messages = {"a": w[:, 0], "b": w[:, 1]}
-    else:
-        messages = {"ab": w}
-    return messages | {"secondary": beams.secondary}

@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cogtwr.arrays import Array, power
 from cogtwr.errors import InputError, check_integer
 from cogtwr.model.channels import Channels
-from cogtwr.model.decoding import decode
+from cogtwr.model.decoding import decode_at
 from cogtwr.model.relaying import Beams, Relaying
+from cogtwr.model.score_beams import score
 from cogtwr.model.system import System
 
 MAX_SYMBOLS = 1_000_000
@@ -29,10 +31,13 @@ def send_symbols(
     beams: Beams,
     count: int = 20_000,
     seed: int = 1,
+    *,
+    phase_split: ArrayLike | None = None,
 ) -> dict[str, Reception]:
     """Run one realisation with noise, and measure the SINR at "a", "b" and "d".
 
     There is no channel code: a node that the model says decodes is handed the true symbols.
+    `phase_split` is as in `score`, and settles only what D has decoded.
     """
     if len(channels) != 1:
         raise InputError(f"channels must hold one realisation, not {len(channels):,}.")
@@ -58,9 +63,12 @@ def send_symbols(
     else:
         relayed = np.outer(w, s_ab)
         parts = {"ab": relayed}
-    x = relayed + np.outer(q, s_d)
+    x = to_d = relayed + np.outer(q, s_d)
+    if relaying is Relaying.TDMA:
+        x, to_d, parts = relayed, np.outer(q, s_d), {"ab": np.zeros_like(relayed)}
 
-    decoding = decode(channels, system)
+    scored = score(channels, system, relaying, Beams(w, q), phase_split=phase_split)
+    decoding = decode_at(channels, system, scored.frame.phase_split)
     has_a, has_b = decoding.d_has_a[0], decoding.d_has_b[0]
     known_at_d = ["a"] * int(has_a) + ["b"] * int(has_b) + ["ab"] * int(has_a and has_b)
     receptions = {}
@@ -69,7 +77,8 @@ def send_symbols(
         ("b", channels.g_b[0], system.noise_b, ["b"], s_ab if "ab" in parts else s_a),
         ("d", channels.g_d[0], system.noise_d, known_at_d, s_d),
     ):
-        y = g @ x + noise(variance) - sum(g @ parts[name] for name in known if name in parts)
+        cancelled = sum(g @ parts[name] for name in known if name in parts)
+        y = g @ (to_d if node == "d" else x) + noise(variance) - cancelled
         gain = np.mean(y * wanted.conj())
         sinr = abs(gain) ** 2 / power(y - gain * wanted).mean()
         receptions[node] = Reception(wanted, y / gain, float(sinr))

@@ -5,41 +5,59 @@ from functools import partial
 
 import numpy as np
 
-from cogtwr.arrays import Array
+from cogtwr.arrays import Array, ratio
 from cogtwr.model.relaying import Beams
-from cogtwr.model.scoring import rate_of
-from cogtwr.precoding.result import COLUMNS, Design
+from cogtwr.model.scoring import is_outage
+from cogtwr.model.system import rate_of
+from cogtwr.precoding.result import Columns, Design
 
 
 def best_of(name: str, parts: Sequence[Design]) -> Design:
-    """Choose by the rate that C expects, since it cannot see the true channel.
-
-    If any part is unsolved, so is the choice. If none has beams, the last one's cause stands.
-    """
-    merit = np.array([_merit(part) for part in parts])
-    # Every design with beams spends power, even one that gives D nothing.
-    merit[[(part.primary_power + part.secondary_power == 0) & part.outage for part in parts]] = -2
-    choice = len(parts) - 1 - merit[::-1].argmax(axis=0)  # NaN, for unsolved, wins an argmax
-    columns = {
-        column: np.choose(choice, [getattr(part, column) for part in parts]) for column in COLUMNS
-    }
-    columns["choice"] = choice.astype(np.int8)
-    columns["sinr_bound"] = np.max([part.sinr_bound for part in parts], axis=0)
+    choice, columns = best_columns([part.columns for part in parts])
     return Design(
         strategy=name,
         options=tuple(part.strategy for part in parts),
         build_beams=partial(_chosen_beams, parts, choice),
         build_secondary=partial(_chosen_secondary, parts, choice),
-        **columns,
+        **columns | {"choice": choice.astype(np.int8)},
     )
 
 
-def _merit(design: Design) -> Array:
-    """A robust design counts its outages as zero, and if D gets nothing, less risk is better."""
-    if np.isnan(design.risk).all():
-        return rate_of(design.planned_sinr_d)
-    risk = np.nan_to_num(design.risk)
-    return np.where(design.planned_sinr_d == 0, -risk, rate_of(design.planned_sinr_d) * (1 - risk))
+def best_columns(parts: Sequence[Columns]) -> tuple[Array, Columns]:
+    """Choose by the rate that C expects, since it cannot see the true channel.
+
+    If any part is unsolved, so is the choice. If none has beams, the last one's cause stands.
+    The bound covers every part.
+    """
+    merits = np.array([merit(part) for part in parts])
+    choice = len(parts) - 1 - merits[::-1].argmax(axis=0)  # NaN, for unsolved, wins an argmax
+    best = dict(parts[0])
+    for index, part in enumerate(parts[1:], start=1):
+        taken = choice == index
+        best = {name: np.where(taken, part[name], values) for name, values in best.items()}
+    best["sinr_bound"] = np.max([_bound_in(best["secondary_time"], part) for part in parts], axis=0)
+    return choice, best
+
+
+def merit(design: Columns) -> Array:
+    """D's expected rate, with outages as zero. If D gets nothing, a lower risk is better."""
+    sinr, risk = design["planned_sinr_d"], design["risk"]
+    expected = rate_of(sinr, design["secondary_time"])
+    if not np.isnan(risk).all():
+        risk = np.nan_to_num(risk)
+        expected = np.where(expected == 0, -risk, expected * (1 - risk))
+    # Every design with beams spends power, even one that gives D nothing.
+    silent = design["primary_power"] + design["secondary_power"] == 0
+    return np.where(silent & is_outage(design["status"]), -2, expected)
+
+
+def _bound_in(time: Array, part: Columns) -> Array:
+    """The SINR that would carry, in `time`, the highest rate that this part's bound allows."""
+    bound, own = part["sinr_bound"], part["secondary_time"]
+    if (same := own == time).all():
+        return bound
+    with np.errstate(over="ignore"):
+        return np.where(same, bound, np.expm1(np.log1p(bound) * ratio(own, time)))
 
 
 def _chosen_beams(parts: Sequence[Design], choice: Array) -> Beams:

@@ -62,7 +62,8 @@ def servable(subspace: Subspace, system: System) -> Mask:
 
 def _search(subspace: Subspace, system: System, halvings: int) -> Array:
     needed = np.empty(len(subspace.transmit))
-    _find(subspace.transmit, subspace.receive, parameters_of(system, Relaying.AF), halvings, needed)
+    parameters = parameters_of(system, Relaying.AF, np.array([Relaying.AF.targets(system)]).T)
+    _find(subspace.transmit, subspace.receive, parameters, halvings, needed)
     return needed
 
 

@@ -22,7 +22,7 @@ def certified_plan(
     """The verification marks as unsolved what could not be certified."""
     relaying, gap = strategy.relaying, CERTIFIED_GAP[method]
     if method == "fast":
-        parameters = parameters_of(problem.system, relaying)
+        parameters = parameters_of(problem.system, relaying, problem.targets(relaying))
         plan = strategy.plan(problem, relaying, parameters)
         if plan.reduced and rounding_may_show(problem, relaying):
             _add_rounding_margin(problem, strategy, parameters, plan)

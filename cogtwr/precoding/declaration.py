@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cogtwr.arrays import Array
 from cogtwr.model.relaying import Relaying
+from cogtwr.model.system import System
 from cogtwr.precoding.problem import Plan, Problem
 
 
@@ -32,6 +33,9 @@ class Strategy:
         The planner needs only the subspace's coordinates, releases the GIL, and can be pickled.
     optimal
         Plans carry a bound, and the convex program of this relaying has the same optimum.
+    optimal_split
+        Its planner takes a phase split for each realisation, and D's rate falls with the split
+        while what D decodes stays the same. Without this, it keeps a fixed split.
     least_power
         `least_power(problem, relaying)` gives the minimum relay power, as a share of P_C.
     outage_model
@@ -53,6 +57,7 @@ class Strategy:
     _: KW_ONLY
     compiled: bool = False
     optimal: bool = False
+    optimal_split: bool = False
     least_power: Callable[[Problem, Relaying], Array] | None = None
     outage_model: bool = False
     robust: bool = False
@@ -62,6 +67,11 @@ class Strategy:
     @property
     def parts(self) -> tuple["Strategy", ...]:
         return (self,)
+
+    def fixed_split(self, system: System) -> float | None:
+        """The phase split that it keeps in this system, or None if it chooses one."""
+        chooses = self.optimal_split and system.optimises_split
+        return None if chooses else self.relaying.fixed_split(system)
 
 
 @dataclass(frozen=True)

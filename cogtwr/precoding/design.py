@@ -14,6 +14,7 @@ from cogtwr.model.system import System
 from cogtwr.precoding.adaptive import best_of
 from cogtwr.precoding.certified import CERTIFIED_GAP, certified_plan
 from cogtwr.precoding.declaration import AnyStrategy, BestOf, Strategy
+from cogtwr.precoding.optimal_split import with_optimal_split
 from cogtwr.precoding.problem import Plan, Problem
 from cogtwr.precoding.result import Design
 from cogtwr.precoding.robust.guard import Guard
@@ -92,7 +93,12 @@ class Designer:
         return self._done[strategy.name]
 
     def _design(self, strategy: Strategy) -> Design:
-        problem, relaying, count = self.problem, strategy.relaying, len(self.problem)
+        if (fixed := strategy.fixed_split(self.problem.system)) is not None:
+            return self._design_at(strategy, self.problem.at(fixed))
+        return with_optimal_split(self.problem, strategy, partial(self._design_at, strategy))
+
+    def _design_at(self, strategy: Strategy, problem: Problem) -> Design:
+        relaying, count = strategy.relaying, len(problem)
         solve = partial(certified_plan, strategy=strategy, method=self.method, pause=self._pause)
         gap, prediction = CERTIFIED_GAP[self.method], None
         if problem.guard and strategy.robust:
@@ -115,14 +121,19 @@ class Designer:
             strategy=strategy.name,
             status=verified.status,
             **figures._asdict(),
+            **{name: _column(x, count) for name, x in verified.expected.frame._asdict().items()},
             risk=risk,
             back_off_db=back_off,
-            method=_repeated(plan.method, count) if isinstance(plan.method, str) else plan.method,
+            method=_column(plan.method, count),
             choice=np.zeros(count, dtype=np.int8),
             options=(strategy.name,),
             build_beams=partial(_beams, problem.subspace, relaying, plan, verified.silent),
             build_secondary=partial(_secondary, problem.subspace, plan, verified.silent),
         )
+
+
+def _column(value: Array | str | float, count: int) -> Array:
+    return value if isinstance(value, np.ndarray) else _repeated(value, count)
 
 
 @lru_cache(maxsize=16)

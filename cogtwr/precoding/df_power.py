@@ -6,6 +6,7 @@ Symbols are those of docs/solver.md, at P_C = 1. Alone, user i needs the share u
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cogtwr.arrays import Array, power
 from cogtwr.model.relaying import Relaying
@@ -28,7 +29,7 @@ class Downlinks(NamedTuple):
             overlap = (one.conj() * two).sum(axis=0)
             return cls(snrs, np.abs(overlap), power(two - overlap * one).sum(axis=0))
 
-    def share_needed(self, relaying: Relaying, targets: tuple[Array | float, ...]) -> Array:
+    def share_needed(self, relaying: Relaying, targets: ArrayLike) -> Array:
         """The share of P_C that gives A and B these SINRs. It is inf for a user with no link."""
         wanted = np.array(targets).reshape(2, -1)
         with np.errstate(all="ignore"):
@@ -55,5 +56,5 @@ def least_power_with_nulls(problem: Problem, relaying: Relaying) -> Array:
 
 
 def _needed(problem: Problem, relaying: Relaying, b: Array) -> Array:
-    needed = Downlinks.of(b).share_needed(relaying, relaying.targets(problem.system))
+    needed = Downlinks.of(b).share_needed(relaying, problem.targets(relaying))
     return np.where(problem.decoding.relay, needed, np.inf)

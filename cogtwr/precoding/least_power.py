@@ -27,5 +27,9 @@ def least_power(channels: Channels, system: System, strategy: str) -> Array:
             raise InputError(
                 f"least_power is for built-in strategies, and '{strategy}' is not one."
             )
-        shares.append(part.least_power(problem, part.relaying))
+        if (fixed := part.fixed_split(system)) is not None:
+            candidates = [problem.at(fixed)]
+        else:
+            candidates = [problem.shortest, *map(problem.at, problem.longer_splits(part.relaying))]
+        shares += [part.least_power(each, part.relaying) for each in candidates]
     return np.min(shares, axis=0) * system.power_c

@@ -8,12 +8,13 @@ from typing import Self
 
 import numpy as np
 
-from cogtwr.arrays import Array, Mask
+from cogtwr.arrays import Array, Mask, Rows
 from cogtwr.model.channels import Channels
-from cogtwr.model.decoding import decode
+from cogtwr.model.decoding import Decoding, decode_at
+from cogtwr.model.phases import longer_splits, shortest_split
 from cogtwr.model.relaying import Relaying
-from cogtwr.model.scoring import Score, score_columns
-from cogtwr.model.system import System
+from cogtwr.model.scoring import Schedule, Score, score_columns
+from cogtwr.model.system import Share, System
 from cogtwr.precoding.robust.guard import Guard
 from cogtwr.precoding.snr_limit import snrs_of
 from cogtwr.precoding.subspace import Subspace
@@ -26,6 +27,9 @@ class Plan:
     `w` is laid out by `Relaying.as_columns`. It and `q` are in the subspace's coordinates, or on
     the real antennas if `reduced` is false. `infeasible` marks where no beams of this strategy can
     serve A and B. `bound` is a proven limit on D's SINR, from strategies that claim to be optimal.
+
+    Under time division, `bound` limits the SNR of the weaker of A and B instead. The XOR's slot is
+    `primary_time`, or else the shortest that serves them on what C knows.
     """
 
     w: Array
@@ -34,13 +38,14 @@ class Plan:
     method: Array | str
     bound: Array | None = None
     reduced: bool = True
+    primary_time: Share | None = None
 
 
 class Problem:
     """Channels and a system, normalised so that C's budget and every noise are 1.
 
     b_i and e_i of docs/solver.md are the subspace's coordinates times `scales_of`, but without the
-    conjugate, which goes on the beams instead.
+    conjugate, which goes on the beams instead. Phase 1 takes the share `split` of the frame.
     """
 
     def __init__(
@@ -55,18 +60,54 @@ class Problem:
         self.guard = guard
         self.subspace = subspace or Subspace(channels, estimate)
         self.peak_snrs = snrs_of(self.subspace.peak_gains, system)
-        self.decoding = decode(self.subspace.known, system)
+        self.split: Share = system.phase_split
+        self._schedules: dict[Relaying, Schedule] = {}
 
     def __len__(self) -> int:
         return len(self.channels)
 
     def under(self, system: System) -> Self:
         """The same draws and the same first phase, with other demands or noises in the second."""
-        other = copy(self)
-        other.system = system
-        for name in ("b", "e"):
-            vars(other).pop(name, None)
+        other = self._with(system=system)
+        other.decoding = self.decoding
         return other
+
+    def at(self, split: Share) -> Self:
+        same = isinstance(split, float) and isinstance(self.split, float) and split == self.split
+        return self if same else self._with(split=split)
+
+    def take(self, rows: Rows) -> Self:
+        return self._with(
+            channels=self.channels.take(rows),
+            estimate=self.estimate and self.estimate.take(rows),
+            subspace=self.subspace.take(rows),
+            split=self.split[rows] if isinstance(self.split, np.ndarray) else self.split,
+        )
+
+    @cached_property
+    def shortest(self) -> Self:
+        """With the shortest phase 1 in which C decodes."""
+        return self.at(shortest_split(self.subspace.known, self.system))
+
+    def longer_splits(self, relaying: Relaying) -> list[Array]:
+        shortest = np.asarray(self.shortest.split)
+        return longer_splits(self.subspace.known, self.system, relaying, shortest)
+
+    @cached_property
+    def decoding(self) -> Decoding:
+        return decode_at(self.subspace.known, self.system, self.split)
+
+    def schedule(self, relaying: Relaying) -> Schedule:
+        if relaying not in self._schedules:
+            self._schedules[relaying] = Schedule.of(
+                self.system, relaying, self.split, self.decoding
+            )
+        return self._schedules[relaying]
+
+    def targets(self, relaying: Relaying) -> Array:
+        """The SINRs that designs aim at for A and B: (2, n), or (2, 1) under a fixed split."""
+        thresholds, margin = self.schedule(relaying).thresholds, self.system.sinr_margin
+        return thresholds if margin == 1 else thresholds * margin
 
     def score(
         self, plan: Plan, relaying: Relaying, true: bool = False, received: bool = False
@@ -76,9 +117,23 @@ class Problem:
             channels = self.subspace.true if true else self.subspace.known
         else:
             channels = self.channels if true else self.estimate or self.channels
+        beams, schedule = (plan.w, plan.q), self.schedule(relaying)
         return score_columns(
-            channels, self.system, relaying, plan.w, plan.q, self.decoding, received
+            channels, self.system, relaying, *beams, schedule, received, plan.primary_time
         )
+
+    def _with(self, **changes: object) -> Self:
+        other = copy(self)
+        for name in ("shortest", "decoding", "b", "e"):
+            vars(other).pop(name, None)
+        vars(other).update(changes, _schedules={})
+        return other
+
+    @property
+    def snr_d(self) -> Array:
+        """‖b_D‖²: D's SINR with all the power and no interference, on what C knows."""
+        length = self.subspace.transmit[:, 0, 0].real
+        return length * length * (self.system.power_c / self.system.noise_d)
 
     @cached_property
     def b(self) -> Array:
@@ -104,6 +159,11 @@ def units_of(system: System, relaying: Relaying) -> tuple[float, float]:
     return unit / math.sqrt(system.noise_c) if relaying is Relaying.AF else unit, unit
 
 
-def parameters_of(system: System, relaying: Relaying) -> Array:
-    """The columns of search/kernel_parameters.py, as one row for all realisations."""
-    return np.array([[*scales_of(system), *relaying.targets(system), *units_of(system, relaying)]])
+def parameters_of(system: System, relaying: Relaying, targets: Array) -> Array:
+    """The columns of search/kernel_parameters.py, with a row for each column of `targets`."""
+    row = [*scales_of(system), *targets[:, 0].tolist(), *units_of(system, relaying)]
+    if targets.shape[1] == 1:
+        return np.array([row])
+    columns = np.array(row)[:, None].repeat(targets.shape[1], axis=1)
+    columns[5:7] = targets
+    return columns.T

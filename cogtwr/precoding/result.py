@@ -8,8 +8,10 @@ import numpy as np
 
 from cogtwr.arrays import Array, Mask, ratio
 from cogtwr.model.relaying import Beams
-from cogtwr.model.scoring import Status, is_outage, rate_of
+from cogtwr.model.scoring import Status, is_outage
+from cogtwr.model.system import rate_of
 
+Columns = dict[str, Array]
 _CAUSES = np.array([status.name.lower() if status > Status.UNSOLVED else "" for status in Status])
 
 
@@ -20,7 +22,8 @@ class Design:
     `sinr_d`, `rate_d` and `sinr_bound` are 0 in an outage and NaN where `unsolved`. Strategies
     that do not claim to be optimal have NaN for a bound. With an estimate of the channels, the
     bound certifies `planned_sinr_d`, which is what C expected; otherwise that equals `sinr_d`.
-    `risk` and `back_off_db` are NaN but for a robust design (docs/robust.md).
+    `risk` and `back_off_db` are NaN but for a robust design (docs/robust.md). `phase_split`,
+    `primary_time` and `secondary_time` are shares of the frame (docs/timing.md).
     """
 
     strategy: str
@@ -32,6 +35,9 @@ class Design:
     sinr_bound: Array
     primary_power: Array
     secondary_power: Array
+    phase_split: Array
+    primary_time: Array
+    secondary_time: Array
     risk: Array
     back_off_db: Array
     method: Array
@@ -39,6 +45,11 @@ class Design:
     options: tuple[str, ...]
     build_beams: Callable[[], Beams] = field(repr=False)
     build_secondary: Callable[[], Array] = field(repr=False)
+
+    @property
+    def columns(self) -> Columns:
+        """Every (n,) field, by name."""
+        return {name: getattr(self, name) for name in COLUMNS}
 
     @property
     def feasible(self) -> Mask:
@@ -65,7 +76,7 @@ class Design:
 
     @property
     def rate_d(self) -> Array:
-        return rate_of(self.sinr_d)
+        return rate_of(self.sinr_d, self.secondary_time)
 
     @property
     def gap(self) -> Array:

@@ -1,4 +1,4 @@
-"""Room for rounding, where links are so strong that it would show in an SINR.
+"""A margin for rounding, where links are so strong that it would show in an SINR.
 
 A beam stored in doubles is off by about 1e-16 of its length. Through a link of 200 dB that is an
 amplitude of 1e-6 against a noise of 1, far more than the scorer forgives. So such beams are
@@ -27,9 +27,12 @@ _HARMLESS = LIMIT_SLACK / 2
 
 def rounding_may_show(problem: Problem, relaying: Relaying) -> bool:
     """A quick test on the strongest links, which spares most batches the closer look."""
+    if relaying is Relaying.TDMA:  # it has no nulls to lose
+        return False
     h_a, h_b, g_a, g_b, *_ = problem.peak_snrs
     gain = (1 + max(g_a, g_b)) * (1 + max(h_a, h_b) if relaying is Relaying.AF else 1)
-    least = min(target for target in (1, *relaying.targets(problem.system)) if target)
+    longest = 1 - problem.split if isinstance(problem.split, float) else 1.0
+    least = min(target for target in (1, *relaying.targets(problem.system, longest)) if target)
     return 8 * _ERROR * (gain / least) ** 0.5 > _HARMLESS
 
 

@@ -6,13 +6,14 @@ from functools import partial
 
 from cogtwr.errors import InputError, check_name, quoted
 from cogtwr.model.relaying import Relaying
-from cogtwr.precoding import af, af_power, baselines, df_power, df_sup, df_xor
+from cogtwr.precoding import af, af_power, baselines, df_power, df_sup, df_xor, tdma
 from cogtwr.precoding.declaration import AnyStrategy, BestOf, Commentary, Strategy
 from cogtwr.precoding.user_precoder import Precoder, UserPlanner
 
 _built_in = partial(
     Strategy,
     compiled=True,
+    optimal_split=True,
     least_power=df_power.least_power,
     outage_model=True,
     robust=True,
@@ -26,6 +27,7 @@ _PAPER = (
         Relaying.AF,
         af.plan,
         optimal=True,
+        optimal_split=False,
         least_power=af_power.least_power,
     ),
     _built_in(
@@ -74,6 +76,15 @@ _BUILT_IN: tuple[AnyStrategy, ...] = (
         least_power=df_power.least_power_with_nulls,
         outage_model=False,
         commentary=Commentary(spends_all_power=False, drawback=baselines.zero_forcing_drawback),
+    ),
+    _built_in(
+        "tdma",
+        "Time division",
+        "decodes both, and sends their XOR and then D's data, each in a time slot of its own",
+        Relaying.TDMA,
+        tdma.plan,
+        optimal=True,
+        commentary=Commentary(drawback=tdma.drawback),
     ),
 )
 PAPER_STRATEGIES = tuple(strategy.name for strategy in _PAPER)

@@ -5,11 +5,12 @@ the span of h_A and h_B. In orthonormal bases of these, C has 3 transmit and 2 r
 The bases are not stored: working them out again costs less than reading them from memory.
 """
 
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 import numpy as np
 
-from cogtwr.arrays import Array, Mask
+from cogtwr.arrays import Array, Mask, Rows
 from cogtwr.compiled.kernels import Complexes2, Complexes3, Flags1, Out, inlined, kernel
 from cogtwr.compiled.lanes import LANES, any_lane, as_complex, conj, full, power, sqrt, where
 from cogtwr.compiled.rows import load, load_adjacent, prefetch, scratch, store
@@ -45,6 +46,15 @@ class Subspace:
             g = np.empty_like(g)
             _project(*self._outgoing, channels.g_d, channels.g_a, channels.g_b, g)
             self.true = as_channels(g, h, channels.h_ad, channels.h_bd)
+
+    def take(self, rows: Rows) -> Self:
+        part = copy(self)
+        part.transmit, part.receive = self.transmit[rows], self.receive[rows]
+        part.known = self.known.take(rows)
+        part.true = part.known if self.true is self.known else self.true.take(rows)
+        for name in vars(self).keys() & {"_outgoing", "_incoming"}:
+            setattr(part, name, tuple(link[rows] for link in getattr(self, name)))
+        return part
 
     def lift(self, w: Array, q: Array, silent: Mask, amplifies: bool) -> tuple[Array, Array]:
         """Beams on C's real antennas, and zero where it is `silent`. `w` may have no columns."""

@@ -1,7 +1,7 @@
 """A user's function as a planner."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,8 +25,10 @@ class UserPlanner:
 
     def __call__(self, problem: Problem, relaying: Relaying, parameters: Array) -> Plan:
         known = problem.estimate or problem.channels
+        split = relaying.fixed_split(problem.system)
+        system = replace(problem.system, phase_split=split, phase_design="fixed")
         # A checked copy is read-only, so a precoder cannot alter what it is scored on.
-        returned = self.precoder(Channels(**known.links), problem.system)
+        returned = self.precoder(Channels(**known.links), system)
         try:
             primary, secondary = (np.array(beam, dtype=complex) for beam in returned)
         except (TypeError, ValueError):

@@ -1,6 +1,7 @@
 """From a plan and its score to what is reported: nothing is believed that the scorer denies."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,12 @@ import numpy as np
 from cogtwr.arrays import Array, Mask
 from cogtwr.compiled.kernels import Codes1, Flags1, Out, Reals1, Reals2, kernel
 from cogtwr.model.relaying import Relaying
-from cogtwr.model.scoring import Score, Status, meets
+from cogtwr.model.scoring import Frame, Score, Status, meets, multicast_time
 from cogtwr.precoding.problem import Plan, Problem
 
 # With barely enough power for A and B, D's SINR is rounding error and has no relative accuracy.
 NEGLIGIBLE_SINR = 1e-10
+_NEGLIGIBLE_TIME = 1e-14
 _NO_BOUND = np.empty(0)
 
 
@@ -40,15 +42,28 @@ def verify(
     problem: Problem, relaying: Relaying, plan: Plan, gap: float, expected: Score | None = None
 ) -> Verification:
     """On what C knows, which a bound must certify to `gap`. Given that score, on the truth."""
+    if expected and relaying is Relaying.TDMA:
+        plan = replace(plan, primary_time=expected.frame.primary_time)
     actual = problem.score(plan, relaying, true=expected is not None)
-    expected, targets = expected or actual, relaying.targets(problem.system)
+    expected, bound = expected or actual, _NO_BOUND if plan.bound is None else plan.bound
+    if relaying is Relaying.TDMA and plan.bound is not None:
+        bound = _equivalent_bound(problem, expected.frame, plan.bound)
     count = len(plan.q)
     status, figures = np.empty(count, dtype=np.int8), np.empty((len(Figures._fields), count))
     silent = np.empty(count, dtype=bool)
     scores = expected.table, expected.status, actual.table, actual.status
-    claims = plan.infeasible, _NO_BOUND if plan.bound is None else plan.bound
-    unsolved = _verify_rows(*scores, *claims, *targets, gap, status, figures, silent)
+    claims = plan.infeasible, bound, problem.targets(relaying)
+    unsolved = _verify_rows(*scores, *claims, gap, status, figures, silent)
     return Verification(status, Figures(*figures), silent, unsolved, expected)
+
+
+def _equivalent_bound(problem: Problem, frame: Frame, multicast_snr: Array) -> Array:
+    """The SINR that would give D, in its own slot, as much as the longest slot possible would."""
+    shortest = multicast_time(problem.system, multicast_snr)
+    lost = np.maximum(frame.primary_time - shortest - _NEGLIGIBLE_TIME, 0)
+    with np.errstate(all="ignore"):  # what is not finite is not certified
+        stretch = 1 + np.where(lost > 0, lost / frame.secondary_time, 0)
+        return np.expm1(np.log1p(problem.snr_d) * stretch)
 
 
 @kernel
@@ -59,8 +74,7 @@ def _verify_rows(
     actual_status: Codes1,
     infeasible: Flags1,
     bound: Reals1,
-    target_a: float,
-    target_b: float,
+    targets: Reals2,
     gap: float,
     status: Out[Codes1],
     figures: Out[Reals2],
@@ -71,11 +85,11 @@ def _verify_rows(
         planned, proven, certified = expected[2, row], math.nan, True
         if bound.shape[0]:
             # Rounding can leave a tight bound a hair under the beams that it certifies.
-            proven = max(bound[row], planned)
+            proven, own = max(bound[row], planned), min(row, targets.shape[1] - 1)
             certified = (
                 expected_status[row] == Status.SERVED.value
-                and meets(expected[0, row], target_a)
-                and meets(expected[1, row], target_b)
+                and meets(expected[0, row], targets[0, own])
+                and meets(expected[1, row], targets[1, own])
                 and abs(bound[row] - planned) <= max(gap * planned, NEGLIGIBLE_SINR)
             )
 

@@ -9,6 +9,7 @@ import numpy as np
 from pandas import DataFrame
 
 from cogtwr.arrays import Array
+from cogtwr.model.system import HALF
 from cogtwr.precoding.result import Design
 from cogtwr.study.scenario import Scenario
 
@@ -111,7 +112,7 @@ POWER_SHARE = Metric(
     Kind.ZERO_IN_OUTAGE,
     _power_share,
     limits=(0.0, 1.0),
-    note="The part of C's power that carries D's data, with outages counted as zero.",
+    note="The part of C's energy that carries D's data, with outages counted as zero.",
 )
 BACK_OFF = Metric(
     "back_off_db",
@@ -135,7 +136,19 @@ SU_OUTAGE = Metric(
     note="The share of trials in which D gets less than its target rate, outages of A and B "
     "included. It is counted, so it cannot go far below one over the trials.",
 )
-METRICS = {each.column: each for each in (SU_RATE, OUTAGE, POWER_SHARE, BACK_OFF, SU_OUTAGE)}
+MEAN_SPLIT = Metric(
+    "mean_phase_split",
+    "Average share of the frame in phase 1",
+    "%",
+    "Phase 1 share",
+    Kind.DIAGNOSTIC,
+    lambda design, _: np.where(design.feasible, design.phase_split, np.nan),
+    applies=lambda point: not point.has_equal_phases,
+    otherwise=HALF,
+    note="The phase split s, averaged over the served trials. AF always keeps equal phases.",
+)
+_DECLARED = SU_RATE, OUTAGE, POWER_SHARE, BACK_OFF, SU_OUTAGE, MEAN_SPLIT
+METRICS = {metric.column: metric for metric in _DECLARED}
 
 
 def metrics_in(table: DataFrame) -> list[Metric]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from pandas import DataFrame
 
+from cogtwr.model.channels import Resampling
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
 from cogtwr.study.fading import BLOCK
 from cogtwr.study.metrics import ENDS, METRICS, Metric
@@ -72,12 +73,14 @@ class Result:
     """Every table starts with the swept fields. docs/results.md describes the columns.
 
     `channels` is the fingerprint of the measured channels, or None if they were simulated.
+    `resampling` is set if they were drawn from a pool of vectors, and may repeat.
     """
 
     study: Study
     progress: tuple[Progress, ...]
     channels: str | None = None
     versions: dict[str, str] = field(default_factory=current_versions)
+    resampling: Resampling | None = None
 
     @property
     def finished(self) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from cogtwr.arrays import from_db
 from cogtwr.errors import InputError
 from cogtwr.model.channels import MAX_ANTENNAS
-from cogtwr.model.system import MAX_RATE, System
+from cogtwr.model.system import HALF, MAX_RATE, System
 from cogtwr.precoding.robust.guard import OUTAGE_TARGET_LIMITS, Guard
 from cogtwr.study.fields import Field, declare
 
@@ -119,10 +119,21 @@ class Scenario:
         "C designs for this much more SINR than A and B need.",
         (0, 60), (0, 6, 0.5))
 
+    phase_design: str = declare(
+        "fixed", "Phase lengths", "", "", "Timing (beyond the paper)",
+        "Fixed phases follow the phase split. With optimal phases, C picks the split that is best "
+        "for D in each trial. AF always keeps equal phases, since it forwards sample by sample.",
+        choices={"fixed": "fixed phases", "optimal": "optimal phases"})
+    phase_split: float = declare(
+        0.5, "Phase split", "s", "", "Timing (beyond the paper)",
+        "The share of the frame that phase 1 takes, when the phases are fixed. Each node keeps its "
+        "power while it sends.",
+        (0.001, 0.999), (0.1, 0.9, 0.1))
+
     mac_prelog: float = declare(
         0.5, "Phase-1 prelog", "β", "", "Readings of the paper",
-        "The factor on the phase-1 capacities at C and D: 0.5 as phase 1 takes half the time, "
-        "or 1 for the region as the paper prints it.",
+        "The factor on the phase-1 capacities at C and D with equal phases: 0.5 as phase 1 takes "
+        "half the time, or 1 for the region as the paper prints it.",
         (0.5, 1), (0.5, 1, 0.5))
     d_decoding: str = declare(
         "successive", "What D decodes", "", "", "Readings of the paper",
@@ -189,7 +200,13 @@ class Scenario:
             mac_prelog=self.mac_prelog,
             d_decoding=self.d_decoding,
             sinr_margin=from_db(self.sinr_margin_db),
+            phase_split=self.phase_split,
+            phase_design=self.phase_design,
         )
+
+    @property
+    def has_equal_phases(self) -> bool:
+        return self.phase_design == "fixed" and self.phase_split == HALF
 
     @property
     def is_robust(self) -> bool:

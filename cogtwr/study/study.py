@@ -10,7 +10,12 @@ from typing import Any
 import numpy as np
 
 from cogtwr.errors import InputError, check_integer, check_name, check_number, quoted
-from cogtwr.precoding.strategies import PAPER_STRATEGIES, check_strategy_name, find_strategy
+from cogtwr.precoding.strategies import (
+    PAPER_STRATEGIES,
+    check_strategy_name,
+    declared,
+    find_strategy,
+)
 from cogtwr.study.scenario import FIELDS, Scenario
 
 MAX_POINTS = 10_000
@@ -87,6 +92,10 @@ class Study:
                 raise InputError(
                     f"Sweeping {name} changes nothing while rate_a and rate_b are set."
                 )
+        if "phase_split" in self.sweep and not any(map(self._takes_the_split, self.points)):
+            raise InputError(
+                'Sweeping phase_split changes nothing while phase_design is "optimal".'
+            )
         if "outage_target" in self.sweep and not any(point.is_robust for point in self.points):
             raise InputError(
                 'Sweeping outage_target changes nothing unless csi_design is "robust" and '
@@ -100,6 +109,11 @@ class Study:
             self._point(dict(zip(self.sweep, values, strict=True)))
             for values in itertools.product(*self.sweep.values())
         ]
+
+    def _takes_the_split(self, point: Scenario) -> bool:
+        """A user's precoder does so even when the others choose theirs."""
+        own = (not declared(name).compiled for name in self.strategies)
+        return point.phase_design == "fixed" or any(own)
 
     def _point(self, values: dict[str, Any]) -> Scenario:
         try:

@@ -4,7 +4,7 @@ import numpy as np
 
 from cogtwr.arrays import Array, Mask, energy, ratio
 from cogtwr.model.channels import Channels
-from cogtwr.model.decoding import decode
+from cogtwr.model.phases import decode
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.system import System
 

@@ -87,7 +87,7 @@ def test_every_numeric_field_can_be_swept_and_matters(name):
     first, last, _ = FIELDS[name].span
     robust = {"csi_error": 0.05, "csi_design": "robust"} if name == "outage_target" else {}
     study = Study(
-        scenario=Scenario(**robust), sweep={name: [first, last]}, strategies=["af"], trials=100
+        scenario=Scenario(**robust), sweep={name: [first, last]}, strategies=["df-sup"], trials=100
     )
     table = simulate(study).table
     assert list(table[name]) == [first, last]

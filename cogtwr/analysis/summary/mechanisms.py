@@ -8,7 +8,7 @@ from cogtwr.analysis.ranking import Ranking
 from cogtwr.analysis.summary.phrases import listed, percent, tenths
 from cogtwr.arrays import to_db
 from cogtwr.model.channels import Channels
-from cogtwr.model.decoding import decode
+from cogtwr.model.phases import decode
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.scoring import Status
 from cogtwr.precoding.declaration import BestOf, Strategy

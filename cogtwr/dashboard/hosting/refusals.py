@@ -39,6 +39,6 @@ def refuse_if_too_large(study: Study, channels: Channels | None) -> None:
         st.download_button("Download study.toml", text, "study.toml", on_click="ignore")
         if channels:
             size = sum(link.nbytes for link in channels.links.values())
-            write = scheduled(lambda: to_npz(channels.links), size)
+            write = scheduled(lambda: to_npz(channels), size)
             st.download_button(f"Download {CHANNELS_FILE}", write, CHANNELS_FILE, on_click="ignore")
         st.stop()

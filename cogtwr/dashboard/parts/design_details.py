@@ -32,7 +32,7 @@ def card(item: Explanation) -> None:
         st.markdown(f"{OUTAGE_CAUSES[item.status]}. {_remedy(item)}")
     if not item.transmits:
         return
-    needs = [*map(_decibels, item.relaying.thresholds(item.system)), ""]
+    needs = [*map(_decibels, item.thresholds), ""]
     _sinr_table(item, {"SINR": [_decibels(x) for x in item.sinrs.values()], "SINR needed": needs})
     if item.robust:
         st.markdown(

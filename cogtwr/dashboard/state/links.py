@@ -118,6 +118,7 @@ SETTINGS: dict[str, Setting] = {
     "family_values": Setting("", _text),
     "bands": _switch(True),
     "exact": _switch(False),
+    "direct": _switch(False),
     "tab": Setting("", lambda name, text: slug(_text(name, text))),
     **_axis("x", "rate_split", NUMERIC),
     **_axis("y", "rate_factor", NUMERIC),

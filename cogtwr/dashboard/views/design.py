@@ -25,7 +25,7 @@ from cogtwr.files.channels import writing
 from cogtwr.files.exports.code import CHANNELS_FILE, design_code
 from cogtwr.files.stored.study_file import study_to_toml
 from cogtwr.model.channels import LINK_NAMES, Channels, fingerprint_of
-from cogtwr.model.decoding import decode
+from cogtwr.model.phases import decode
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.fading import draw_trial
 from cogtwr.study.scenario import Scenario
@@ -185,7 +185,7 @@ def _downloads(
         return {
             "study.toml": study_to_toml(study, fingerprint_of(upload)).encode(),
             "beams.npz": writing.to_npz(arrays),
-            **({CHANNELS_FILE: writing.to_npz(upload.links)} if upload else {}),
+            **({CHANNELS_FILE: writing.to_npz(upload)} if upload else {}),
         }
 
     export = Export({"design": partial(explanation_table, items)}, charts, code, files)

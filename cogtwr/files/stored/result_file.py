@@ -15,6 +15,7 @@ from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.files.stored import study_file
 from cogtwr.files.stored.old_tallies import by_name
 from cogtwr.files.stored.tallies import read_progress, stored_progress
+from cogtwr.model.channels import Resampling
 from cogtwr.precoding.strategies import strategy_names
 from cogtwr.study.result import Result
 from cogtwr.study.study import PastStudy, Study
@@ -30,6 +31,7 @@ def result_to_json(result: Result) -> bytes:
         "format": RESULT_FORMAT,
         "versions": result.versions,
         "study": study_file.to_document(result.study, result.channels),
+        "resampling": result.resampling and result.resampling.to_dict(),
     }
     names = result.study.strategies
     # One by one, so that Ctrl-C is seen.
@@ -68,10 +70,12 @@ def _parsed(data: bytes) -> Result:
         known = set(document["study"]["strategies"]) <= set(strategy_names())
         study, channels = study_file.from_document(document["study"], Study if known else PastStudy)
         versions = {str(name): str(value) for name, value in document["versions"].items()}
+        pool = document.get("resampling")
+        resampling = None if pool is None else Resampling.from_dict(pool)
     with _as_damage("Its totals are missing or malformed."):
         stored = document["progress"]
         progress = read_progress(by_name(stored, study.strategies) if found < 3 else stored, study)
-    return Result(study, progress, channels, versions)
+    return Result(study, progress, channels, versions, resampling)
 
 
 class _DamagedError(Exception):

@@ -8,6 +8,7 @@ import numpy as np
 from cogtwr.arrays import Array
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.paper import closed_forms
+from cogtwr.precoding.paper.multicast import solve_multicast
 from cogtwr.precoding.paper.program import Outage, Program, Solution
 from cogtwr.precoding.paper.sdp import solve_sdp
 from cogtwr.precoding.paper.socp import solve_socp
@@ -36,7 +37,10 @@ def repair_by_sdp(
 ) -> None:
     """Solve `rows` again by the SDP. What that cannot certify either stays uncertified."""
     sdp = partial(solve_sdp, gap=_FALLBACK_GAP)
-    _solve_rows(problem, relaying, plan, rows, lambda _: ("SDP fallback", sdp), pause)
+    fallback = (
+        ("SOCP fallback", solve_multicast) if relaying is Relaying.TDMA else ("SDP fallback", sdp)
+    )
+    _solve_rows(problem, relaying, plan, rows, lambda _: fallback, pause)
 
 
 def choose_method(program: Program) -> tuple[str, Method]:
@@ -45,6 +49,8 @@ def choose_method(program: Program) -> tuple[str, Method]:
     on_a_line, cancelled = program.size == 1, not any(program.uncancelled)
     if not program.users:
         return "No primary demand", closed_forms.no_demand
+    if program.relaying is Relaying.TDMA:
+        return "Multicast SOCP", solve_multicast
     if program.relaying is Relaying.AF:
         return "Theorem 1: SDP", sdp
     if program.relaying is Relaying.JOINT:

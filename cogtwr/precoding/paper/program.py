@@ -73,7 +73,8 @@ class Program:
                 at_d, v = np.array([[left[0]]]), list(b)
             spent = np.eye(len(v[0]))
             noise = [0 * spent] * 2
-        targets = np.array(relaying.targets(problem.system))
+        thresholds = problem.schedule(relaying).thresholds
+        targets = thresholds[:, min(row, thresholds.shape[1] - 1)] * problem.system.sinr_margin
         users = [user for user in range(2) if targets[user] > 0]
         return cls(
             relaying=relaying,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cogtwr.arrays import Array
+from cogtwr.errors import InputError
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.scoring import Score, Status
 from cogtwr.precoding.problem import Plan, Problem
@@ -33,6 +34,8 @@ def plan_robustly(
     solve: Callable[[Problem], tuple[Plan, Verification]],
 ) -> tuple[Plan, Prediction]:
     """Neither `solve` nor the split sees anything of the true outgoing links."""
+    if relaying is Relaying.TDMA:
+        raise InputError("Time division has no robust design: the XOR's slot would need one.")
     non_robust, non_robust_check = solve(problem)
     conservative, conservative_check = solve(_conservative(problem, guard))
     first, second = (
@@ -69,7 +72,11 @@ def _conservative(problem: Problem, guard: Guard) -> Problem:
 
 def back_off_db(problem: Problem, relaying: Relaying, expected: Score) -> Array:
     """How far the weaker of A and B would be above its threshold, if the estimate were right."""
-    sinrs, thresholds = (expected.sinr_a, expected.sinr_b), relaying.thresholds(problem.system)
-    above = [sinr / need for sinr, need in zip(sinrs, thresholds, strict=True) if need]
+    time = expected.frame.primary_time
+    sinrs, thresholds = (
+        (expected.sinr_a, expected.sinr_b),
+        relaying.thresholds(problem.system, time),
+    )
     with np.errstate(all="ignore"):  # outages have no beams to speak of
+        above = [x / need for x, need in zip(sinrs, thresholds, strict=True) if np.any(need)]
         return 10 * np.log10(np.min(above, axis=0) if above else np.ones(len(problem)))

@@ -60,14 +60,14 @@ def best_split(problem: Problem, relaying: Relaying, plan: Plan, guard: Guard) -
         mix = np.eye(2, dtype=complex)[None]
     noises = system.noise_a, system.noise_b, system.noise_d
     errors = guard.error_a, guard.error_b, guard.error_d
-    levels = np.array([noises, errors, (*relaying.targets(system), 0)])
     _find(
         problem.subspace.transmit,
         plan.w.transpose(0, 2, 1),
         plan.q[:, None],
         mix,
         *relaying.uncancelled(problem.decoding),
-        levels,
+        np.array([noises, errors]),
+        problem.targets(relaying).T,
         system.power_c,
         system.noise_c if relaying is Relaying.AF else 0.0,
         guard.accepted_risk,
@@ -137,6 +137,7 @@ def _find(
     left_a: Flags1,
     left_b: Flags1,
     levels: Reals2,
+    wanted: Reals2,
     budget: float,
     relay_noise: float,
     accepted: float,
@@ -144,14 +145,15 @@ def _find(
 ) -> None:
     """Row i of `mix` weighs w's first and last column into the beam of i's message.
 
-    The rows of `levels` are the noises, the errors' variances and the targets, of A, B and D.
+    The rows of `levels` are the noises and the errors' variances of A, B and D.
     """
     last = columns.shape[1] - 1
     streams = 0.5 if last == 0 else 1.0  # a single stream stands for both messages
     noise, noise_d = join(levels[0, 0], levels[0, 1]), levels[0, 2]
     error, error_d = join(levels[1, 0], levels[1, 1]), levels[1, 2]
-    targets, (root_a, root_b) = join(levels[2, 0], levels[2, 1]), parts(1 / sqrt(noise))
+    root_a, root_b = parts(1 / sqrt(noise))
     for row in range(0, found.shape[0], LANES):
+        targets = join(load(wanted, (row, 0)), load(wanted, (row, 1)))
         one, two = _vector(columns, row, 0), _vector(columns, row, last)
         g_a, g_b = _vector(transmit, row, 1), _vector(transmit, row, 2)
         g_d, q = _vector(transmit, row, 0), _vector(secondary, row, 0)

@@ -53,5 +53,9 @@ OUTAGE_MODEL = FieldSupport(
             *("csi_design", "outage_target"),
         }
     ),
-    declined={"csi_error": "perfect CSI"},
+    declined={
+        "csi_error": "perfect CSI",
+        "phase_split": "equal phases",
+        "phase_design": "fixed phases",
+    },
 )

@@ -11,7 +11,7 @@ import numpy as np
 
 from cogtwr.arrays import from_db
 from cogtwr.model.channels import Channels
-from cogtwr.model.scoring import rate_of
+from cogtwr.model.system import rate_of
 from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.precoding.design import Designer
 from cogtwr.precoding.problem import Problem
@@ -86,7 +86,7 @@ class Evaluator:
                 problem = self._problem(block, point, any_own(missing), pause)
                 designer = Designer(problem, pause=pause)
                 for each in missing:
-                    found[each] = Outcomes.of(designer(each), point, _ceiling(block, point))
+                    found[each] = Outcomes.of(designer(each), point, _ceiling(block, point, each))
                     self._cache.put(keys[each], found[each])
             return Tally.of(list(found.values()), weights)
 
@@ -146,8 +146,9 @@ def _sliced(block: Block, point: Scenario, pause: Pause) -> _Draw:
     return reduced.true, reduced.estimate, reduced
 
 
-def _ceiling(block: Block, point: Scenario) -> float:
-    """D's rate on its mean gain, with all of C's power and no interference."""
+def _ceiling(block: Block, point: Scenario, strategy: AnyStrategy) -> float:
+    """D's rate on its mean gain, with all of C's power, all of phase 2 and no interference."""
     gain = point.antennas * (block.measured or point).mean_gains["g_d"]
     snr = min(gain * from_db(point.relay_power_db - point.noise_db), _HIGHEST_SNR)
-    return float(rate_of(np.array(snr)))
+    shortest = min(part.fixed_split(point.system) or 0.0 for part in strategy.parts)
+    return float(rate_of(np.array(snr), 1 - shortest))

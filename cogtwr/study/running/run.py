@@ -56,7 +56,8 @@ class Run:
     def result(self) -> Result:
         """The result so far."""
         fingerprint = fingerprint_of(self.channels)
-        return Result(self.study, tuple(self.progress), fingerprint, self.versions)
+        pool = self.channels.resampling if self.channels else None
+        return Result(self.study, tuple(self.progress), fingerprint, self.versions, pool)
 
     def steps(
         self, workers: Workers | None = None, evaluator: Evaluator | None = None

@@ -1,0 +1,86 @@
+"""Scoring beams that a user hands in, on C's real antennas."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cogtwr.arrays import Array
+from cogtwr.errors import InputError
+from cogtwr.model.channels import Channels
+from cogtwr.model.decoding import Decoding, decode_at
+from cogtwr.model.phases import checked_split, longer_splits, shortest_split
+from cogtwr.model.relaying import Beams, Relaying
+from cogtwr.model.scoring import Schedule, Score, Status, score_columns
+from cogtwr.model.system import Share, System
+
+
+def score(
+    channels: Channels,
+    system: System,
+    relaying: Relaying | str,
+    beams: Beams,
+    decoding: Decoding | None = None,
+    *,
+    phase_split: ArrayLike | None = None,
+    primary_time: ArrayLike | None = None,
+) -> Score:
+    """Judge `beams` on `channels`. Pass `decoding` only to save working it out again.
+
+    A and B remove their own signal, and D removes what it decoded in phase 1. All else that
+    reaches a receiver is interference, forwarded relay noise included.
+
+    `phase_split` replaces the system's. Without it, `phase_design="optimal"` takes the split that
+    is best for these beams. Under time division, `primary_time` is the XOR's share of the frame,
+    by default the shortest that serves A and B. After a design on an estimate, pass its own two.
+    """
+    relaying, (count, antennas) = Relaying(relaying), channels.g_d.shape
+    primary = _fitted("primary", beams.primary, complex, count, *relaying.shape(antennas))
+    w, q = (
+        relaying.as_columns(primary),
+        _fitted("secondary", beams.secondary, complex, count, antennas),
+    )
+    slot = None if primary_time is None else checked_split("primary_time", primary_time, count)
+
+    def at(split: Share) -> Score:
+        if decoding and not system.optimises_split and np.all(split == system.phase_split):
+            decoded = Decoding(*(_fitted("decoding", x, bool, count) for x in decoding))
+        else:
+            decoded = decode_at(channels, system, split)
+        schedule = Schedule.of(system, relaying, split, decoded)
+        return score_columns(channels, system, relaying, w, q, schedule, True, slot)
+
+    fixed = relaying.fixed_split(system)
+    if phase_split is not None:
+        given = checked_split("phase_split", phase_split, count)
+        if relaying is Relaying.AF and (given != fixed).any():
+            raise InputError("phase_split must be 0.5 under AF, which forwards sample by sample.")
+        return at(given)
+    if relaying is Relaying.AF or not system.optimises_split:
+        return at(fixed)
+    shortest = shortest_split(channels, system)
+    splits = [shortest, *longer_splits(channels, system, relaying, shortest)]
+    rates = [np.where(x.status == Status.SERVED, x.rate_d, -1) for x in map(at, splits)]
+    return at(np.choose(np.argmax(rates, axis=0), splits))
+
+
+def _fitted(name: str, values: ArrayLike, dtype: type, *shape: int) -> Array:
+    array: Array = np.asarray(values, dtype=dtype)
+    if array.shape not in (shape, (1, *shape[1:]), shape[1:]):
+        raise InputError(f"{name} has shape {array.shape}, but these channels need {shape}.")
+    return np.broadcast_to(array, shape)
+
+
+def stream_beams(
+    channels: Channels, system: System, relaying: Relaying, beams: Beams
+) -> dict[str, Array]:
+    """The vector on which each unit-power symbol leaves C."""
+    w = beams.primary
+    if relaying is Relaying.AF:
+        messages = {
+            "a": (w * channels.h_a[:, None, :]).sum(axis=2) * np.sqrt(system.power_a),
+            "b": (w * channels.h_b[:, None, :]).sum(axis=2) * np.sqrt(system.power_b),
+        }
+    elif relaying is Relaying.SUP:
+        messages = {"a": w[:, 0], "b": w[:, 1]}
+    else:
+        messages = {"ab": w}
+    return messages | {"secondary": beams.secondary}

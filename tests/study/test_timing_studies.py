@@ -1,0 +1,79 @@
+"""Timing through studies: the mean split, run folders, workers and the direct link."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cogtwr
+from cogtwr import Scenario, Study
+from cogtwr.cli import main
+from cogtwr.study.outage.direct import DIRECT_OUTAGE
+from cogtwr.study.scenario import FIELDS
+
+SWEEP = {"phase_design": ["fixed", "optimal"], "relay_power_db": [0, 10]}
+STUDY = Study(sweep=SWEEP, strategies=["af", "df-sup", "tdma", "adaptive"], trials=5100)
+
+
+def test_the_table_gives_the_mean_split_of_the_served_trials():
+    table = cogtwr.simulate(replace(STUDY, trials=500)).table
+    for row in table.to_dict("records"):
+        scenario = Scenario(**{name: row[name] for name in SWEEP})
+        design = cogtwr.design(
+            cogtwr.draw_channels(scenario, 500), scenario.system, row["strategy"]
+        )
+        assert row["mean_phase_split"] == pytest.approx(design.phase_split[design.feasible].mean())
+        assert row["su_rate"] == pytest.approx(design.rate_d.mean())
+    assert "mean_phase_split" not in cogtwr.simulate(Study(trials=5)).table
+
+
+def test_measured_channels_give_the_table_of_the_same_draws():
+    measured = cogtwr.simulate(STUDY, cogtwr.draw_channels(Scenario(), 300)).table
+    pd.testing.assert_frame_equal(measured, cogtwr.simulate(replace(STUDY, trials=300)).table)
+
+
+def test_a_run_is_extended_on_workers_to_the_same_table(tmp_path):
+    for study, workers in ((replace(STUDY, trials=5000), "1"), (STUDY, "2")):
+        (tmp_path / "study.toml").write_text(cogtwr.study_to_toml(study))
+        command = ["run", str(tmp_path / "study.toml"), "--out", str(tmp_path / "run")]
+        assert main([*command, "--workers", workers]) == 0
+    assert cogtwr.read_result(tmp_path / "run").table.equals(cogtwr.simulate(STUDY).table)
+
+
+def test_optimal_phases_need_less_relay_power():
+    powers = [
+        cogtwr.required_power(
+            Study(scenario=Scenario(phase_design=phases), strategies=["df-xor", "tdma"]), 0.05
+        )["relay_power_db"]
+        for phases in ("fixed", "optimal")
+    ]
+    assert (powers[1] < powers[0] - 1).all() and powers[1].nunique() == 1
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"rate_factor": 0.5, "power_b_db": 12},
+        {"rate_factor": 0.5, "power_b_db": 12, "reciprocal": True},
+        {"rate_factor": 1, "rate_split": 1, "power_b_db": -50},
+        {"rate_factor": 1.5, "rician_factor": 5},
+        {"rate_factor": 2, "rician_factor": 10_000, "noise_db": -3},
+        {"rate_factor": 0},
+    ],
+)
+def test_the_direct_outage_is_that_of_two_simulated_slots(changes):
+    scenario, random = Scenario(**changes), np.random.default_rng(1)
+    system, kappa = scenario.system, scenario.rician_factor
+    scatter = random.normal(size=(2, 400_000, 2)) @ [1, 1j] / np.sqrt(2)
+    gains = np.abs(np.sqrt(kappa) + scatter[[0, int(not scenario.reciprocal)]]) ** 2 / (kappa + 1)
+    rates = np.array(scenario.rates)[:, None]
+    snrs = gains * [[system.power_a], [system.power_b]] / system.noise_a
+    carried = rates / (rates.sum() or 1) * np.log2(1 + snrs)
+    counted = (carried < rates).any(axis=0).mean()
+    assert cogtwr.direct_outage(scenario) == pytest.approx(counted, abs=3e-3)
+
+
+def test_the_direct_link_has_classed_every_field():
+    assert DIRECT_OUTAGE.understood == set(FIELDS)
