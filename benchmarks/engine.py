@@ -149,7 +149,9 @@ def optimal_split_cost() -> Iterator[Row]:
                 repeats=9,
             )
         basis = f"{_micro(optimal)} against {_micro(equal)}"
-        yield at_most(f"{label_of(name)}: an optimal split over a fixed one", optimal / equal, 2, basis)
+        yield at_most(
+            f"{label_of(name)}: an optimal split over a fixed one", optimal / equal, 2, basis
+        )
 
 
 def fallbacks() -> Iterator[Row]:

@@ -16,7 +16,6 @@ from cogtwr.precoding.problem import Problem
 from cogtwr.precoding.result import Design
 
 
-
 def with_optimal_split(
     problem: Problem, strategy: Strategy, design_at: Callable[[Problem], Design]
 ) -> Design:
@@ -52,7 +51,9 @@ def _improved(best: Design, rows: Array, other: Design, first: int) -> Design:
     columns = {name: x.astype(np.result_type(x, others[name])) for name, x in columns.items()}
     for part in (np.arange(first), np.arange(first, len(rows))):
         if len(own := rows[part]):
-            pair = [{name: x[at] for name, x in y.items()} for y, at in ((others, part), (columns, own))]
+            pair = [
+                {name: x[at] for name, x in y.items()} for y, at in ((others, part), (columns, own))
+            ]
             choice, chosen = best_columns(pair)
             for name, values in chosen.items():
                 columns[name][own] = values

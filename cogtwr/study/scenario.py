@@ -128,7 +128,7 @@ class Scenario:
         0.5, "Phase split", "s", "", "Timing (beyond the paper)",
         "The share of the frame that phase 1 takes, when the phases are fixed. Each node keeps its "
         "power while it sends.",
-        (0.001, 0.999), (0.1, 0.9, 0.1))
+        (0.001, 0.999), (0.2, 0.7, 0.05))
 
     mac_prelog: float = declare(
         0.5, "Phase-1 prelog", "β", "", "Readings of the paper",
