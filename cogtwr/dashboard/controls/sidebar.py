@@ -5,6 +5,7 @@ from itertools import groupby
 
 import streamlit as st
 
+from cogtwr.dashboard.controls.timing import TIMING_FIELDS, phase_lengths
 from cogtwr.dashboard.controls.widgets import bound, field_widget, synced
 from cogtwr.dashboard.parts.display import link_to, plain
 from cogtwr.dashboard.state.links import ANY_UPLOAD, FINGERPRINT_LENGTH, names_channels
@@ -15,6 +16,7 @@ from cogtwr.study.scenario import FIELDS
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS, OUTAGE_WIDTH_LIMITS, RATE_WIDTH_LIMITS
 
 _ROBUST_FIELDS = ("csi_design", "outage_target")
+_ADVANCED = [name for name in FIELDS if FIELDS[name].group != "Main" and name not in TIMING_FIELDS]
 
 
 def strategies() -> None:
@@ -35,8 +37,10 @@ def strategies() -> None:
 
 
 def scenario(swept: Collection[str] = (), given_channels: bool = False) -> None:
-    """The main fields and the robust design's, less those that have no effect at the moment."""
-    with st.container():  # keeps what follows in its place as they come and go
+    """Timing, the main fields and the robust design's, less those that have no effect now."""
+    with st.container(gap="xsmall"):  # containers keep what follows in its place
+        phase_lengths(swept)
+    with st.container():
         for name, field in FIELDS.items():
             offered = field.group == "Main" or name in _ROBUST_FIELDS
             if offered and not _overridden(name, swept, given_channels):
@@ -60,11 +64,10 @@ def advanced(swept: Collection[str] = (), given_channels: bool = False, stop: bo
             persist_state="session",
             help="Number boxes in place of the sliders, with each field's full range.",
         )
-        for group, names in groupby(FIELDS, lambda name: FIELDS[name].group):
-            if group != "Main":
-                st.markdown(f"**{group}**")
-                for name in names:
-                    field_widget(name, _overridden(name, swept, given_channels))
+        for group, names in groupby(_ADVANCED, lambda name: FIELDS[name].group):
+            st.markdown(f"**{group}**")
+            for name in names:
+                field_widget(name, _overridden(name, swept, given_channels))
         if stop:
             st.markdown("**Sampling**")
             rare_outage()
@@ -78,7 +81,7 @@ def changed_advanced(swept: Collection[str] = (), given_channels: bool = False) 
         if field.limits
         else f"{field.label}: {'on' if value is True else field.shown(value)}"
         for name, field in FIELDS.items()
-        if field.group != "Main"
+        if name in _ADVANCED
         and (value := visitor().settings[name]) != field.default
         and not _overridden(name, swept, given_channels)
     ]

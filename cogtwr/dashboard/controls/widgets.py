@@ -17,6 +17,7 @@ _SLIDERS: dict[str, tuple[float, float, float]] = {
     "rate_factor": (0, 6, 0.1),
     "rate_split": (0, 1, 0.05),
     "relay_position": (0.05, 0.95, 0.05),
+    "phase_split": (0.05, 0.95, 0.01),
 }
 
 

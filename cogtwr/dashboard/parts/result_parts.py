@@ -6,13 +6,16 @@ import pandas as pd
 import streamlit as st
 
 from cogtwr.dashboard.controls import sidebar
+from cogtwr.dashboard.controls.timing import AF_KEEPS_HALVES, SAME_POWER
 from cogtwr.dashboard.parts import advice
 from cogtwr.dashboard.parts.display import plain, typeset
 from cogtwr.dashboard.state.visitor import visitor
-from cogtwr.precoding.strategies import find_strategy
+from cogtwr.model.relaying import Relaying
+from cogtwr.precoding.strategies import declared, find_strategy
 from cogtwr.study.outage.floor_note import floor_note
 from cogtwr.study.result import Result
 from cogtwr.study.statistics.tally import IMPORTANCE
+from cogtwr.study.study import Study
 
 
 def introduce(result: Result, saved: bool = False) -> bool:
@@ -27,6 +30,7 @@ def introduce(result: Result, saved: bool = False) -> bool:
         else:
             unsolved_warning(result.table)
             worth_charting = advice.explain(result, offer_robust=not saved)
+            timing_caption([result.study, *(pin.study for pin in visitor().pins if pin.study)])
         if not saved:
             settings_caption(swept=result.study.sweep)
     return worth_charting
@@ -53,6 +57,16 @@ def settings_caption(with_upload: bool = True, swept: Collection[str] = ()) -> N
         notes.insert(0, f"Channels: {own.channels_name}, {own.channels}")
     if notes:
         st.caption(" · ".join(map(plain, notes)))
+
+
+def timing_caption(studies: Iterable[Study]) -> None:
+    """What a gain from unequal phases rests on, if any of these studies has them."""
+    timed = [s for s in studies if not all(point.has_equal_phases for point in s.points)]
+    parts = (part for study in timed for name in study.strategies for part in declared(name).parts)
+    amplifies = any(part.relaying is Relaying.AF for part in parts)
+    if timed:
+        halves = f" {AF_KEEPS_HALVES}" if amplifies else ""
+        st.caption(f"Unequal phases go beyond the paper. {SAME_POWER}{halves}")
 
 
 def outage_notes(result: Result) -> None:

@@ -1,6 +1,7 @@
 """From the dashboard's settings to the scenario, sweep and study that they ask for."""
 
 import re
+from collections.abc import Collection
 from dataclasses import fields
 
 from cogtwr.dashboard.state.axes import axis_values
@@ -8,12 +9,22 @@ from cogtwr.dashboard.state.links import NO_SWEEP, Settings
 from cogtwr.errors import InputError, quoted
 from cogtwr.files.text_cells import parse_number
 from cogtwr.model.channels import LINKS, Channels
+from cogtwr.precoding.strategies import declared
 from cogtwr.study.scenario import FIELDS, Scenario
 from cogtwr.study.study import Stop, Study
 
 
 def scenario_of(settings: Settings) -> Scenario:
     return Scenario(**{name: settings[name] for name in FIELDS})
+
+
+def phase_design_of(settings: Settings, swept: Collection[str]) -> str:
+    """A swept split overrides optimal phases, under which it would change nothing.
+
+    A user's precoder takes the split even then, so with one the setting stands.
+    """
+    built_in = all(declared(name).compiled for name in settings["strategies"])
+    return "fixed" if "phase_split" in swept and built_in else settings["phase_design"]
 
 
 def study_of(settings: Settings, *prefixes: str) -> Study:
@@ -26,7 +37,7 @@ def study_of(settings: Settings, *prefixes: str) -> Study:
             raise InputError(f"Pick two different fields, not {settings[prefix]} twice.")
         sweep[settings[prefix]], _ = axis_values(settings, prefix)
     return Study(
-        scenario=scenario_of(settings),
+        scenario=scenario_of(settings | {"phase_design": phase_design_of(settings, sweep)}),
         sweep=sweep,
         strategies=settings["strategies"],
         trials=settings["trials"],

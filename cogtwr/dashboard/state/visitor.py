@@ -27,6 +27,7 @@ class Visitor:
     channels_name: str = ""
     pins: list[Layer] = field(default_factory=list)
     image_format: str = "SVG"
+    split_in_use: bool = False  # keeps the phase split's slider in sight as it passes ½
     results: LRUCache = field(default_factory=lambda: LRUCache(_KEPT_RESULTS))
     stopped: object = None  # the job that the visitor stopped
 
@@ -49,6 +50,7 @@ class Visitor:
 
     def reset(self) -> None:
         self.change(**links.from_query({})[0])
+        self.split_in_use = False
 
 
 def visitor() -> Visitor:

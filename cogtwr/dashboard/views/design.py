@@ -61,6 +61,7 @@ def show() -> None:
     items = [Explanation.of(name, channels, system, estimate, guard) for name in study.strategies]
 
     result_parts.settings_caption(with_upload=typed is None)
+    result_parts.timing_caption([study])
     st.subheader("Phase 1: A and B send")
     st.markdown(_phase_one(channels, items[0]))
     st.subheader("Phase 2: C relays and serves D")
