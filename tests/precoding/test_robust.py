@@ -40,7 +40,7 @@ def possible_truths(scenario, estimate, row, count):
     )
 
 
-@pytest.mark.parametrize("strategy", [*PAPER, "adaptive", "zf"])
+@pytest.mark.parametrize("strategy", [*PAPER, "adaptive", "zf", "tdma"])
 def test_the_beams_depend_on_the_estimate_alone(strategy):
     scenario, channels, estimate = drawn(40)
     other = changed(channels, **{name: channels.links[name][::-1] for name in OUTGOING})
@@ -159,7 +159,7 @@ def test_d_gets_nothing_where_the_target_cannot_be_kept(strategy, target):
     assert design.outage[design.risk <= target / 2].mean() <= target
 
 
-@pytest.mark.parametrize("strategy", [*PAPER, "df-joint", "mrt", "zf"])
+@pytest.mark.parametrize("strategy", [*PAPER, "df-joint", "mrt", "zf", "tdma"])
 @pytest.mark.parametrize(
     "settings",
     [

@@ -7,13 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.errors import InputError
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.scoring import Score, Status
 from cogtwr.precoding.problem import Plan, Problem
 from cogtwr.precoding.robust.guard import Guard
 from cogtwr.precoding.robust.split import Split, best_split
+from cogtwr.precoding.robust.time_division import best_slot, mean_snr_d
 from cogtwr.precoding.verification import Verification
+
+# Stored with results. Raise it whenever robust designs change, so that no run mixes two methods.
+ROBUST_METHOD = 2
 
 # The wary design aims this far above the thresholds, and expects this share of the power to reach
 # a receiver through the error. The mean rate changes by about 1% if either is halved or doubled.
@@ -34,9 +37,13 @@ def plan_robustly(
     solve: Callable[[Problem], tuple[Plan, Verification]],
 ) -> tuple[Plan, Prediction]:
     """Neither `solve` nor the split sees anything of the true outgoing links."""
-    if relaying is Relaying.TDMA:
-        raise InputError("Time division has no robust design: the XOR's slot would need one.")
     non_robust, non_robust_check = solve(problem)
+    if relaying is Relaying.TDMA:
+        expected, q = non_robust_check.expected, non_robust.q
+        slot, risk = best_slot(problem, guard, expected)
+        non_robust.w[non_robust_check.status == Status.UNSOLVED] = np.nan
+        plan = Plan(non_robust.w, q, non_robust.infeasible, "robust", primary_time=slot)
+        return plan, Prediction(mean_snr_d(problem, guard, q, expected), risk)
     conservative, conservative_check = solve(_conservative(problem, guard))
     first, second = (
         best_split(problem, relaying, plan, guard) for plan in (non_robust, conservative)
