@@ -15,7 +15,7 @@ from cogtwr.files.stored.result_file import read_result
 from cogtwr.files.stored.study_file import read_study, study_to_toml
 from cogtwr.model.channels import Channels, Resampling
 from cogtwr.model.phases import decode, mac_region
-from cogtwr.model.relaying import Beams
+from cogtwr.model.relaying import Beams, sinr_targets
 from cogtwr.model.score_beams import score
 from cogtwr.model.scoring import Status
 from cogtwr.model.symbols import send_symbols
@@ -25,6 +25,7 @@ from cogtwr.precoding.least_power import least_power
 from cogtwr.precoding.result import Design
 from cogtwr.precoding.robust.guard import Guard
 from cogtwr.precoding.strategies import register_strategy, strategy_names
+from cogtwr.precoding.user_precoder import Realisation
 from cogtwr.study.fading import draw_channels, draw_trial
 from cogtwr.study.outage.direct import direct_outage
 from cogtwr.study.outage.exact import exact_outage, outage_floor
@@ -42,6 +43,7 @@ __all__ = [
     "Design",
     "Guard",
     "InputError",
+    "Realisation",
     "Resampling",
     "Result",
     "Scenario",
@@ -72,6 +74,7 @@ __all__ = [
     "score",
     "send_symbols",
     "simulate",
+    "sinr_targets",
     "strategy_names",
     "study_to_toml",
     "summarise",

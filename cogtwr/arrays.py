@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cogtwr.errors import InputError, quoted
+
 Array = NDArray[Any]
 Mask = NDArray[np.bool_]
 Rows = slice | NDArray[np.intp]
@@ -36,3 +38,12 @@ def from_db(decibels: float) -> float:
 
 def to_db(value: float) -> float:
     return 10 * math.log10(value) if value > 0 else -math.inf if value == 0 else math.nan
+
+
+def generator_of(name: str, seed: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name} must be a whole number from 0, or a NumPy Generator, not {quoted(seed)}."
+        ) from None

@@ -2,9 +2,14 @@
 
 import difflib
 import math
+import sys
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
+
+import numpy as np
+
+Kind = TypeVar("Kind")
 
 
 class InputError(ValueError):
@@ -13,7 +18,10 @@ class InputError(ValueError):
 
 def quoted(value: object) -> str:
     """A user's value, cut to a length that fits in a message."""
-    text = repr(value)
+    try:
+        text = repr(value)
+    except ValueError:  # Python declines to print a whole number of thousands of digits
+        return "a number of thousands of digits"
     return text if len(text) <= 60 else text[:57] + "..."
 
 
@@ -22,9 +30,35 @@ def check_name(kind: str, name: Any, known: Iterable[str]) -> str:
     names = list(known)
     if isinstance(name, str) and name in names:
         return name
-    nearest = difflib.get_close_matches(str(name).lower()[:100], names, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(
+        (name if isinstance(name, str) else quoted(name)).lower()[:100], names, n=1, cutoff=0.5
+    )
     hint = f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from {', '.join(names)}."
     raise InputError(f"Unknown {kind} {quoted(name)}. {hint}")
+
+
+def check_type(name: str, value: Any, kind: type[Kind]) -> Kind:
+    """Return `value` if it is of this public class."""
+    if not isinstance(value, kind):
+        given = type(value)
+        ours = given.__module__.startswith("cogtwr.")
+        hint = " Pass its `system`." * (
+            ours and hasattr(value, "system") and kind.__name__ == "System"
+        )
+        shown = f"a {given.__name__}" if ours else quoted(value)
+        raise InputError(f"{name} must be a cogtwr.{kind.__name__}, not {shown}.{hint}")
+    return value
+
+
+def check_callable(name: str, value: Any) -> None:
+    if not callable(value):
+        raise InputError(f"{name} must be a function, not {quoted(value)}.")
+
+
+def check_switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be true or false, not {quoted(value)}.")
+    return bool(value)
 
 
 def check_number(name: str, value: Any, low: float, high: float) -> float:
@@ -33,7 +67,11 @@ def check_number(name: str, value: Any, low: float, high: float) -> float:
         raise InputError(f"{name} must be a number, not {quoted(value)}.")
     number: Any = value
     if not low <= number <= high:
-        raise InputError(f"{name} must be from {_plain(low)} to {_plain(high)}, not {number}.")
+        raise InputError(
+            f"{name} must be from {_plain(low)} to {_plain(high)}, not {_plain_value(number)}."
+        )
+    if isinstance(number, int) and abs(number) > sys.float_info.max:  # within an infinite limit
+        return math.inf if number > 0 else -math.inf
     return float(number) + 0.0  # -0.0 would print as a setting of its own
 
 
@@ -46,3 +84,7 @@ def check_integer(name: str, value: Any, low: int, high: int) -> int:
 
 def _plain(limit: float) -> str:
     return f"{limit:,}" if isinstance(limit, int) else f"{limit:g}"
+
+
+def _plain_value(number: Any) -> str:
+    return quoted(number) if isinstance(number, int) else str(number)

@@ -14,7 +14,7 @@ def regularised(channels: cogtwr.Channels, system: cogtwr.System) -> cogtwr.Beam
 
     gain = np.sum(np.abs(g) ** 2, axis=2)
     leak = np.abs(np.einsum("nim,nm->ni", g, q)) ** 2
-    need = 4.0 ** np.array([system.rate_a, system.rate_b]) - 1
+    need = np.array(cogtwr.sinr_targets(system, "df-sup"))[::-1]
     noise = np.array([system.noise_b, system.noise_a])
     spare = system.power_c - np.sum(need * noise / gain, axis=1)
     power_q = np.maximum(spare, 0) / (1 + np.sum(need * leak / gain, axis=1))

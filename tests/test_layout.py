@@ -8,6 +8,8 @@ LAYERS = [
     "interrupts",
     "version",
     "errors",
+    "user_warnings",
+    "progress",
     "arrays",
     "compiled",
     "model",

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cogtwr.arrays import ratio
-from cogtwr.errors import check_integer
+from cogtwr.errors import check_callable, check_integer
 from cogtwr.model.channels import Channels
 from cogtwr.precoding.declaration import Strategy
 from cogtwr.precoding.design import design
@@ -31,6 +31,7 @@ def cross_check(
     The first `draws` trials of the middle point are solved. `largest_difference` is relative, in
     D's SINR. `disagreements` counts outages of one method that the other served.
     """
+    check_callable("turn", turn)
     study = Run(study, channels).study
     draws = min(check_integer("draws", draws, 1, BLOCK), study.trials)
     point, block = study.points[len(study.points) // 2], Block(study.seed, 0, draws, channels)

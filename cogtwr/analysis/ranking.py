@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
+from cogtwr.errors import check_type
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
 from cogtwr.study.metrics import POWER_SHARE, SU_RATE
 from cogtwr.study.result import Result
@@ -44,6 +45,10 @@ class Ranking:
     def lead_over(self, name: str) -> Interval:
         return self.pairs[name].estimate(SU_RATE, self.parts[self.best], self.parts[name])
 
+    def precision(self, name: str) -> float:
+        """A smaller lead over this strategy, in bit/s/Hz, could come from the solvers alone."""
+        return max(SOLVER_NOISE, self.parts[self.best].tolerance, self.parts[name].tolerance)
+
     @cached_property
     def top_group(self) -> tuple[str, ...]:
         """In the study's order."""
@@ -51,7 +56,7 @@ class Ranking:
         beaten = {
             name
             for name, lead in leads.items()
-            if (lead.low if self.trials > 1 else lead.value) > SOLVER_NOISE
+            if (lead.low if self.trials > 1 else lead.value) > self.precision(name)
         }
         return tuple(name for name in self.names if name in self.parts and name not in beaten)
 
@@ -72,10 +77,10 @@ class Ranking:
     @property
     def level(self) -> bool:
         """Whether those in the top group have the same rate in every trial."""
-        leads = (self.pairs[name].rate for name in self.top_group if name != self.best)
+        leads = {name: self.pairs[name].rate for name in self.top_group if name != self.best}
         return all(
-            lead.size and lead.mean**2 + lead.squares / lead.size <= SOLVER_NOISE**2
-            for lead in leads
+            lead.size and lead.mean**2 + lead.squares / lead.size <= self.precision(name) ** 2
+            for name, lead in leads.items()
         )
 
     @property
@@ -105,7 +110,7 @@ class Ranking:
 
 def rankings_of(result: Result) -> list[Ranking]:
     """The points that have trials, in the study's order."""
-    study = result.study
+    study = check_type("result", result, Result).study
     return [
         Ranking.of(study, scenario, tally)
         for scenario, point in zip(study.points, result.progress, strict=True)

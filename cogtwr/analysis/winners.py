@@ -19,8 +19,9 @@ def winners(result: Result) -> pd.DataFrame:
     `clear` is whether its lead over every other strategy has a 95% interval above zero. One
     measured realisation has no intervals, and there any lead beyond the solver's noise is clear.
     """
+    rankings = rankings_of(result)
     axes, names, rows = list(result.study.sweep), result.study.strategies, []
-    for point in rankings_of(result) if len(names) > 1 else ():
+    for point in rankings if len(names) > 1 else ():
         best, second, *_ = *point.parts, *(name for name in names if name not in point.parts)
         lead = point.lead_over(second) if second in point.pairs else UNKNOWN
         judged = len(point.parts) == len(names) and (point.trials > 1 or result.single_realisation)

@@ -13,10 +13,10 @@ from cogtwr.files.channels.layout import NORMALISATIONS, Layout, flag
 from cogtwr.files.channels.reading import Reading, interpret, limit_explained
 from cogtwr.files.channels.size_limit import MAX_BYTES
 from cogtwr.files.channels.writing import to_npz
-from cogtwr.files.input_warnings import warn
 from cogtwr.files.source import MEGABYTE, write_atomically
 from cogtwr.model.channels import Channels
 from cogtwr.study.scenario import Scenario
+from cogtwr.user_warnings import warn
 
 _FILES = "one file, several, a folder or a zip"
 _MAX_MB = MAX_BYTES // MEGABYTE

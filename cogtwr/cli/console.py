@@ -7,23 +7,12 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from cogtwr.files.input_warnings import warnings_to
+from cogtwr.progress import progress_bar
 from cogtwr.study.result import Result
 from cogtwr.study.running.versions import log
+from cogtwr.user_warnings import warnings_to
 
-
-def progress_bar(total: int, done: int = 0) -> tqdm:
-    # In a cluster's log file, a line every half minute is plenty.
-    interval = 0.2 if sys.stderr.isatty() else 30
-    return tqdm(
-        total=total,
-        initial=done,
-        unit=" trials",
-        unit_scale=True,
-        mininterval=interval,
-        maxinterval=60,
-        smoothing=0,
-    )
+__all__ = ["note", "progress_bar", "report_unsolved", "warnings_as_notes"]
 
 
 def report_unsolved(results: Iterable[Result]) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from cogtwr.errors import InputError, quoted
-from cogtwr.files.input_warnings import warn
+from cogtwr.user_warnings import warn
 
 Source = str | os.PathLike[str] | bytes | IO[bytes]
 MEGABYTE = 2**20

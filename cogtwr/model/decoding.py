@@ -18,6 +18,8 @@ from cogtwr.compiled.kernels import (
 from cogtwr.model.channels import Channels
 from cogtwr.model.system import Share, System, sinr_for
 
+# Smaller energies lose digits, and no power that a System allows makes them matter.
+UNDERFLOW = 1e-280
 _UNWANTED = np.empty((3, 0))
 
 
@@ -27,6 +29,10 @@ class Decoding(NamedTuple):
     relay: Mask
     d_has_a: Mask
     d_has_b: Mask
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{name} in {np.sum(x):,}" for name, x in self._asdict().items())
+        return f"<Decoding of {np.size(self.relay):,} realisations: {counts}>"
 
 
 def decode_at(channels: Channels, system: System, split: Share) -> Decoding:
@@ -101,7 +107,7 @@ def _decode_rows(
             gain_b += squared(h_b[row, m])
             overlap += h_a[row, m].conjugate() * h_b[row, m]
         # The part of h_b across h_a keeps its digits on parallel channels; a determinant would not.
-        along = overlap * (1 / gain_a if gain_a > 0 else 0.0)
+        along = overlap * (1 / gain_a if gain_a > UNDERFLOW else 0.0)
         for m in range(h_a.shape[1]):
             gain_across += squared(h_b[row, m] - along * h_a[row, m])
         snr_a, snr_b = gain_a * (power_a / noise_c), gain_b * (power_b / noise_c)

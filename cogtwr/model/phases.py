@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cogtwr.arrays import Array, power
-from cogtwr.errors import InputError
+from cogtwr.errors import InputError, check_type
 from cogtwr.model.channels import Channels
 from cogtwr.model.decoding import Decoding, a_goes_first, decode_at, uplink_snrs
 from cogtwr.model.relaying import Relaying
@@ -54,7 +54,7 @@ def checked_split(name: str, given: ArrayLike, count: int) -> Array:
     """A user's share of the frame, as (n,)."""
     try:
         shares = np.broadcast_to(np.asarray(given, dtype=float), (count,))
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be a number, or {count:,} of them.") from None
     if not ((shares >= 0) & (shares <= 1)).all():
         raise InputError(f"{name} must be from 0 to 1.")
@@ -74,11 +74,13 @@ def mac_region(
     channels: Channels, system: System, *, phase_split: ArrayLike | None = None
 ) -> tuple[Array, ...]:
     """The largest R_A, R_B and R_A + R_B that C can decode, in bit/s/Hz. See `decode`."""
-    prelog = 2 * system.mac_prelog * _split(channels, system, phase_split)
-    return tuple(rate_of(uplink_snrs(channels, system), prelog))
+    split = _split(channels, system, phase_split)
+    return tuple(rate_of(uplink_snrs(channels, system), 2 * system.mac_prelog * split))
 
 
 def _split(channels: Channels, system: System, given: ArrayLike | None) -> Share:
+    check_type("channels", channels, Channels)
+    check_type("system", system, System)
     if given is not None:
         return checked_split("phase_split", given, len(channels))
     return shortest_split(channels, system) if system.optimises_split else system.phase_split

@@ -4,6 +4,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 from cogtwr.arrays import Array, Mask
+from cogtwr.errors import InputError, check_type, quoted
 from cogtwr.model.decoding import Decoding
 from cogtwr.model.system import HALF, Share, System, sinr_for
 
@@ -14,6 +15,10 @@ class Beams(NamedTuple):
     primary: Array
     secondary: Array
 
+    def __repr__(self) -> str:
+        shapes = ", ".join(f"{k} {getattr(x, 'shape', '?')}" for k, x in self._asdict().items())
+        return f"<Beams: {shapes}>"
+
 
 class Relaying(StrEnum):
     """What C sends in phase 2, beside q·s."""
@@ -23,6 +28,15 @@ class Relaying(StrEnum):
     JOINT = "df-joint"  # w·s_AB, coded so that each end needs only its own rate
     SUP = "df-sup"  # w_A·s_A + w_B·s_B
     TDMA = "tdma"  # w·s_AB as XOR, and then q·s, each alone in a slot of its own
+
+    @classmethod
+    def named(cls, name: object) -> "Relaying":
+        if not isinstance(name, str) or name not in list(cls):
+            raise InputError(
+                f"relaying must be one of {', '.join(cls)}, not {quoted(name)}. It says what the "
+                "beams carry, so a baseline or your own precoder has one of these too."
+            )
+        return cls(name)
 
     def shape(self, antennas: int) -> tuple[int, ...]:
         """The shape of one realisation's primary precoder."""
@@ -65,3 +79,18 @@ class Relaying(StrEnum):
             either = ~(decoding.d_has_a & decoding.d_has_b)
             return either, either
         return ~decoding.d_has_a, ~decoding.d_has_b
+
+
+def sinr_targets(system: System, relaying: str) -> tuple[float, float]:
+    """The SINRs that a precoder should give A and B, with the design margin on top.
+
+    >>> sinr_targets(System(3, 3, 10, rate_a=1, rate_b=0.5), "df-sup")
+    (1.0, 3.0)
+    """
+    kind = Relaying.named(relaying)
+    if check_type("system", system, System).optimises_split and kind is not Relaying.AF:
+        raise InputError(
+            'The targets depend on the split, which phase_design = "optimal" leaves open. '
+            "A registered precoder always gets a system with a fixed split."
+        )
+    return kind.targets(system)

@@ -1,12 +1,16 @@
 """Scoring beams that a user hands in, on C's real antennas."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cogtwr.arrays import Array
-from cogtwr.errors import InputError
+from cogtwr.errors import InputError, check_type, quoted
 from cogtwr.model.channels import Channels
 from cogtwr.model.decoding import Decoding, decode_at
+from cogtwr.model.link_arrays import as_array
 from cogtwr.model.phases import checked_split, longer_splits, shortest_split
 from cogtwr.model.relaying import Beams, Relaying
 from cogtwr.model.scoring import Schedule, Score, Status, score_columns
@@ -32,17 +36,16 @@ def score(
     is best for these beams. Under time division, `primary_time` is the XOR's share of the frame,
     by default the shortest that serves A and B. After a design on an estimate, pass its own two.
     """
-    relaying, (count, antennas) = Relaying(relaying), channels.g_d.shape
-    primary = _fitted("primary", beams.primary, complex, count, *relaying.shape(antennas))
-    w, q = (
-        relaying.as_columns(primary),
-        _fitted("secondary", beams.secondary, complex, count, antennas),
-    )
+    count, relaying = len(check_type("channels", channels, Channels)), Relaying.named(relaying)
+    check_type("system", system, System)
+    primary, q = checked_beams(channels, relaying, beams)
+    w = relaying.as_columns(primary)
+    flags = () if decoding is None else _parts("decoding", decoding, Decoding)
     slot = None if primary_time is None else checked_split("primary_time", primary_time, count)
 
     def at(split: Share) -> Score:
-        if decoding and not system.optimises_split and np.all(split == system.phase_split):
-            decoded = Decoding(*(_fitted("decoding", x, bool, count) for x in decoding))
+        if flags and not system.optimises_split and np.all(split == system.phase_split):
+            decoded = Decoding(*(_fitted("decoding", x, bool, count) for x in flags))
         else:
             decoded = decode_at(channels, system, split)
         schedule = Schedule.of(system, relaying, split, decoded)
@@ -62,8 +65,30 @@ def score(
     return at(np.choose(np.argmax(rates, axis=0), splits))
 
 
+def checked_beams(channels: Channels, relaying: Relaying, beams: Any) -> Beams:
+    """A user's pair of beams, as complex arrays with a row for each realisation."""
+    (count, antennas), (primary, secondary) = channels.g_d.shape, _parts("beams", beams, Beams)
+    return Beams(
+        _fitted("primary", primary, complex, count, *relaying.shape(antennas)),
+        _fitted("secondary", secondary, complex, count, antennas),
+    )
+
+
+def _parts(name: str, given: Any, kind: type[Beams | Decoding]) -> Sequence[Any]:
+    if all(hasattr(given, field) for field in kind._fields):  # such as a Design
+        return [getattr(given, field) for field in kind._fields]
+    if not isinstance(given, tuple | list) or len(given) != len(kind._fields):
+        raise InputError(f"{name} must be ({', '.join(kind._fields)}), not {quoted(given)}.")
+    return given
+
+
 def _fitted(name: str, values: ArrayLike, dtype: type, *shape: int) -> Array:
-    array: Array = np.asarray(values, dtype=dtype)
+    given = as_array(name, values)
+    if given.dtype == object and given.size and isinstance(given.flat[0], np.ndarray):
+        given = as_array(name, list(given))  # from "adaptive", if it always chose one relaying
+    if given.dtype.kind not in "biufc" or (dtype is bool and given.dtype.kind == "c"):
+        raise InputError(f"{name} must be an array of {'flags' if dtype is bool else 'numbers'}.")
+    array: Array = np.asarray(given, dtype=dtype)
     if array.shape not in (shape, (1, *shape[1:]), shape[1:]):
         raise InputError(f"{name} has shape {array.shape}, but these channels need {shape}.")
     return np.broadcast_to(array, shape)

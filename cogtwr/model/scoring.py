@@ -52,6 +52,12 @@ def is_outage(status: Array) -> Mask:
     return status > Status.UNSOLVED.value
 
 
+def status_counts(status: Array) -> str:
+    """Such as "98 served, 2 relay_power"."""
+    counts = zip(Status, np.bincount(status), strict=False)
+    return ", ".join(f"{count:,} {each.name.lower()}" for each, count in counts if count)
+
+
 class Frame(NamedTuple):
     """Shares of the frame: phase 1, and the times in which A and B, and D, receive.
 
@@ -70,6 +76,9 @@ class Score:
         self.relaying, self.table, self.status, self.frame = relaying, table, status, frame
         self.sinr_a, self.sinr_b, self.sinr_d = table[0], table[1], table[2]
         self.primary_power, self.secondary_power = table[3], table[4]
+
+    def __repr__(self) -> str:
+        return f"<Score under {self.relaying}: {status_counts(self.status)}>"
 
     @property
     def rate_d(self) -> Array:

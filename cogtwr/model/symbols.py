@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cogtwr.arrays import Array, power
-from cogtwr.errors import InputError, check_integer
+from cogtwr.arrays import Array, generator_of, power
+from cogtwr.errors import InputError, check_integer, check_type
 from cogtwr.model.channels import Channels
 from cogtwr.model.decoding import decode_at
 from cogtwr.model.relaying import Beams, Relaying
-from cogtwr.model.score_beams import score
+from cogtwr.model.score_beams import checked_beams, score
 from cogtwr.model.system import System
 
 MAX_SYMBOLS = 1_000_000
@@ -22,6 +22,9 @@ class Reception(NamedTuple):
     sent: Array
     samples: Array
     sinr: float
+
+    def __repr__(self) -> str:
+        return f"<Reception of {len(self.sent):,} symbols: SINR {self.sinr:.4g}>"
 
 
 def send_symbols(
@@ -39,10 +42,11 @@ def send_symbols(
     There is no channel code: a node that the model says decodes is handed the true symbols.
     `phase_split` is as in `score`, and settles only what D has decoded.
     """
-    if len(channels) != 1:
+    if len(check_type("channels", channels, Channels)) != 1:
         raise InputError(f"channels must hold one realisation, not {len(channels):,}.")
-    count, relaying = check_integer("count", count, 2, MAX_SYMBOLS), Relaying(relaying)
-    random = np.random.default_rng(seed)
+    count, relaying = check_integer("count", count, 2, MAX_SYMBOLS), Relaying.named(relaying)
+    random = generator_of("seed", seed)
+    beams = checked_beams(channels, relaying, beams)
 
     def noise(variance: float, *shape: int) -> Array:
         return random.normal(0, np.sqrt(variance / 2), (*shape, 2 * count)).view(complex)
@@ -67,7 +71,7 @@ def send_symbols(
     if relaying is Relaying.TDMA:
         x, to_d, parts = relayed, np.outer(q, s_d), {"ab": np.zeros_like(relayed)}
 
-    scored = score(channels, system, relaying, Beams(w, q), phase_split=phase_split)
+    scored = score(channels, system, relaying, beams, phase_split=phase_split)
     decoding = decode_at(channels, system, scored.frame.phase_split)
     has_a, has_b = decoding.d_has_a[0], decoding.d_has_b[0]
     known_at_d = ["a"] * int(has_a) + ["b"] * int(has_b) + ["ab"] * int(has_a and has_b)

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from cogtwr.arrays import Array
+from cogtwr.arrays import Array, Mask
 from cogtwr.errors import InputError
-from cogtwr.model.scoring import Status
+from cogtwr.model.scoring import LIMIT_SLACK, Status
 from cogtwr.precoding.declaration import Strategy
 from cogtwr.precoding.problem import Plan, Problem, parameters_of
-from cogtwr.precoding.rounding import rounding_margins, rounding_may_show
+from cogtwr.precoding.rounding import loss_at_d, rounding_margins, rounding_may_show
 from cogtwr.precoding.verification import Verification, verify
 
 CERTIFIED_GAP = {"fast": 1e-6, "cvxpy": 1e-4}
@@ -25,11 +25,14 @@ def certified_plan(
         parameters = parameters_of(problem.system, relaying, problem.targets(relaying))
         plan = strategy.plan(problem, relaying, parameters)
         if plan.reduced and rounding_may_show(problem, relaying):
-            _add_rounding_margin(problem, strategy, parameters, plan)
+            short_of_margin = _add_rounding_margin(problem, strategy, parameters, plan)
+            plan.fragile = short_of_margin | (loss_at_d(problem, relaying, plan.w) > LIMIT_SLACK)
     elif strategy.optimal:
         from cogtwr.precoding.paper.methods import plan_as_paper  # loads CVXPY
 
         plan = plan_as_paper(problem, relaying, pause)
+        if rounding_may_show(problem, relaying):
+            plan.fragile = np.ones(len(problem), dtype=bool)
     else:
         raise InputError(f"method 'cvxpy' has no program for the strategy '{strategy.name}'.")
     verified = verify(problem, relaying, plan, gap)
@@ -38,19 +41,25 @@ def certified_plan(
 
         doubtful = np.flatnonzero(verified.status == Status.UNSOLVED)
         repair_by_sdp(problem, relaying, plan, doubtful, pause)
+        if plan.fragile is not None:
+            plan.fragile[doubtful] = True
         verified = verify(problem, relaying, plan, gap)
     return plan, verified
 
 
 def _add_rounding_margin(
     problem: Problem, strategy: Strategy, parameters: Array, plan: Plan
-) -> None:
-    """Swap in beams with as much margin for rounding as the certificate can pay for."""
+) -> Mask:
+    """Swap in beams with as much margin for rounding as the certificate can pay for.
+
+    Returns where that is less than all.
+    """
     relaying = strategy.relaying
     scored = problem.score(plan, relaying, received=True)
     with np.errstate(all="ignore"):  # outages have no beams to speak of
         factors, pending = rounding_margins(problem, relaying, parameters, plan, scored)
     pending &= ~plan.infeasible & (scored.status != Status.RELAY_DECODING)
+    short = pending
     for part in (1, 0.25, 0.05, 0.01):
         if not pending.any():
             break
@@ -61,3 +70,5 @@ def _add_rounding_margin(
         )
         rows = pending & (verified.status == Status.SERVED)
         plan.w[rows], plan.q[rows], pending = safer.w[rows], safer.q[rows], pending & ~rows
+        short = pending if part == 1 else short
+    return short

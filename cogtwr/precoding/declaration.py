@@ -45,6 +45,8 @@ class Strategy:
         It has a robust design.
     commentary
         Its results may be explained from the model.
+    tolerance
+        The relative miss of a limit that is forgiven. Its rates are no more precise than that.
     former_labels
         What earlier releases called it on screen, which links may still spell.
     """
@@ -62,6 +64,7 @@ class Strategy:
     outage_model: bool = False
     robust: bool = False
     commentary: Commentary | None = None
+    tolerance: float = 0.0
     former_labels: tuple[str, ...] = ()
 
     @property

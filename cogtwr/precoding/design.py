@@ -6,14 +6,15 @@ from functools import cache, lru_cache, partial
 
 import numpy as np
 
-from cogtwr.arrays import Array, Mask
-from cogtwr.errors import InputError, check_name, quoted
+from cogtwr.arrays import Array, Mask, generator_of
+from cogtwr.errors import InputError, check_name, check_type
 from cogtwr.model.channels import Channels
 from cogtwr.model.relaying import Beams, Relaying
 from cogtwr.model.system import System
 from cogtwr.precoding.adaptive import best_of
 from cogtwr.precoding.certified import CERTIFIED_GAP, certified_plan
 from cogtwr.precoding.declaration import AnyStrategy, BestOf, Strategy
+from cogtwr.precoding.lifted_check import drop_unrepresentable
 from cogtwr.precoding.optimal_split import with_optimal_split
 from cogtwr.precoding.problem import Plan, Problem
 from cogtwr.precoding.result import Design
@@ -35,6 +36,7 @@ def design(
     *,
     estimate: Channels | None = None,
     guard: Guard | None = None,
+    rng: int | np.random.Generator = 1,
 ) -> Design:
     """The precoders that give D the highest rate while A and B keep theirs.
 
@@ -49,18 +51,20 @@ def design(
     """
     found = find_strategy(strategy)
     check_name("method", method, CERTIFIED_GAP)
-    for name, value, kind in (("channels", channels, Channels), ("system", system, System)):
-        if not isinstance(value, kind):
-            raise InputError(f"{name} must be a cogtwr.{kind.__name__}, not {quoted(value)}.")
-    if estimate is not None and (
-        not isinstance(estimate, Channels) or estimate.g_d.shape != channels.g_d.shape
+    check_type("channels", channels, Channels)
+    check_type("system", system, System)
+    if (
+        estimate is not None
+        and check_type("estimate", estimate, Channels).g_d.shape != channels.g_d.shape
     ):
         raise InputError(f"estimate is {estimate!r} but channels is {channels!r}.")
-    if guard is not None and not isinstance(guard, Guard):
-        raise InputError(f"guard must be a cogtwr.Guard, not {quoted(guard)}.")
+    if guard is not None:
+        check_type("guard", guard, Guard)
     if len(channels) >= _LARGE_BATCH:
         _keep_freed_memory()
-    return Designer(Problem(channels, system, estimate, guard=guard), method)(found)
+    new_generator = partial(generator_of, "rng", rng)
+    problem = Problem(channels, system, estimate, guard=guard, new_generator=new_generator)
+    return Designer(problem, method, returns_beams=True)(found)
 
 
 @cache
@@ -76,11 +80,19 @@ class Designer:
     """Designs for one problem, so that strategies share their set-up and none is solved twice."""
 
     def __init__(
-        self, problem: Problem, method: str = "fast", pause: Callable[[], object] = lambda: None
+        self,
+        problem: Problem,
+        method: str = "fast",
+        pause: Callable[[], object] = lambda: None,
+        returns_beams: bool = False,
     ) -> None:
-        """`pause` is called before each slow solve, so that a server can see to others."""
+        """`pause` is called before each slow solve, so that a server can see to others.
+
+        With `returns_beams`, the certificate must also hold for the beams on the real antennas.
+        """
         check_snrs(problem.peak_snrs)
         self.problem, self.method, self._pause = problem, method, pause
+        self._returns_beams = returns_beams
         self._done: dict[str, Design] = {}
 
     def __call__(self, strategy: AnyStrategy) -> Design:
@@ -106,6 +118,8 @@ class Designer:
             verified = verify(problem, relaying, plan, gap)
         else:
             plan, verified = solve(problem)
+            if self._returns_beams and drop_unrepresentable(problem, relaying, plan, verified, gap):
+                verified = verify(problem, relaying, plan, gap)
         if problem.estimate is not None:
             verified = verify(problem, relaying, plan, gap, verified.expected)
 
@@ -124,6 +138,7 @@ class Designer:
             **{name: _column(x, count) for name, x in verified.expected.frame._asdict().items()},
             risk=risk,
             back_off_db=back_off,
+            shortfall=_column(plan.shortfall, count),
             method=_column(plan.method, count),
             choice=np.zeros(count, dtype=np.int8),
             options=(strategy.name,),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.errors import InputError
+from cogtwr.errors import InputError, check_type
 from cogtwr.model.channels import Channels
 from cogtwr.model.system import System
 from cogtwr.precoding.problem import Problem
@@ -21,7 +21,8 @@ def least_power(channels: Channels, system: System, strategy: str) -> Array:
     >>> least_power(channels, system, "df-sup").round(4)
     array([1.])
     """
-    problem, shares = Problem(channels, system), []
+    check_type("channels", channels, Channels)
+    problem, shares = Problem(channels, check_type("system", system, System)), []
     for part in find_strategy(strategy).parts:
         if part.least_power is None:
             raise InputError(

@@ -1,9 +1,10 @@
 """A batch of design problems, and the plan that a strategy returns for it."""
 
 import math
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -39,6 +40,8 @@ class Plan:
     bound: Array | None = None
     reduced: bool = True
     primary_time: Share | None = None
+    shortfall: Array | float = math.nan  # of a user's beams, as they came
+    fragile: Mask | None = None  # where rounding on the real antennas might break the certificate
 
 
 class Problem:
@@ -55,9 +58,11 @@ class Problem:
         estimate: Channels | None = None,
         subspace: Subspace | None = None,
         guard: Guard | None = None,
+        new_generator: Callable[[], np.random.Generator] | None = None,
     ) -> None:
+        """`new_generator` gives a user's precoder its random numbers."""
         self.channels, self.system, self.estimate = channels, system, estimate
-        self.guard = guard
+        self.guard, self.new_generator = guard, new_generator or partial(np.random.default_rng, 1)
         self.subspace = subspace or Subspace(channels, estimate)
         self.peak_snrs = snrs_of(self.subspace.peak_gains, system)
         self.split: Share = system.phase_split

@@ -1,21 +1,21 @@
 """What `design` returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
 
 from cogtwr.arrays import Array, Mask, ratio
 from cogtwr.model.relaying import Beams
-from cogtwr.model.scoring import Status, is_outage
+from cogtwr.model.scoring import Status, is_outage, status_counts
 from cogtwr.model.system import rate_of
 
 Columns = dict[str, Array]
 _CAUSES = np.array([status.name.lower() if status > Status.UNSOLVED else "" for status in Status])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Design:
     """Beams for n realisations and what they achieve. Every array but the beams is (n,).
 
@@ -40,11 +40,17 @@ class Design:
     secondary_time: Array
     risk: Array
     back_off_db: Array
+    shortfall: Array
     method: Array
     choice: Array  # an index into `options`
     options: tuple[str, ...]
-    build_beams: Callable[[], Beams] = field(repr=False)
-    build_secondary: Callable[[], Array] = field(repr=False)
+    build_beams: Callable[[], Beams]
+    build_secondary: Callable[[], Array]
+
+    def __repr__(self) -> str:
+        rates = self.rate_d[~self.unsolved]
+        mean = f"; D's average rate {rates.mean():.4g} bit/s/Hz" if len(rates) else ""
+        return f"<Design by {self.strategy}: {status_counts(self.status)}{mean}>"
 
     @property
     def columns(self) -> Columns:

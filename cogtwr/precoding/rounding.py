@@ -22,6 +22,7 @@ from cogtwr.precoding.search.kernel_parameters import (
 )
 
 _ERROR = 1.5e-15  # of a beam, with that of the basis that it is lifted from
+TYPICAL_ERROR = 2e-16
 _HARMLESS = LIMIT_SLACK / 2
 
 
@@ -34,6 +35,25 @@ def rounding_may_show(problem: Problem, relaying: Relaying) -> bool:
     longest = 1 - problem.split if isinstance(problem.split, float) else 1.0
     least = min(target for target in (1, *relaying.targets(problem.system, longest)) if target)
     return 8 * _ERROR * (gain / least) ** 0.5 > _HARMLESS
+
+
+def loss_at_d(problem: Problem, relaying: Relaying, w: Array, error: float = _ERROR) -> Array:
+    """The interference, over D's noise, that rounding in W lets through a null towards D.
+
+    No margin helps. W must amplify a weak message and null a strong one, so this grows with the
+    product of the two hops' SNRs. Under DF it is never more than 1e-10.
+    """
+    if relaying is not Relaying.AF:
+        return np.zeros(len(w))
+    system, known, (left_a, left_b) = (
+        problem.system,
+        problem.subspace.known,
+        relaying.uncancelled(problem.decoding),
+    )
+    heard = left_a * system.power_a * energy(known.h_a) + left_b * system.power_b * energy(
+        known.h_b
+    )
+    return error**2 * power(w).sum(axis=(1, 2)) * heard * problem.snr_d / system.power_c
 
 
 def rounding_margins(

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from functools import partial
 
-from cogtwr.errors import InputError, check_name, quoted
+from cogtwr.errors import InputError, check_callable, check_name, check_number, check_switch, quoted
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding import af, af_power, baselines, df_power, df_sup, df_xor, tdma
 from cogtwr.precoding.declaration import AnyStrategy, BestOf, Commentary, Strategy
@@ -118,17 +118,24 @@ def add_strategy(strategy: AnyStrategy) -> None:
     _register[strategy.name] = strategy
 
 
-def register_strategy(name: str, precoder: Precoder, *, relaying: str) -> None:
+def register_strategy(
+    name: str,
+    precoder: Precoder,
+    *,
+    relaying: str,
+    tolerance: float = 1e-3,
+    per_realisation: bool = False,
+) -> None:
     """Add your own precoder under `name`, or replace one that you added before.
 
-    `precoder(channels, system)` returns `(primary, secondary)` for all n realisations, in the
-    shapes that `design` returns for `relaying`: "af", "df-xor", "df-sup" or "df-joint". Beams
-    that break a rate or the power limit are outages. Beams with NaN are counted as unsolved.
+    docs/own-precoder.md describes how it is called and scored.
     """
-    if not callable(precoder):
-        raise InputError(f"precoder must be a function, not {quoted(precoder)}.")
-    kind = Relaying(check_name("relaying", relaying, Relaying))
-    add_strategy(Strategy(name, name, _UNKNOWN.summary, kind, UserPlanner(name, precoder)))
+    check_callable("precoder", precoder)
+    kind, tolerance = Relaying.named(relaying), check_number("tolerance", tolerance, 0, 0.5)
+    planner = UserPlanner(
+        name, precoder, tolerance, check_switch("per_realisation", per_realisation)
+    )
+    add_strategy(Strategy(name, name, _UNKNOWN.summary, kind, planner, tolerance=tolerance))
 
 
 def check_strategy_name(name: object) -> None:

@@ -15,6 +15,7 @@ from cogtwr.compiled.kernels import Complexes2, Complexes3, Flags1, Out, inlined
 from cogtwr.compiled.lanes import LANES, any_lane, as_complex, conj, full, power, sqrt, where
 from cogtwr.compiled.rows import load, load_adjacent, prefetch, scratch, store
 from cogtwr.model.channels import Channels
+from cogtwr.model.decoding import UNDERFLOW
 from cogtwr.precoding.snr_limit import peak_gains
 
 # Shares of a vector's energy left after projection: below the first, rounding has bent what is
@@ -109,8 +110,9 @@ def _orthonormalise(links: Any, size: int, row: int, basis: Any, coordinates: An
             bent = left < _PROJECT_AGAIN * whole
             if not any_lane(bent):
                 break
-        length = where(left < _ROUNDING * whole, 0, sqrt(left))
-        first = sqrt(power(coordinates[3 * k]))
+        length = where((left < _ROUNDING * whole) | (left < UNDERFLOW), 0, sqrt(left))
+        first = power(coordinates[3 * k])
+        first = where(first < UNDERFLOW, 0, sqrt(first))
         turn = where(first > 0, conj(coordinates[3 * k]) * (1 / first), 1)
         coordinates[3 * k + 1] *= turn
         coordinates[3 * k], coordinates[4 * k] = as_complex(first), as_complex(length)

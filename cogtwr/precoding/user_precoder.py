@@ -1,19 +1,42 @@
 """A user's function as a planner."""
 
+import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from cogtwr.arrays import Array
+from cogtwr.arrays import Array, Mask
 from cogtwr.errors import InputError
-from cogtwr.model.channels import Channels
+from cogtwr.model.channels import LINKS, Channels
+from cogtwr.model.link_arrays import as_array
 from cogtwr.model.relaying import Relaying
-from cogtwr.model.system import System
+from cogtwr.precoding import af_power, df_power
+from cogtwr.precoding.near_misses import mend_near_misses
 from cogtwr.precoding.problem import Plan, Problem
+from cogtwr.precoding.search.dual import EDGE
+from cogtwr.progress import late_progress_bar
 
-Precoder = Callable[[Channels, System], tuple[ArrayLike, ArrayLike]]
+Precoder = Callable[..., Any]
+
+
+class Realisation(NamedTuple):
+    """One realisation, as a precoder with `per_realisation` gets it."""
+
+    h_a: Array
+    h_b: Array
+    g_a: Array
+    g_b: Array
+    g_d: Array
+    h_ad: complex
+    h_bd: complex
+    d_has_a: bool
+    d_has_b: bool
+
+    def __repr__(self) -> str:
+        return f"<Realisation at {len(self.g_d)} antennas>"
 
 
 @dataclass(frozen=True)
@@ -22,29 +45,82 @@ class UserPlanner:
 
     name: str
     precoder: Precoder
+    tolerance: float
+    per_realisation: bool
 
     def __call__(self, problem: Problem, relaying: Relaying, parameters: Array) -> Plan:
-        known = problem.estimate or problem.channels
+        # A checked copy is read-only, so a precoder cannot alter what it is scored on.
+        known = Channels(**(problem.estimate or problem.channels).links)
         split = relaying.fixed_split(problem.system)
         system = replace(problem.system, phase_split=split, phase_design="fixed")
-        # A checked copy is read-only, so a precoder cannot alter what it is scored on.
-        returned = self.precoder(Channels(**known.links), system)
+        options = {"rng": problem.new_generator()} if _names_rng(self.precoder) else {}
+
+        def call(channels: Channels | Realisation) -> Any:
+            return self.precoder(channels, system, **options)
+
+        if self.per_realisation:
+            w, q = self._one_by_one(call, known, problem, relaying)
+        else:
+            w, q = self._checked(call(known), relaying, known.antennas, len(known))
+        w = relaying.as_columns(w)
+        unanswered = ~np.isfinite(np.abs(w).sum(axis=(1, 2)) + np.abs(q).sum(axis=1))
+        plan = Plan(
+            w, q, _unservable(problem, relaying, unanswered), "user's function", reduced=False
+        )
+        mend_near_misses(problem, relaying, plan, self.tolerance)
+        return plan
+
+    def _one_by_one(
+        self, call: Precoder, known: Channels, problem: Problem, relaying: Relaying
+    ) -> tuple[Array, Array]:
+        """Where C has nothing to relay, the precoder is not asked."""
+        count, antennas, (decoded, has_a, has_b) = len(known), known.antennas, problem.decoding
+        w = np.full((count, *relaying.shape(antennas)), np.nan, dtype=complex)
+        q = np.full((count, antennas), np.nan, dtype=complex)
+        rows = np.flatnonzero(decoded | (relaying is Relaying.AF))
+        with late_progress_bar(len(rows), "realisations") as bar:
+            for row in rows:
+                links = {name: getattr(known, name)[row] for name in LINKS}
+                one = Realisation(**links, d_has_a=bool(has_a[row]), d_has_b=bool(has_b[row]))
+                if (returned := call(one)) is not None:
+                    w[row], q[row] = self._checked(returned, relaying, antennas)
+                bar.update()
+        return w, q
+
+    def _checked(
+        self, returned: Any, relaying: Relaying, antennas: int, *count: int
+    ) -> tuple[Array, Array]:
         try:
-            primary, secondary = (np.array(beam, dtype=complex) for beam in returned)
+            primary, secondary = (np.array(as_array("", beam), dtype=complex) for beam in returned)
         except (TypeError, ValueError):
             raise InputError(
                 f"Strategy '{self.name}' must return two arrays of numbers: (primary, secondary)."
             ) from None
         for part, beam, shape in (
-            ("primary", primary, (len(known), *relaying.shape(known.antennas))),
-            ("secondary", secondary, (len(known), known.antennas)),
+            ("primary", primary, (*count, *relaying.shape(antennas))),
+            ("secondary", secondary, (*count, antennas)),
         ):
             if beam.shape != shape:
                 raise InputError(
                     f"Strategy '{self.name}' returned {part} beams of shape {beam.shape}; "
                     f"{relaying} relaying needs {shape}."
                 )
-        never = np.zeros(len(known), dtype=bool)
-        return Plan(
-            relaying.as_columns(primary), secondary, never, "user's function", reduced=False
-        )
+        return primary, secondary
+
+
+def _names_rng(precoder: Precoder) -> bool:
+    """A generator that `functools.partial` has bound stays the user's own."""
+    with suppress(TypeError, ValueError):  # some compiled functions have no signature
+        found = inspect.signature(getattr(precoder, "forward", precoder)).parameters.get("rng")
+        bound = "rng" in getattr(precoder, "keywords", ())
+        return found is not None and found.kind is not found.POSITIONAL_ONLY and not bound
+    return False
+
+
+def _unservable(problem: Problem, relaying: Relaying, asked: Mask) -> Mask:
+    """Of the realisations `asked` about, those that no beams of this relaying can serve."""
+    if not asked.any():
+        return asked
+    if relaying is Relaying.AF:
+        return asked & ~af_power.servable(problem.subspace, problem.system)
+    return asked & (df_power.least_power(problem, relaying) > 1 + EDGE)

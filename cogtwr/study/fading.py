@@ -17,7 +17,7 @@ import numpy as np
 from numpy.random import Generator
 
 from cogtwr.arrays import Array
-from cogtwr.errors import InputError, check_integer
+from cogtwr.errors import InputError, check_integer, check_type
 from cogtwr.model.channels import LINKS, SCALAR_LINKS, VECTOR_LINKS, Channels
 from cogtwr.study.allocation import allocate_channels
 from cogtwr.study.scenario import FIELDS, Scenario
@@ -40,6 +40,7 @@ class Purpose(IntEnum):
     SIGHT = 2
     ERROR = 3
     TILTED = 4
+    PRECODER = 5
 
 
 def stream(seed: int, block: int, purpose: Purpose, part: int) -> Generator:
@@ -189,6 +190,7 @@ def draw_channels(scenario: Scenario, trials: int, seed: int = 1) -> Channels:
     >>> draw_channels(Scenario(antennas=2), trials=3)
     <Channels: 3 realisations at 2 antennas>
     """
+    check_type("scenario", scenario, Scenario)
     trials = check_integer("trials", trials, 1, MAX_TRIALS)
     seed = check_integer("seed", seed, 0, MAX_SEED)
     links = allocate_channels(trials, scenario.antennas)
@@ -206,7 +208,8 @@ def draw_trial(
 ) -> Drawn:
     """One trial of a study, counted from 1: its channels, and C's estimate if that differs."""
     trial = check_integer("trial", trial, 1, MAX_TRIALS)
-    if source is not None and trial > len(source):
+    check_type("scenario", scenario, Scenario)
+    if source is not None and trial > len(check_type("source", source, Channels)):
         raise InputError(f"trial is {trial:,}, but the channels have only {len(source):,}.")
     index, row = divmod(trial - 1, BLOCK)
     block = Block(check_integer("seed", seed, 0, MAX_SEED), index, row + 1, source)

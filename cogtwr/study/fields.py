@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cogtwr.errors import InputError, check_integer, check_name, check_number, quoted
+from cogtwr.errors import check_integer, check_name, check_number, check_switch
 
 
 @dataclass(frozen=True)
@@ -77,9 +77,7 @@ class Field:
         if value is None and self.default is None:
             return None
         if self.is_switch:
-            if not isinstance(value, bool | np.bool_):
-                raise InputError(f"{name} must be true or false, not {quoted(value)}.")
-            return bool(value)
+            return check_switch(name, value)
         if self.limits is None:
             return str(check_name(name, value, self.choices))
         low, high = self.limits

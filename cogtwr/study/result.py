@@ -1,11 +1,13 @@
 """A study's result, and the tables that it gives."""
 
+import html
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from importlib import import_module
 from importlib.metadata import version
-from itertools import accumulate, chain, combinations, repeat
+from itertools import accumulate, chain, combinations, repeat, zip_longest
 from platform import python_version
 from typing import Any, NamedTuple
 
@@ -18,11 +20,13 @@ from cogtwr.study.metrics import ENDS, METRICS, Metric
 from cogtwr.study.outage.notes import outage_notes
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.intervals import Interval
+from cogtwr.study.statistics.near_misses import near_miss_warning
 from cogtwr.study.statistics.tally import BINS_PER_BIT, COUNTED, StrategyTally, Tally
 from cogtwr.study.study import Stop, Study
 from cogtwr.version import __version__
 
 Row = dict[str, Any]
+_ROWS_SHOWN = 20
 RARE_OUTAGE_COLUMNS = (*(f"outage_estimate{end}" for end in ENDS), "outage_estimator")
 
 
@@ -81,6 +85,25 @@ class Result:
     channels: str | None = None
     versions: dict[str, str] = field(default_factory=current_versions)
     resampling: Resampling | None = None
+
+    def __repr__(self) -> str:
+        return f"{self._headline}\n{self._brief.to_string(max_rows=_ROWS_SHOWN, index=False)}"
+
+    def _repr_html_(self) -> str:
+        table = self._brief.to_html(max_rows=_ROWS_SHOWN, index=False)
+        return f"<p><strong>{html.escape(self._headline)}</strong></p>{table}"
+
+    @property
+    def _headline(self) -> str:
+        return import_module("cogtwr").summarise(self).headline  # a later layer's, so fetched late
+
+    @property
+    def _brief(self) -> DataFrame:
+        """The table without its intervals."""
+        values = [metric.column for metric in self.metrics] + [
+            "outage_estimate"
+        ] * self.study.rare_outage
+        return self.table[[*self.study.sweep, "strategy", "trials", *values, "unsolved"]]
 
     @property
     def finished(self) -> bool:
@@ -157,6 +180,18 @@ class Result:
             for name, part in zip(self.study.strategies, tally.strategies, strict=True)
         ]
         return outage_notes(cells, self.study.rare_outage, self.channels is not None)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """A sentence for each of your precoders of whose outages many are near misses."""
+        found = []
+        for index, name in enumerate(self.study.strategies):
+            parts = [tally.strategies[index] for point in self.progress for tally in point if tally]
+            misses = tuple(map(sum, zip_longest(*(part.misses for part in parts), fillvalue=0)))
+            if misses:
+                outages = sum(part.outages for part in parts)
+                found.append(near_miss_warning(name, misses, outages, parts[0].tolerance))
+        return list(filter(None, found))
 
     @cached_property
     def distribution(self) -> DataFrame:

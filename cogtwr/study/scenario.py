@@ -1,10 +1,11 @@
 """A scenario: the network's settings in the paper's terms. Each is declared here and only here."""
 
 import math
+import re
 from dataclasses import dataclass, fields
 
 from cogtwr.arrays import from_db
-from cogtwr.errors import InputError
+from cogtwr.errors import InputError, check_name, quoted
 from cogtwr.model.channels import MAX_ANTENNAS
 from cogtwr.model.system import HALF, MAX_RATE, System
 from cogtwr.precoding.robust.guard import OUTAGE_TARGET_LIMITS, Guard
@@ -15,7 +16,7 @@ POWER_LIMITS = (-100, 100)
 
 
 # fmt: off
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Scenario:
     """The defaults are the paper's set-up. docs/scenario.md describes every field.
 
@@ -157,6 +158,9 @@ class Scenario:
                 f"user, and the limit is {MAX_RATE:g}. Lower them, or give rate_a and rate_b."
             )
 
+    def __repr__(self) -> str:
+        return f"Scenario({', '.join(f'{name}={x!r}' for name, x in self.changes.items())})"
+
     @property
     def rates(self) -> tuple[float, float]:
         """R_A and R_B."""
@@ -228,3 +232,20 @@ class Scenario:
 
 FIELDS: dict[str, Field] = {item.name: item.metadata["field"] for item in fields(Scenario)}
 NUMERIC = tuple(name for name, field in FIELDS.items() if field.limits)
+
+
+def check_field(kind: str, name: object) -> str:
+    """Like `check_name`, but a name that is near a field of another meaning gets better advice."""
+    if isinstance(name, str) and name not in FIELDS:
+        linear = re.sub("_db$", "", name.lower())
+        if re.search("(^|_)(snr|ebn0|esn0|eb_n0)(_|$)", linear):
+            raise InputError(
+                f"Unknown {kind} {quoted(name)}. The SNRs follow from relay_power_db, for C, and "
+                "primary_power_db, for A and B. Both are over a noise_db of 0 by default."
+            )
+        if linear != name.lower() and linear in NUMERIC:
+            raise InputError(
+                f"Unknown {kind} {quoted(name)}. Did you mean '{linear}'? It is linear, not in dB: "
+                "for x dB, write the value of 10^(x/10)."
+            )
+    return check_name(kind, name, FIELDS)

@@ -7,16 +7,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from cogtwr.errors import InputError, check_integer, check_name, check_number, quoted
+from cogtwr.errors import InputError, check_integer, check_number, check_switch, check_type, quoted
 from cogtwr.precoding.strategies import (
     PAPER_STRATEGIES,
     check_strategy_name,
     declared,
     find_strategy,
 )
-from cogtwr.study.scenario import FIELDS, Scenario
+from cogtwr.study.scenario import FIELDS, Scenario, check_field
 
 MAX_POINTS = 10_000
 MAX_STRATEGIES = 16
@@ -55,7 +53,7 @@ class Stop:
         return {name: value for name, value in vars(self).items() if value is not None}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Study:
     """`sweep` maps one or two scenario fields to their values, and may be left out.
 
@@ -74,13 +72,10 @@ class Study:
     rare_outage: bool = False
 
     def __post_init__(self) -> None:
-        for name, kind in (("scenario", Scenario), ("stop", Stop)):
-            if not isinstance(value := getattr(self, name), kind):
-                raise InputError(f"{name} must be a cogtwr.{kind.__name__}, not {quoted(value)}.")
-        if not isinstance(self.rare_outage, bool | np.bool_):
-            raise InputError(f"rare_outage must be true or false, not {quoted(self.rare_outage)}.")
+        check_type("scenario", self.scenario, Scenario)
+        check_type("stop", self.stop, Stop)
         vars(self).update(
-            rare_outage=bool(self.rare_outage),
+            rare_outage=check_switch("rare_outage", self.rare_outage),
             sweep=_checked_sweep({} if self.sweep is None else self.sweep),
             strategies=self._checked_strategies(),
             trials=check_integer("trials", self.trials, 1, MAX_TRIALS),
@@ -101,6 +96,16 @@ class Study:
                 'Sweeping outage_target changes nothing unless csi_design is "robust" and '
                 "csi_error is above 0."
             )
+
+    def __repr__(self) -> str:
+        sweep = ", ".join(f"{name!r}: {_brief(values)}" for name, values in self.sweep.items())
+        shown = {"scenario": repr(self.scenario), "sweep": f"{{{sweep}}}"}
+        shown |= {name: repr(getattr(self, name)) for name in ("strategies", "trials", "seed")}
+        if self.stop.targets:
+            shown["stop"] = repr(self.stop)
+        if self.rare_outage:
+            shown["rare_outage"] = "True"
+        return f"Study({', '.join(f'{name}={text}' for name, text in shown.items())})"
 
     @cached_property
     def points(self) -> list[Scenario]:
@@ -146,6 +151,12 @@ def point_name(values: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} = {value}" for name, value in shown.items())
 
 
+def _brief(values: Sequence[Any]) -> str:
+    if len(values) <= 12:
+        return repr(list(values))
+    return f"[{values[0]!r}, ..., {values[-1]!r}] ({len(values):,} values)"
+
+
 def _checked_sweep(sweep: Any) -> dict[str, tuple[Any, ...]]:
     if not isinstance(sweep, Mapping):
         raise InputError(f"sweep must map field names to lists of values, not {quoted(sweep)}.")
@@ -153,7 +164,7 @@ def _checked_sweep(sweep: Any) -> dict[str, tuple[Any, ...]]:
         raise InputError(f"sweep takes one or two fields, not {len(sweep)}.")
     checked = {}
     for name, given in sweep.items():
-        check_name("sweep field", name, FIELDS)
+        check_field("sweep field", name)
         values = _distinct(f"The sweep of {name}", given, MAX_POINTS)
         if any(value is None for value in values):
             raise InputError(f"The sweep of {name} must hold values, not None.")

@@ -7,8 +7,8 @@ import pytest
 import cogtwr
 from cogtwr.cli import main
 from cogtwr.files.curve import read_curves
-from cogtwr.files.input_warnings import warn, warnings_to
 from cogtwr.files.stored.table_file import read_table
+from cogtwr.user_warnings import warn, warnings_to
 from tests.oracle import DATA
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

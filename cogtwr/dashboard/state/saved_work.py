@@ -13,7 +13,6 @@ from cogtwr.dashboard.parts.display import plain
 from cogtwr.errors import InputError
 from cogtwr.files.channels.reading import read_channels
 from cogtwr.files.exports.code import CHANNELS_FILE
-from cogtwr.files.input_warnings import warnings_to
 from cogtwr.files.source import read_bytes
 from cogtwr.files.stored.result_file import read_result
 from cogtwr.files.stored.study_file import read_study_file
@@ -21,6 +20,7 @@ from cogtwr.files.stored.table_file import read_table
 from cogtwr.model.channels import Channels
 from cogtwr.study.result import Result
 from cogtwr.study.study import Study
+from cogtwr.user_warnings import warnings_to
 
 
 class StudyFile(NamedTuple):

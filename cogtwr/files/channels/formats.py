@@ -22,8 +22,8 @@ from cogtwr.files.channels.netcdf import read_classic_netcdf
 from cogtwr.files.channels.numpy_files import read_npy
 from cogtwr.files.channels.size_limit import MAX_BYTES, SizeLimit
 from cogtwr.files.channels.stacking import group
-from cogtwr.files.input_warnings import warnings_to
 from cogtwr.files.source import TooLarge
+from cogtwr.user_warnings import warnings_to
 
 _HEAD = 128
 _MOST_WARNINGS = 3  # a folder may have thousands of files with the same fault

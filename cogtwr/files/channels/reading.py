@@ -21,11 +21,11 @@ from cogtwr.files.channels.report import Pool, ReadReport
 from cogtwr.files.channels.roles import parse_roles
 from cogtwr.files.channels.size_limit import MAX_BYTES, SizeLimit
 from cogtwr.files.channels.user_array import read_user_array
-from cogtwr.files.input_warnings import warn
 from cogtwr.files.source import TooLarge
 from cogtwr.model.axis_roles import ANTENNA, USER, Role
 from cogtwr.model.channels import LINKS, REQUIRED_LINKS, VECTOR_LINKS, Channels, Resampling
 from cogtwr.study.scenario import Scenario
+from cogtwr.user_warnings import warn
 
 _NO_LIMIT = 2**56  # bytes
 _DEFAULTS = {

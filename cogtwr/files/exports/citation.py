@@ -1,5 +1,6 @@
 """How to cite the paper and this software."""
 
+from cogtwr.errors import InputError, quoted
 from cogtwr.version import __version__
 
 PAPER_BIBTEX = """@article{wang2013cognitive,
@@ -23,6 +24,8 @@ def software_line(version: str = __version__) -> str:
 
 def bibtex(version: str = __version__) -> str:
     """BibTeX entries for the paper whose model this is, and for this version of cogtwr."""
+    if not isinstance(version, str):
+        raise InputError(f"version must be text, such as '{__version__}', not {quoted(version)}.")
     return (
         f"{PAPER_BIBTEX}\n@misc{{cogtwr,\n  key   = {{cogtwr}},\n"
         f"  title = {{{{cogtwr: {_TITLE}}}}},\n  note  = {{Software, version {version}}}\n}}\n"

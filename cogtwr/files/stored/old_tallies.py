@@ -45,6 +45,8 @@ def _strategy(
         "choices": dict(zip_longest(options, choices, fillvalue=0)) if options[1:] else {},
         "ceiling": ceiling,
         "weights": weights,
+        "tolerance": 0.0,
+        "misses": [],
     }
 
 

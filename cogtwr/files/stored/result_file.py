@@ -2,7 +2,9 @@
 
 import io
 import json
+import math
 import os
+import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -10,7 +12,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from cogtwr.errors import InputError, check_integer
+from cogtwr.errors import InputError, check_integer, check_number
 from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.files.stored import study_file
 from cogtwr.files.stored.old_tallies import by_name
@@ -41,6 +43,7 @@ def result_to_json(result: Result) -> bytes:
 
 def read_result(source: Source, max_bytes: int = MAX_BYTES) -> Result:
     """The result in a run folder, its run.json, or an exported zip."""
+    max_bytes = int(min(check_number("max_bytes", max_bytes, 0, math.inf), sys.maxsize))
     if isinstance(source, str | os.PathLike) and Path(source).is_dir():
         source = Path(source) / RESULT_FILE
     path = Path(source) if isinstance(source, str | os.PathLike) else None

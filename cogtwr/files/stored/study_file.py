@@ -1,5 +1,6 @@
 """Study files: TOML with the names of `Study`, `Scenario` and `Stop`."""
 
+import math
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -7,14 +8,21 @@ from typing import Any, NamedTuple
 
 import tomli_w
 
-from cogtwr.errors import InputError, check_integer, check_name, quoted
+from cogtwr.errors import InputError, check_integer, check_name, check_type, quoted
 from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
-from cogtwr.study.scenario import FIELDS, Scenario
+from cogtwr.study.scenario import FIELDS, Scenario, check_field
 from cogtwr.study.study import Stop, Study
 
 STUDY_FORMAT = 3
 _PLAIN_KEYS = ("strategies", "trials", "seed", "rare_outage")
 _KEYS = ("format", *_PLAIN_KEYS, "channels", "scenario", "sweep", "stop")
+_NUMBER = r"-?\d{1,9}(?:\.\d{1,9})?"
+_COLON_RANGE = re.compile(
+    rf"^[ \t]*(?P<name>\w{{1,40}}) *= *\[? *(?P<first>{_NUMBER}) *: *"
+    rf"(?:(?P<step>{_NUMBER}) *: *)?(?P<last>{_NUMBER})",
+    re.MULTILINE,
+)
+_MOST_LISTED = 25
 
 
 class StudyFile(NamedTuple):
@@ -30,11 +38,23 @@ def read_study(source: Source) -> Study:
 
 
 def read_study_file(source: Source) -> StudyFile:
+    text = decode_text(read_bytes(source, MEGABYTE))
     try:
-        document = tomllib.loads(decode_text(read_bytes(source, MEGABYTE)))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"The study file is not valid TOML: {error}.") from None
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The study file is not valid TOML: {error}.{_as_a_list(text)}") from None
     return from_document(document)
+
+
+def _as_a_list(text: str) -> str:
+    """Advice on a range in MATLAB's notation, if the text has one."""
+    if not (found := _COLON_RANGE.search(text)):
+        return ""
+    first, step, last = (float(found[part] or 1) for part in ("first", "step", "last"))
+    count = math.floor((last - first) / step + 1e-9) + 1 if step else 0
+    values = [f"{first + index * step:.10g}" for index in range(min(count, _MOST_LISTED))]
+    listed = ", ".join(values) + " and so on" * (count > _MOST_LISTED)
+    return f" TOML has no ranges, so write each value: {found['name']} = [{listed}]"
 
 
 def study_to_toml(study: Study, channels: str | None = None) -> str:
@@ -43,7 +63,9 @@ def study_to_toml(study: Study, channels: str | None = None) -> str:
     >>> read_study(study_to_toml(Study(seed=7)).encode()).seed
     7
     """
-    return tomli_w.dumps(to_document(study, channels))
+    if not isinstance(channels, str | None):
+        raise InputError(f"channels must be the channels' fingerprint, not {quoted(channels)}.")
+    return tomli_w.dumps(to_document(check_type("study", study, Study), channels))
 
 
 def to_document(study: Study, channels: str | None) -> dict[str, Any]:
@@ -68,11 +90,8 @@ def from_document(document: Mapping[str, Any], kind: type[Study] = Study) -> Stu
             raise InputError(f"{key} belongs under [scenario].")
         check_name("key", key, _KEYS)
     channels = document.get("channels")
-    if channels is not None and not re.fullmatch("[0-9a-f]{64}", str(channels)):
-        raise InputError(
-            f"channels must be a fingerprint that cogtwr wrote, not {quoted(channels)}. "
-            "Give a channel file with --channels."
-        )
+    if channels is not None:
+        _check_fingerprint(channels)
     study = kind(
         scenario=Scenario(**_section(document, "scenario", FIELDS)),
         sweep=_section(document, "sweep", FIELDS),
@@ -80,6 +99,14 @@ def from_document(document: Mapping[str, Any], kind: type[Study] = Study) -> Stu
         **{key: document[key] for key in _PLAIN_KEYS if key in document},
     )
     return StudyFile(study, channels)
+
+
+def _check_fingerprint(channels: object) -> None:
+    if not isinstance(channels, str) or not re.fullmatch("[0-9a-f]{64}", channels):
+        raise InputError(
+            f"channels must be a fingerprint that cogtwr wrote, not {quoted(channels)}. "
+            "Give a channel file with --channels."
+        )
 
 
 def check_format(what: str, found: Any, newest: int) -> None:
@@ -97,5 +124,8 @@ def _section(document: Mapping[str, Any], name: str, keys: Iterable[str]) -> dic
     for key in section:
         if key in _PLAIN_KEYS:
             raise InputError(f"{key} is under [{name}], but belongs above the first [table].")
-        check_name(f"[{name}] key", key, keys)
+        if keys is FIELDS:
+            check_field(f"[{name}] key", key)
+        else:
+            check_name(f"[{name}] key", key, keys)
     return section

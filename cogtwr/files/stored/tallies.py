@@ -100,6 +100,8 @@ def _strategy(stored: Any) -> StrategyTally:
         dict(zip(stored["choices"], _counts(list(stored["choices"].values())), strict=True)),
         _amount(stored["ceiling"]),
         _weights(*stored["weights"]),
+        _amount(stored["tolerance"]),
+        _counts(stored["misses"]),
     )
     for option in part.choices:
         check_strategy_name(option)

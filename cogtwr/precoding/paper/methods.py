@@ -100,7 +100,7 @@ def _solve_rows(
         except Outage:
             plan.infeasible[row] = True
             continue
-        except np.linalg.LinAlgError:
+        except ValueError:  # LAPACK, or CVXPY on a number that is not finite
             solution = None
         if solution is not None:
             (w, q), (w_unit, q_unit) = (

@@ -10,7 +10,7 @@ import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.compiled.kernels import inlined
-from cogtwr.compiled.lanes import Flag, Real, Vector, conj, join, parts, real, where
+from cogtwr.compiled.lanes import Flag, Real, Vector, conj, energy, join, parts, real, where
 from cogtwr.compiled.rows import load, store
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.problem import Plan, Problem
@@ -19,6 +19,8 @@ from cogtwr.precoding.problem import Plan, Problem
 B_A, B_B, B_D, E_A, E_B, TARGET_A, TARGET_B, W_UNIT, Q_UNIT = range(9)
 # The steps that any search may take.
 MAX_ITERATIONS = 250
+# An SNR this low is far under any target, and its powers would underflow.
+_SILENT = 1e-100
 
 
 class User(NamedTuple):
@@ -49,11 +51,8 @@ def run(
 def read_links(transmit: Array, parameters: Array, row: int) -> tuple[User, User, Real]:
     """A, B and ‖b_D‖²."""
     length = real(load(transmit, (row, 0, 0))) * load(parameters, (row, B_D))
-    return (
-        _read_user(transmit, parameters, row, 0),
-        _read_user(transmit, parameters, row, 1),
-        length * length,
-    )
+    snr_d = where(length * length < _SILENT, 0, length * length)
+    return _read_user(transmit, parameters, row, 0), _read_user(transmit, parameters, row, 1), snr_d
 
 
 @inlined
@@ -61,6 +60,7 @@ def _read_user(transmit: Array, parameters: Array, row: int, user: int) -> User:
     scale = load(parameters, (row, B_A + user))
     across = join(load(transmit, (row, 1 + user, 1)), load(transmit, (row, 1 + user, 2)))
     along = real(load(transmit, (row, 1 + user, 0)))
+    scale = where((along * along + energy(across)) * (scale * scale) < _SILENT, 0, scale)
     return User(along * scale, across * scale, load(parameters, (row, TARGET_A + user)))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from copy import copy
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -16,7 +17,7 @@ from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.precoding.design import Designer
 from cogtwr.precoding.problem import Problem
 from cogtwr.precoding.subspace import Subspace
-from cogtwr.study.fading import Block, shape_of_draw
+from cogtwr.study.fading import Block, Purpose, shape_of_draw, stream
 from cogtwr.study.outage.sampling import importance_sample
 from cogtwr.study.running.cache import Key, OutcomeCache
 from cogtwr.study.running.reduced import Reduced
@@ -86,7 +87,9 @@ class Evaluator:
                 problem = self._problem(block, point, any_own(missing), pause)
                 designer = Designer(problem, pause=pause)
                 for each in missing:
-                    found[each] = Outcomes.of(designer(each), point, _ceiling(block, point, each))
+                    found[each] = Outcomes.of(
+                        designer(each), point, _ceiling(block, point, each), each.parts[0].tolerance
+                    )
                     self._cache.put(keys[each], found[each])
             return Tally.of(list(found.values()), weights)
 
@@ -121,7 +124,8 @@ class Evaluator:
             latest.drawn_for, latest.draw = key, draw
         channels, estimate, subspace = latest.draw
         guard = point.guard(block.measured.mean_gains if block.measured else None)
-        return Problem(channels, point.system, estimate, subspace, guard)
+        new_generator = partial(stream, block.seed, block.index, Purpose.PRECODER, 0)
+        return Problem(channels, point.system, estimate, subspace, guard, new_generator)
 
 
 def any_own(strategies: Sequence[AnyStrategy]) -> bool:

@@ -10,8 +10,9 @@ from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import replace
 
-from cogtwr.errors import InputError, quoted
+from cogtwr.errors import InputError, check_switch, check_type
 from cogtwr.model.channels import Channels, fingerprint_of
+from cogtwr.progress import late_progress_bar
 from cogtwr.study.result import Progress, Result, current_versions
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.pool import Workers, finishes_soon
@@ -22,6 +23,7 @@ from cogtwr.study.running.versions import with_versions
 from cogtwr.study.running.workers import open_workers
 from cogtwr.study.scenario import FIELDS
 from cogtwr.study.study import Study
+from cogtwr.user_warnings import warn
 
 # Replies are taken in order, so a slow one must leave the other workers something to do.
 TASKS_PER_WORKER = 3
@@ -35,8 +37,7 @@ class Run:
     def __init__(
         self, study: Study, channels: Channels | None = None, progress: Sequence[Progress] = ()
     ) -> None:
-        if not isinstance(study, Study):
-            raise InputError(f"study must be a cogtwr.Study, not {quoted(study)}.")
+        check_type("study", study, Study)
         self.study = study if channels is None else _on_measured(study, channels)
         self.channels, self.versions = channels, current_versions()
         self.progress = [
@@ -112,8 +113,7 @@ class Run:
 
 
 def _on_measured(study: Study, channels: Channels) -> Study:
-    if not isinstance(channels, Channels):
-        raise InputError(f"channels must be a cogtwr.Channels, not {quoted(channels)}.")
+    check_type("channels", channels, Channels)
     for name in study.sweep:
         if FIELDS[name].simulated:
             raise InputError(f"{name} cannot be swept on measured channels, which already fix it.")
@@ -127,6 +127,7 @@ def simulate(
     *,
     workers: int = 1,
     scheduler: str | None = None,
+    progress: bool | None = None,
     evaluator: Evaluator | None = None,
 ) -> Result:
     """Run `study` on random channels, or on each realisation of `channels` once.
@@ -138,7 +139,18 @@ def simulate(
     [0.0, 10.0]
     """
     run = Run(study, channels)
-    with open_workers(workers, scheduler, run.study) as pool:
+    if progress is not None:
+        check_switch("progress", progress)
+    if evaluator is not None:  # a host, which has its own way to show progress
+        check_type("evaluator", evaluator, Evaluator)
+        progress = progress or False
+    with (
+        open_workers(workers, scheduler, run.study) as pool,
+        late_progress_bar(run.total, "trials", progress) as bar,
+    ):
         for _ in run.steps(pool, evaluator):
-            pass
-    return run.result()
+            bar.update(run.done - bar.n)
+    result = run.result()
+    for text in result.warnings:
+        warn(text)
+    return result

@@ -81,15 +81,15 @@ class _CountStack(_CountsStack):
         return super().merged_into((total,), rows)[0]
 
 
-class _CeilingStack:
+class _ConstantStack:
     def __init__(self, values: Sequence[float]) -> None:
-        self.value = values[0]  # it depends on the point alone
+        self.value = values[0]  # a ceiling or a tolerance, the same in every block
 
     def merged_into(self, total: float, rows: slice) -> float:
         return min(total, self.value)
 
 
-_STACKS: dict[type, type] = {Moments: _MomentsStack, Weights: _WeightsStack, float: _CeilingStack}
+_STACKS: dict[type, type] = {Moments: _MomentsStack, Weights: _WeightsStack, float: _ConstantStack}
 
 
 def _stacked(values: Sequence[Any], divisible: bool) -> Any:

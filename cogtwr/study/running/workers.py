@@ -2,7 +2,7 @@
 
 from contextlib import AbstractContextManager, nullcontext
 
-from cogtwr.errors import InputError, check_integer
+from cogtwr.errors import InputError, check_integer, quoted
 from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.running.cluster import Cluster
 from cogtwr.study.running.pool import Workers
@@ -23,6 +23,8 @@ def open_workers(
     """Gives None when the work should stay in the calling thread."""
     count = check_integer("workers", count, 1, MAX_WORKERS)
     if scheduler is not None:
+        if not isinstance(scheduler, str) and not hasattr(scheduler, "scheduler_address"):
+            raise InputError(f"scheduler must be an address, not {quoted(scheduler)}.")
         if count > 1:
             raise InputError("Give workers or scheduler, not both.")
         return Cluster(scheduler)

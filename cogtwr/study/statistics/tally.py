@@ -18,6 +18,7 @@ from cogtwr.study.statistics.intervals import (
     exclusive_difference,
     proportion,
 )
+from cogtwr.study.statistics.near_misses import misses_by_decade
 from cogtwr.study.statistics.weights import Weights
 
 BINS_PER_BIT = 32
@@ -38,12 +39,15 @@ class Outcomes(NamedTuple):
     options: tuple[str, ...]
     values: dict[str, Array]  # by metric
     ceiling: float
+    tolerance: float
+    misses: Counts
 
     @classmethod
-    def of(cls, design: Design, point: Scenario, ceiling: float) -> Self:
+    def of(cls, design: Design, point: Scenario, ceiling: float, tolerance: float = 0.0) -> Self:
         wanted = (metric for metric in METRICS.values() if metric.applies_at(point))
         values = {metric.column: metric.value(design, point) for metric in wanted}
-        return cls(design.status, design.choice, design.options, values, ceiling)
+        misses = misses_by_decade(design, tolerance)
+        return cls(design.status, design.choice, design.options, values, ceiling, tolerance, misses)
 
     @property
     def nbytes(self) -> int:
@@ -54,7 +58,8 @@ class StrategyTally(NamedTuple):
     """`means` and `events` are by metric. Events are counted as (false, true).
 
     `histogram` covers the served trials, as do `choices` if the strategy chooses among others.
-    `weights` are from draws of their own.
+    `weights` are from draws of their own. `tolerance` is that of a user's precoder, and `misses`
+    counts by decade how far its beams broke a limit.
     """
 
     statuses: Counts
@@ -64,6 +69,8 @@ class StrategyTally(NamedTuple):
     choices: dict[str, int]
     ceiling: float
     weights: Weights
+    tolerance: float
+    misses: Counts
 
     @classmethod
     def of(cls, trials: Outcomes, weights: Weights) -> Self:
@@ -76,6 +83,8 @@ class StrategyTally(NamedTuple):
             dict(zip(options, _counts(trials.choice[served], len(options)), strict=False)),
             trials.ceiling,
             weights,
+            trials.tolerance,
+            trials.misses,
         )
 
     def merged(self, other: "StrategyTally") -> "StrategyTally":
@@ -87,6 +96,8 @@ class StrategyTally(NamedTuple):
             _merged(self.choices, other.choices, int.__add__),
             min(self.ceiling, other.ceiling),
             self.weights.merged(other.weights),
+            self.tolerance,
+            _added(self.misses, other.misses),
         )
 
     def estimate(self, metric: Metric) -> Interval:

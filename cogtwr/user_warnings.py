@@ -1,4 +1,4 @@
-"""Warnings about a user's files. They are Python warnings, unless a page or command shows them.
+"""Warnings for the user. They are Python warnings, unless a page or command shows them.
 
 `warnings.catch_warnings` would not do for a page: it is global, and visitors run in threads.
 """
