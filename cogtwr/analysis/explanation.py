@@ -8,6 +8,8 @@ import pandas as pd
 
 from cogtwr.arrays import to_db
 from cogtwr.model.channels import Channels
+from cogtwr.model.decoding import Decoding
+from cogtwr.model.phases import decode
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.score_beams import score
 from cogtwr.model.scoring import Score, Status
@@ -23,7 +25,7 @@ from cogtwr.precoding.strategies import find_strategy
 
 @dataclass(frozen=True)
 class Explanation:
-    """`used` differs from `name` under "adaptive". `needed_power` is set in a lack of power."""
+    """`used` differs from `name` under "adaptive". `needed_power` is set where C is silent."""
 
     name: str
     used: Strategy
@@ -49,7 +51,8 @@ class Explanation:
         if used.name != name:
             result = design(channels, system, used.name, estimate=estimate, guard=guard)
         needed = math.inf if result.status[0] == Status.RELAY_DECODING else math.nan
-        if result.status[0] == Status.RELAY_POWER and used.least_power:
+        # Where C cannot decode, "adaptive" may still amplify.
+        if result.status[0] in (Status.RELAY_DECODING, Status.RELAY_POWER) and used.least_power:
             needed = float(least_power(estimate or channels, system, name)[0])
         scored = score(
             *(channels, system, used.relaying, result.beams),
@@ -67,8 +70,36 @@ class Explanation:
         return self.used.relaying
 
     @property
+    def phase_split(self) -> float:
+        return float(self.design.phase_split[0])
+
+    @property
+    def decoding(self) -> Decoding:
+        return decode(self.channels, self.system, phase_split=self.phase_split)
+
+    @property
+    def time_division(self) -> bool:
+        return self.relaying is Relaying.TDMA
+
+    @property
+    def slots(self) -> dict[str, float]:
+        """The parts of the frame in their order, and the share of each."""
+        if not self.transmits:
+            second = {"silent": 1 - self.phase_split}
+        elif self.time_division:
+            times = self.design.primary_time[0], self.design.secondary_time[0]
+            second = dict(zip(("primary", "secondary"), map(float, times), strict=True))
+        else:
+            second = {"together": 1 - self.phase_split}
+        return {"uplink": self.phase_split} | second
+
+    @property
     def thresholds(self) -> tuple[float, float]:
-        return self.relaying.thresholds(self.system, float(self.design.primary_time[0]))
+        """In the XOR's slot if there is one, and else in phase 2. NaN if that has no time."""
+        time = self.slots.get("primary", 1 - self.phase_split)
+        if not time and (self.system.rate_a or self.system.rate_b):
+            return math.nan, math.nan
+        return self.relaying.thresholds(self.system, time)
 
     @property
     def robust(self) -> bool:
@@ -111,4 +142,8 @@ class Explanation:
 
 
 def explanation_table(explanations: list[Explanation]) -> pd.DataFrame:
-    return pd.DataFrame([explanation.row() for explanation in explanations])
+    table = pd.DataFrame([explanation.row() for explanation in explanations])
+    table["phase_split"] = [item.phase_split for item in explanations]
+    for name in ("primary_time", "secondary_time"):
+        table[name] = [getattr(item.design, name)[0] * item.transmits for item in explanations]
+    return table

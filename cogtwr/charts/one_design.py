@@ -1,5 +1,6 @@
 """Charts that explain one realisation."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,12 +9,12 @@ import plotly.graph_objects as go
 
 from cogtwr.analysis.explanation import Explanation
 from cogtwr.arrays import power, to_db
-from cogtwr.charts.appearance import GREY, NEUTRAL_COLOURS, style_of
+from cogtwr.charts.appearance import DASHES, GREY, NEUTRAL_COLOURS, style_of
 from cogtwr.charts.common import Trace, axis, figure, name_of, tint
 from cogtwr.charts.description import Axis, Chart, Line, Sheet
 from cogtwr.charts.layers import setting_text
-from cogtwr.model.channels import Channels
 from cogtwr.model.phases import mac_region
+from cogtwr.model.relaying import Relaying
 from cogtwr.model.score_beams import stream_beams
 from cogtwr.model.symbols import Reception
 from cogtwr.model.system import System
@@ -24,16 +25,30 @@ from cogtwr.version import __version__
 STREAMS = {
     "a": ("A's message", NEUTRAL_COLOURS[1]),
     "b": ("B's message", NEUTRAL_COLOURS[3]),
-    "ab": ("Both messages", NEUTRAL_COLOURS[1]),
+    "ab": ("Both messages", NEUTRAL_COLOURS[4]),
     "relay_noise": ("Relay noise", GREY),
     "secondary": ("D's data", NEUTRAL_COLOURS[0]),
+}
+# The parts of a frame, as `Explanation.slots` names them.
+SLOTS = {
+    "uplink": ("A and B send", GREY),
+    "together": ("C relays and serves D at once", "#8E5A9E"),
+    "primary": ("C sends the XOR alone", STREAMS["ab"][1]),
+    "secondary": ("C serves D alone", STREAMS["secondary"][1]),
+    "silent": ("C is silent", GREY),
 }
 _FLOOR_DB = -30
 _DOTS = 500
 _TWO_LEGEND_ROWS = {"l": 10, "r": 10, "t": 28, "b": 90}  # so that neighbouring charts line up
 
 
+def shared_resource(explanations: Sequence[Explanation]) -> str:
+    """Time division gives each stream all of the power in turn, so only energy is shared."""
+    return "energy" if any(item.time_division for item in explanations) else "power"
+
+
 def power_split_chart(explanations: Sequence[Explanation]) -> go.Figure:
+    resource = shared_resource(explanations)
     traces = [
         {
             "type": "bar",
@@ -44,6 +59,7 @@ def power_split_chart(explanations: Sequence[Explanation]) -> go.Figure:
             "marker": {"color": colour},
             "texttemplate": "%{x:.0%}",
             "textposition": "inside",
+            "textangle": 0,
             "hovertemplate": "%{x:.2%}",
         }
         for part, label, colour in (
@@ -51,23 +67,40 @@ def power_split_chart(explanations: Sequence[Explanation]) -> go.Figure:
             ("secondary_power", *STREAMS["secondary"]),
         )
     ]
-    shares = axis("Share of C's power", tickformat=".0%", rangemode="tozero")
-    names = axis("", autorange="reversed", showgrid=False)
-    meta = "Chart of the shares of C's power for relaying and for D's data, by strategy"
-    return figure(traces, barmode="stack", xaxis=shares, yaxis=names, meta=meta)
-
-
-def mac_chart(channels: Channels, system: System) -> Chart:
-    """The MAC region, of the rate pairs that C can decode, and the one that A and B demand."""
-    most_a, most_b, total = (float(limit[0]) for limit in mac_region(channels, system))
-    corners = [0, total - most_b, most_a, most_a], [most_b, most_b, total - most_a, 0]
-    edge = Line("Edge of the region", *corners, NEUTRAL_COLOURS[4])
-    demand = Line(
-        "Demanded", [system.rate_a], [system.rate_b], NEUTRAL_COLOURS[3], "x", kind="points"
+    shares = axis(
+        f"Share of C's {resource} budget in phase 2", tickformat=".0%", rangemode="tozero"
     )
-    reach = 1.08 * max(most_a, most_b, system.rate_a, system.rate_b) or 1
-    x, y = (Axis(f"Rate that {user} sends (bit/s/Hz)", limits=(0, reach)) for user in "AB")
-    return Chart("Multiple-access (MAC) region at C in phase 1", x, y, (edge, demand))
+    names = axis("", autorange="reversed", showgrid=False)
+    meta = f"Chart of the shares of C's {resource} for relaying and for D's data, by strategy"
+    height = 150 + 30 * len(explanations)
+    return figure(traces, height, barmode="stack", xaxis=shares, yaxis=names, meta=meta)
+
+
+def mac_chart(items: Sequence[Explanation]) -> Chart:
+    """The MAC region, of the rate pairs that C can decode, at each strategy's phase split."""
+    channels, system = items[0].channels, items[0].system
+    labels: dict[float, list[str]] = {}
+    for item in [item for item in items if item.relaying is not Relaying.AF] or items:
+        labels.setdefault(item.phase_split, []).append(label_of(item.name))
+    edges = []
+    for (split, names), dash in zip(labels.items(), DASHES, strict=False):
+        most_a, most_b, total = (x[0] for x in mac_region(channels, system, phase_split=split))
+        corners = [0, total - most_b, most_a, most_a], [most_b, most_b, total - most_a, 0]
+        whose = f": {', '.join(names)}" if len(labels) > 1 else ""
+        edges.append(Line(f"Edge at s = {split:.3g}{whose}", *corners, GREY, dash=dash))
+    x, y = rate_axes(system, *(max(*edge.x, *edge.y) for edge in edges))
+    title = "Multiple-access (MAC) region at C in phase 1"
+    return Chart(title, x, y, (*edges, demand_marker(system)))
+
+
+def demand_marker(system: System) -> Line:
+    return Line("Demanded", [system.rate_a], [system.rate_b], "#CC3355", "x", kind="points")
+
+
+def rate_axes(system: System, *rates: float) -> list[Axis]:
+    """For R_A and R_B, both long enough for these rates and the demanded ones."""
+    reach = 1.08 * max(*rates, system.rate_a, system.rate_b) or 1
+    return [Axis(f"Rate that {user} sends (bit/s/Hz)", limits=(0, reach)) for user in "AB"]
 
 
 def mac_sheet(chart: Chart, scenario: Scenario, draw: str) -> Sheet:
@@ -104,8 +137,11 @@ def received_chart(item: Explanation, beside: Sequence[Explanation] = ()) -> go.
 
 
 def _over_noise(item: Explanation, stream: str) -> list[float]:
+    """Under time division, a receiver listens only in its own slot."""
     return [
-        to_db(item.score.received[node][stream][0] / getattr(item.system, f"noise_{node}"))
+        -math.inf
+        if item.time_division and (node == "d") != (stream == "secondary")
+        else to_db(item.score.received[node][stream][0] / getattr(item.system, f"noise_{node}"))
         for node in "abd"
     ]
 

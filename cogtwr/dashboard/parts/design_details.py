@@ -12,9 +12,34 @@ from cogtwr.charts import one_design
 from cogtwr.dashboard.controls.tabs import linked_tab
 from cogtwr.dashboard.parts.display import chart, plain, side_by_side
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
+from cogtwr.model.system import HALF
 from cogtwr.precoding.strategies import label_of
 
 _SYMBOLS, _MOST_SAMPLES = 20_000, 640_000  # samples are symbols times antennas
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_IN_SLOTS = (
+    "Under time division each beam has all of C's power in its own slot, and a receiver listens "
+    "only in its slot, so nothing interferes."
+)
+_AT_D = {
+    (True, True): "both messages",
+    (True, False): "A's message only",
+    (False, True): "B's message only",
+    (False, False): "neither message",
+}
+
+
+def decoded(items: list[Explanation]) -> str:
+    """Who decodes what in phase 1, which depends on each strategy's split."""
+    outcomes: dict[str, list[str]] = {}
+    for item in items:
+        relay, has_a, has_b = (bool(flag[0]) for flag in item.decoding)
+        words = f"C {'can' if relay else 'cannot'} decode both, and D decodes {_AT_D[has_a, has_b]}"
+        outcomes.setdefault(words, []).append(plain(label_of(item.name)))
+    if len(outcomes) == 1:
+        return f"**In this draw {next(iter(outcomes))}.**"
+    lines = (f"\n- **{', '.join(names)}:** {words}." for words, names in outcomes.items())
+    return f"What they decode depends on how long phase 1 is:{''.join(lines)}"
 
 
 def card(item: Explanation) -> None:
@@ -39,7 +64,15 @@ def card(item: Explanation) -> None:
             f"Back-off: **{item.design.back_off_db[0]:z.2f} dB**. Outage probability given "
             f"C's estimate: **{percent(item.design.risk[0])}**."
         )
-    st.caption(_claim(item))
+    st.caption(f"{_timing(item)} {_claim(item)}")
+
+
+def _timing(item: Explanation) -> str:
+    first, *rest = (f"{100 * share:.3g}%" for share in item.slots.values())
+    if item.time_division:
+        return f"Phase 1 takes {first} of the frame, the XOR {rest[0]} and D's data {rest[1]}."
+    equal = not item.system.optimises_split and item.system.phase_split == HALF
+    return "" if equal else f"Phase 1 takes {first} of the frame."
 
 
 def _claim(item: Explanation) -> str:
@@ -53,7 +86,15 @@ def _claim(item: Explanation) -> str:
     if math.isnan(gap := item.design.gap[0]):
         return "A baseline, with no claim to be optimal."
     claim = "Optimal for C's estimate of the channels" if item.on_estimate else "Proven optimal"
-    return f"{claim}: the gap to the bound on D's SINR is {gap:.1e} of that bound."
+    if item.used.fixed_split(item.system) is None:
+        claim += ", over all splits"
+    return f"{claim}: the relative gap to the bound on D's SINR is {_scientific(gap)}."
+
+
+def _scientific(value: float) -> str:
+    """With nothing at which a browser would break the line."""
+    digits, exponent = f"{value:.1e}".split("e")
+    return f"{digits}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if value else "0"
 
 
 def _remedy(item: Explanation) -> str:
@@ -65,13 +106,12 @@ def _remedy(item: Explanation) -> str:
         return ""
     # Rounded up, so that the figure shown is itself enough.
     needed, has = math.ceil(to_db(item.needed_power) * 100) / 100, to_db(item.system.power_c)
-    return f"Serving A and B takes at least **{needed:.2f} dB**, and C has {has:.4g} dB."
+    how = "Without decoding, serving" if item.status is Status.RELAY_DECODING else "Serving"
+    return f"{how} A and B takes at least **{needed:.2f} dB**, and C has {has:.4g} dB."
 
 
-def tabs(items: list[Explanation], seed: int) -> None:
-    sending = [item for item in items if item.transmits]
-    if not sending:
-        return
+def tabs(sending: list[Explanation], seed: int) -> None:
+    slots = any(item.time_division for item in sending)
     bodies = {
         "Received power": (
             lambda item: chart(one_design.received_chart(item, sending), f"received-{item.name}"),
@@ -94,7 +134,7 @@ def tabs(items: list[Explanation], seed: int) -> None:
         for item in side_by_side(sending):
             st.markdown(f"**{plain(label_of(item.name))}**")
             body(item)
-        st.caption(note)
+        st.caption(f"{note} {_IN_SLOTS}" if slots else note)
 
 
 def _symbols(item: Explanation, seed: int) -> None:

@@ -8,24 +8,25 @@ import streamlit as st
 
 from cogtwr.analysis.explanation import Explanation, explanation_table
 from cogtwr.arrays import Array
-from cogtwr.charts import one_design
+from cogtwr.charts import one_design, one_frame
 from cogtwr.charts.bundles import Export
+from cogtwr.charts.description import Chart
 from cogtwr.charts.draw.offline import offline_html
 from cogtwr.dashboard.controls import sidebar
 from cogtwr.dashboard.controls.downloads import channel_download, export_buttons
 from cogtwr.dashboard.controls.printing import print_dialog_button
 from cogtwr.dashboard.controls.widgets import bound, synced
 from cogtwr.dashboard.hosting.server import scheduled
-from cogtwr.dashboard.parts import advice, design_details, result_parts
+from cogtwr.dashboard.parts import advice, design_details, design_tradeoffs, result_parts
 from cogtwr.dashboard.parts.display import chart, side_by_side
 from cogtwr.dashboard.state.requests import scenario_of, study_of, typed_channels
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.errors import InputError
 from cogtwr.files.channels import writing
+from cogtwr.files.channels.markers import markers_of
 from cogtwr.files.exports.code import CHANNELS_FILE, design_code
 from cogtwr.files.stored.study_file import study_to_toml
 from cogtwr.model.channels import LINK_NAMES, Channels, fingerprint_of
-from cogtwr.model.phases import decode
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.fading import draw_trial
 from cogtwr.study.scenario import Scenario
@@ -47,7 +48,7 @@ def show() -> None:
 
     st.title("One design, explained")
     st.caption(
-        "A single draw of the channels, and the beams that each strategy finds for it. "
+        "One channel realisation, and the beams that each strategy finds for it. "
         "SINR is a signal's power over that of interference and noise."
     )
     if settings["typed"]:
@@ -62,27 +63,13 @@ def show() -> None:
 
     result_parts.settings_caption(with_upload=typed is None)
     result_parts.timing_caption([study])
-    st.subheader("Phase 1: A and B send")
-    st.markdown(_phase_one(channels, items[0]))
-    st.subheader("Phase 2: C relays and serves D")
-    st.markdown("Each strategy must give A and B the SINR that they need. D gets what is left.")
-    with st.container():
-        _knowledge(study.scenario)
-    for item in side_by_side(items, border=True):
-        design_details.card(item)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        region = one_design.mac_chart(channels, system)
-        st.markdown(f"**{region.title}**")
-        chart(region, "mac")
-    with right:
-        st.markdown("**How C splits its power in phase 2**")
-        chart(one_design.power_split_chart(items), "split")
-    design_details.tabs(items, study.seed)
+    region = _phase_one(items)
+    _phase_two(items, study)
+    tradeoffs = design_tradeoffs.show(items, estimate)
     upload = None if typed else source
     code = design_code(study, trial, upload is not None, typed)
     with st.container(horizontal=True):
-        _downloads(study, items, estimate, upload, code)
+        _downloads(study, items, estimate, upload, code, tradeoffs)
         given = "given channels" if source else f"seed {study.seed}"
         sheet = partial(one_design.mac_sheet, region, study.scenario, f"Trial {trial:,} of {given}")
         print_dialog_button({"": sheet}, "phase-1", __version__)
@@ -129,20 +116,36 @@ def _typing_boxes() -> None:
             st.text_input(f"{LINK_NAMES[link]}, {link}", **bound(link))
 
 
-def _phase_one(channels: Channels, item: Explanation) -> str:
-    relay, has_a, has_b = (bool(flag[0]) for flag in decode(channels, item.system))
-    at_d = {
-        (True, True): "both messages",
-        (True, False): "A's message only",
-        (False, True): "B's message only",
-        (False, False): "neither message",
-    }[has_a, has_b]
-    can = "can" if relay else "cannot"
-    return (
-        "They send at once, while C and D listen. "
-        f"**In this draw C {can} decode both, and D decodes {at_d}.** "
+def _phase_one(items: list[Explanation]) -> Chart:
+    st.subheader("Phase 1: A and B send")
+    left, right = st.columns(2, gap="medium")
+    left.markdown(f"They send at once, while C and D listen. {design_details.decoded(items)}")
+    left.markdown(
+        "C can decode both if the demanded rates lie inside its multiple-access region, which "
+        "grows with the share *s* of the frame that phase 1 takes. Under AF, C need not decode."
+    )
+    left.markdown(
         "D can later cancel a message that it decoded, but it needs both to cancel an XOR."
     )
+    with right:
+        region = one_design.mac_chart(items)
+        st.markdown(f"**{region.title}**")
+        chart(region, "mac")
+    return region
+
+
+def _phase_two(items: list[Explanation], study: Study) -> None:
+    st.subheader("Phase 2: C relays and serves D")
+    st.markdown("Each strategy must give A and B the SINR that they need. D gets what is left.")
+    with st.container():
+        _knowledge(study.scenario)
+    for item in side_by_side(items, border=True):
+        design_details.card(item)
+    with st.container():
+        if sending := [item for item in items if item.transmits]:
+            st.markdown(f"**How C shares its {one_design.shared_resource(sending)}**")
+            chart(one_design.power_split_chart(sending), "split")
+            design_details.tabs(sending, study.seed)
 
 
 def _knowledge(scenario: Scenario) -> None:
@@ -161,8 +164,9 @@ def _downloads(
     estimate: Channels | None,
     upload: Channels | None,
     code: str,
+    tradeoffs: design_tradeoffs.Shown,
 ) -> None:
-    arrays: dict[str, Array] = dict(items[0].channels.links)
+    arrays: dict[str, Array] = items[0].channels.links | markers_of(items[0].channels)
     if estimate:
         arrays |= {f"estimated_{name}": estimate.links[name] for name in ("g_a", "g_b", "g_d")}
     for item in items:
@@ -170,14 +174,19 @@ def _downloads(
         arrays |= {
             f"{stem}_primary": item.design.primary,
             f"{stem}_secondary": item.design.secondary,
+            f"{stem}_phase_split": item.design.phase_split,
+            f"{stem}_primary_time": item.design.primary_time,
         }
 
     def charts() -> str:
+        sending = [item for item in items if item.transmits]
         figures = {
-            "Power split": one_design.power_split_chart(items),
-            "Phase 1": one_design.mac_chart(items[0].channels, items[0].system),
+            "Phase 1": one_design.mac_chart(items),
+            **({"Phase 2": one_design.power_split_chart(sending)} if sending else {}),
+            "The frame": one_frame.timeline_chart(items),
+            **{each.title: each for each in tradeoffs.charts},
         }
-        for item in (item for item in items if item.transmits):
+        for item in sending:
             figures[f"{label_of(item.name)}: received power"] = one_design.received_chart(item)
             figures[f"{label_of(item.name)}: beam weights"] = one_design.weights_chart(item)
         return offline_html("One design", figures)
@@ -189,7 +198,8 @@ def _downloads(
             **({CHANNELS_FILE: writing.to_npz(upload)} if upload else {}),
         }
 
-    export = Export({"design": partial(explanation_table, items)}, charts, code, files)
+    tables = {name: table.copy for name, table in tradeoffs.tables.items()}
+    export = Export({"design": partial(explanation_table, items), **tables}, charts, code, files)
     export_buttons(export, channel_download(upload), stem="design")
     for suffix, write in ((".npz", writing.to_npz), (".mat", writing.to_mat)):
         label = f"Channels and beams ({suffix})"

@@ -57,7 +57,7 @@ def design_code(study: Study, trial: int, measured: bool, typed: Channels | None
         f"    for name in {list(study.strategies)}\n"
         "}\n"
         "for name, design in designs.items():\n"
-        "    print(name, design.rate_d, design.cause)\n"
+        "    print(name, design.rate_d, design.phase_split, design.cause)\n"
     )
 
 

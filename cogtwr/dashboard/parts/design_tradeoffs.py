@@ -1,0 +1,102 @@
+"""The Design page beyond the paper: the frame's timing, and the realisation's rate regions."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from cogtwr.analysis.explanation import Explanation
+from cogtwr.analysis.rate_region import rate_regions, rate_split_of
+from cogtwr.analysis.split_curve import split_curves
+from cogtwr.charts import one_frame
+from cogtwr.charts.description import Chart
+from cogtwr.dashboard.controls.timing import AF_KEEPS_HALVES, SAME_POWER
+from cogtwr.dashboard.hosting.server import current_request
+from cogtwr.dashboard.parts.display import chart, plain, side_by_side
+from cogtwr.model.channels import Channels
+from cogtwr.model.system import System
+from cogtwr.precoding.strategies import declared, label_of
+
+_ON_ESTIMATE = (
+    "These curves take C's estimate for the true channels. They leave out the CSI error and any "
+    "robust design, so they may differ from the rates above."
+)
+
+
+class Shown(NamedTuple):
+    """For the downloads: charts, and the tables behind them by name."""
+
+    charts: list[Chart]
+    tables: dict[str, pd.DataFrame]
+
+
+def show(items: Sequence[Explanation], estimate: Channels | None) -> Shown:
+    st.subheader("Phase lengths (beyond the paper)")
+    st.markdown("**The frame under each strategy**")
+    chart(one_frame.timeline_chart(items), "timeline")
+    names = [item.name for item in items if declared(item.name).compiled]
+    if others := [plain(item.name) for item in items if item.name not in names]:
+        st.caption(f"Only built-in strategies are traced further, and not {', '.join(others)}.")
+    shown = Shown([], {})
+    if names:
+        known, system = estimate or items[0].channels, items[0].system
+        for section in (_splits, _regions):
+            charts, tables = section(known, system, names)
+            shown.charts.extend(charts)
+            shown.tables.update(tables)
+            if estimate:
+                st.caption(_ON_ESTIMATE)
+            if any(table.isna().any(axis=None) for table in tables.values()):
+                st.warning("No solver could certify some points. They are gaps, and not outages.")
+    return shown
+
+
+def _splits(channels: Channels, system: System, names: list[str]) -> Shown:
+    found = split_curves(channels, system, names, current_request().pause)
+    curves = one_frame.split_chart(found)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        _titled(curves, "split-curves")
+    with right:
+        st.markdown("**D's rate with equal and optimal phases, in bit/s/Hz**")
+        rows = [_optimum(row) for row in found.optima.to_dict("records")]
+        alt = "D's rate with equal and with optimal phases"
+        st.table(pd.DataFrame(rows), border="horizontal", hide_index=True, alt=alt)
+        st.caption(
+            "A longer phase 1 pays only where it lets C or D decode more. So each optimum, shown "
+            f"by a marker, lies at such a point. {AF_KEEPS_HALVES} {SAME_POWER}"
+        )
+    return Shown([curves], {"rate_against_split": found.curves})
+
+
+def _optimum(row: dict[Any, Any]) -> dict[str, str]:
+    def rate(value: float) -> str:
+        return "Unsolved" if math.isnan(value) else f"{value:.3f}"
+
+    return {
+        "Strategy": plain(label_of(row["strategy"])),
+        "Equal": rate(row["equal_rate"]),
+        "Optimal": rate(row["su_rate"]),
+        "At the split": "None" if math.isnan(row["phase_split"]) else f"{row['phase_split']:.3g}",
+    }
+
+
+def _regions(channels: Channels, system: System, names: list[str]) -> Shown:
+    st.subheader("Rate regions (beyond the paper)")
+    found = rate_regions(channels, system, names, current_request().pause)
+    charts = [one_frame.region_chart(found, system), one_frame.left_for_d_chart(found, system)]
+    for each in side_by_side(charts):
+        _titled(each, each.title)
+    st.caption(
+        "With the phase lengths in the sidebar, a strategy can serve the pairs inside its edge. "
+        "Any other pair is an outage. The second chart goes from zero to that edge, while A sends "
+        f"the share α = {rate_split_of(system):.3g} of the sum."
+    )
+    return Shown(charts, {"rate_region": found.edges, "rate_left_for_d": found.left_for_d})
+
+
+def _titled(shown: Chart, key: str) -> None:
+    st.markdown(f"**{shown.title}**")
+    chart(shown, key)

@@ -1,0 +1,131 @@
+"""All that Design says and draws holds under any timing."""
+
+import io
+import re
+
+import numpy as np
+import pytest
+
+import cogtwr
+from cogtwr.analysis.explanation import Explanation, explanation_table
+from cogtwr.charts import one_design, one_frame
+from cogtwr.dashboard.parts import design_details
+from cogtwr.dashboard.views import design as design_page
+from cogtwr.precoding.strategies import BUILT_IN_NAMES
+from tests.dashboard.scripted import figures, messages, show
+
+
+def explained(names, trial=1, **fields):
+    scenario = cogtwr.Scenario(**fields)
+    channels, estimate = cogtwr.draw_trial(scenario, trial)
+    return [Explanation.of(x, channels, scenario.system, estimate, scenario.guard()) for x in names]
+
+
+def words(app):
+    return " ".join(item.value for item in (*app.markdown, *app.caption)).replace("\\", "")
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        {"phase_design": "optimal", "antennas": "256"},
+        {"phase_design": "optimal", "rate_factor": "0", "tab": "symbols"},
+        {"phase_design": "optimal", "rate_factor": "50"},
+        {"phase_design": "optimal", "csi_error": "0.05", "tab": "symbols"},
+        {"phase_split": "0.001", "tab": "beam-weights"},
+        {"typed": "true", "h_a": "0", "h_b": "0", "g_d": "0"},
+    ],
+    ids=str,
+)
+def test_every_strategy_is_drawn_at_the_extremes(query):
+    app = show("design", strategies=",".join(BUILT_IN_NAMES), **query)
+    messages(app)
+    assert not [*app.error, *app.warning]
+    assert not re.search(r"\b(nan|inf)\b|\de-\d", words(app))
+    assert all(figure["data"] for figure in figures(app))
+    assert ("take C's estimate for the true channels" in words(app)) == ("csi_error" in query)
+
+
+@pytest.mark.parametrize("error", [0, 0.01])
+def test_the_timeline_and_the_thresholds_carry_the_rates(error):
+    items = explained(BUILT_IN_NAMES, phase_design="optimal", rate_split=0.3, csi_error=error)
+    bars = one_frame.timeline_chart(items).data
+    assert np.nansum(np.array([bar.x for bar in bars], float), axis=0) == pytest.approx(1)
+    table = explanation_table(items).set_index("strategy")
+    assert table["phase_split"]["af"] == 0.5 != table["phase_split"]["df-xor"]
+    carried = table["primary_time"] * np.log2(1 + table["threshold_b"])
+    assert carried.to_numpy() == pytest.approx(
+        [
+            items[0].system.rate_b if x in ("df-xor", "tdma") else items[0].system.rate_a
+            for x in table.index
+        ]
+    )
+    rates = table["secondary_time"] * np.log2(1 + table["sinr_d"])
+    assert rates.to_numpy() == pytest.approx(table["su_rate"].to_numpy())
+
+
+def test_what_is_decoded_and_the_mac_region_follow_each_split():
+    items = explained(["af", "df-xor"], phase_split=0.1)
+    said = design_details.decoded(items).replace("\\", "")
+    assert "**AF:** C can decode" in said
+    assert "**DF-XOR:** C cannot decode" in said
+    (item,) = explained(["df-xor"], phase_design="optimal")
+    edge, demand = one_design.mac_chart([item]).lines
+    slack = (
+        edge.x[2] - demand.x[0],
+        edge.y[0] - demand.y[0],
+        edge.x[1] + edge.y[1] - demand.x[0] - demand.y[0],
+    )
+    assert min(slack) == pytest.approx(0, abs=1e-9)
+
+
+def test_adaptive_may_still_amplify_where_c_cannot_decode():
+    adaptive, af = explained(["adaptive", "af"], phase_split=0.1, relay_power_db=-20)
+    assert adaptive.design.cause[0] == "relay_decoding"
+    assert adaptive.needed_power == af.needed_power < np.inf
+
+
+def test_time_division_shares_energy_and_shows_no_interference():
+    (item,) = explained(["tdma"])
+    xor, own = one_design.received_chart(item).data
+    assert ([y > 0 for y in xor.y], [y > 0 for y in own.y]) == ([1, 1, 0], [0, 0, 1])
+    chart = one_design.power_split_chart([item])
+    assert "energy" in chart.layout.xaxis.title.text
+    assert chart.data[1].x[0] == pytest.approx(item.slots["secondary"] / 0.5)
+    for node, reception in item.symbols(20_000, 1).items():
+        assert reception.sinr == pytest.approx(item.sinrs[node], rel=0.05)
+
+
+def test_the_downloaded_beams_and_the_code_give_the_pages_rates(monkeypatch):
+    exports = []
+    monkeypatch.setattr(
+        design_page, "export_buttons", lambda export, *_, **__: exports.append(export)
+    )
+    app = show("design", strategies="df-sup,tdma", phase_design="optimal")
+    (export,), ran = exports, {}
+    exec(export.code, ran)
+    arrays = np.load(io.BytesIO(export.files()["beams.npz"]))
+    for name, metric in zip(ran["designs"], app.metric, strict=True):
+        primary, secondary, split, time = (
+            arrays[f"{name.replace('-', '_')}_{part}"]
+            for part in ("primary", "secondary", "phase_split", "primary_time")
+        )
+        given = ran["channels"], ran["scenario"].system, name, cogtwr.Beams(primary, secondary)
+        rate = cogtwr.score(*given, phase_split=split, primary_time=time).rate_d[0]
+        assert (
+            metric.value
+            == f"{rate:.3f} bit/s/Hz"
+            == f"{ran['designs'][name].rate_d[0]:.3f} bit/s/Hz"
+        )
+    assert len(export.all_tables()) == 4
+    assert b"Rate pairs that each strategy can serve" in export.web_page()
+
+
+def test_no_chart_of_phase_two_is_drawn_where_c_is_silent():
+    app = show("design", antennas="1")
+    assert [item.value for item in app.metric] == ["Outage"] * 3
+    assert "How C shares" not in words(app)
+
+
+def test_each_stream_has_a_colour_of_its_own():
+    assert len({colour for _, colour in one_design.STREAMS.values()}) == len(one_design.STREAMS)
