@@ -1,12 +1,12 @@
-"""The two phases and the paper's three strategies, as pictures.
+"""The two phases and the paper's three strategies, and the frame's timing, as pictures.
 
 A's message is a, B's is b and D's data is d, each in the colour that it has in the Design charts.
 """
 
 from typing import NamedTuple
 
-from cogtwr.charts.one_design import STREAMS
-from cogtwr.charts.sketch import DOTTED, antennas, beam, link, nodes, picture, text
+from cogtwr.charts.one_design import SLOTS, STREAMS
+from cogtwr.charts.sketch import DOTTED, antennas, bar, beam, link, nodes, picture, text
 from cogtwr.model.relaying import Relaying
 
 _SIZE = (300, 205)
@@ -50,6 +50,20 @@ _STRATEGIES = {
 }
 
 
+_FRAMES = {
+    "Equal phases": (("uplink", 0.5, "A and B send"), ("together", 0.5, "C sends to A, B and D")),
+    "A shorter phase 1": (
+        ("uplink", 0.3, "A and B send"),
+        ("together", 0.7, "C sends to A, B and D"),
+    ),
+    "Time division": (
+        ("uplink", 0.3, "A and B send"),
+        ("primary", 0.25, "*a* ⊕ *b*"),
+        ("secondary", 0.45, "*d*"),
+    ),
+}
+
+
 def phase_one_svg() -> str:
     parts = [
         *(link(node, _C, heads=1) + link(node, _D, 1, DOTTED) for node in (_A, _B)),
@@ -86,6 +100,22 @@ def strategy_svg(relaying: str) -> str:
     return _scene(
         f"{relayed.description} A further beam serves D.", parts, at_a, at_b, relayed.at_c, ""
     )
+
+
+def timing_svg() -> str:
+    """Three frames, whose lengths are only an illustration."""
+    width, row, parts = _SIZE[0], 56, []
+    for index, (title, slots) in enumerate(_FRAMES.items()):
+        left, top = 0.0, index * row
+        parts.append(text((0, top + 13), title, 'text-anchor="start"'))
+        for slot, share, words in slots:
+            parts.append(bar((left, top + 19), (share * width, 26), SLOTS[slot][1], words))
+            left += share * width
+    description = (
+        "Three frames. With equal phases, A and B send for half of the frame. A shorter phase 1 "
+        "leaves C more time. Under time division, C sends the XOR and then D's data, in turn."
+    )
+    return picture((width, row * len(_FRAMES)), description, parts)
 
 
 def _scene(description: str, parts: list[str], at_a: str, at_b: str, at_c: str, at_d: str) -> str:

@@ -58,6 +58,15 @@ def beam(start: Point, end: Point, colour: str) -> str:
     )
 
 
+def bar(corner: Point, size: Point, colour: str, words: str) -> str:
+    """A labelled stretch of time."""
+    (x, y), (width, height) = corner, size
+    return (
+        f'<rect x="{x + 1:.1f}" y="{y:.1f}" width="{width - 2:.1f}" height="{height:.1f}" rx="3" '
+        f'fill="{colour}" fill-opacity=".28" stroke="{colour}"/>'
+    ) + text((x + width / 2, y + height / 2 + 4), words)
+
+
 def antennas(at: Point, count: int) -> str:
     drawn = min(count, _MOST_ANTENNAS_DRAWN)
     places = (at[0] + 9 * (index - (drawn - 1) / 2) for index in range(drawn))

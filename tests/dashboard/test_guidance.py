@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from cogtwr import Scenario, simulate, winners
+from cogtwr import Scenario, direct_outage, simulate, winners
 from cogtwr.analysis.sentences import summarise
 from cogtwr.charts.network import network_svg
 from cogtwr.dashboard.parts.starting_points import STARTING_POINTS
@@ -20,7 +20,7 @@ def result_behind(title):
     (point,) = (point for point in STARTING_POINTS if point.title == title)
     settings, problems = from_query(point.query)
     assert not problems
-    return simulate(study_of(settings, "sweep"))
+    return simulate(study_of(settings, "family", "sweep"))
 
 
 def test_unequal_rates_change_the_winner():
@@ -38,6 +38,38 @@ def test_massive_arrays_close_the_gap():
     assert gaps[64] < 0.005
 
 
+def test_equal_phases_cost_more_than_the_choice_of_strategy():
+    table = result_behind("Phase lengths").table
+    rates = table.set_index(["phase_design", "relay_power_db", "strategy"])["su_rate"].unstack()
+    gains = rates.loc["optimal"] - rates.loc["fixed"]
+    assert gains.min(axis=None) > 1 > (rates["df-xor"] - rates["df-sup"]).abs().max()
+
+
+def test_a_short_phase_one_pays_until_c_fails_to_decode():
+    result = result_behind("A fixed split")
+    curve = result.table.query("strategy == 'df-xor'").set_index("phase_split")
+    assert 0.25 < curve["su_rate"].idxmax() < 0.5
+    assert curve["outage"][0.15] > 0.99
+    failures = result.causes.query("strategy == 'df-xor' and phase_split == 0.15")
+    assert list(failures.query("count > 0")["cause"]) == ["relay_decoding"]
+
+
+def test_time_division_is_enough_with_one_or_two_antennas():
+    table = result_behind("Time division").table
+    rates = table.pivot(index="antennas", columns="strategy", values="su_rate")
+    ratio = rates.pop("tdma") / rates.max(axis=1)
+    assert ratio[1] > 1
+    assert ratio[2] == pytest.approx(1, abs=0.05)
+    assert ratio.loc[3:].max() < 0.7
+
+
+def test_relaying_pays_unless_the_relay_is_weak():
+    result = result_behind("No relay")
+    outages = result.table.groupby("relay_power_db")
+    alone = direct_outage(result.study.scenario)
+    assert outages["outage_low"].min()[-20] > alone > 100 * outages["outage_high"].max()[0]
+
+
 def test_the_diagram_says_which_point_it_shows():
     scenario = Scenario(relay_power_db=10, antennas=2)
     picture = ElementTree.fromstring(network_svg(scenario, ["relay_power_db", "antennas"]))
@@ -49,7 +81,7 @@ def test_the_diagram_says_which_point_it_shows():
 def test_the_design_page_names_its_phases_and_its_number():
     app = show("design", typed="true", h_a="9,0,0", h_b="0,9,0", g_d="0,0,1")
     assert not messages(app)
-    assert [item.value[:7] for item in app.subheader] == ["Phase 1", "Phase 2"]
+    assert [item.value[:7] for item in app.subheader[:2]] == ["Phase 1", "Phase 2"]
     assert [item.label for item in app.metric] == ["D's rate"] * 3
     assert not any(re.search(r"[\\$*]", item.label) for item in app.text_input)
     assert list(app.table[0].value) == ["Receiver", "SINR", "SINR needed"]
@@ -85,7 +117,7 @@ def test_one_click_makes_the_design_robust(page, sign):
     next(item for item in app.button if item.label == "Use the robust design").click().run()
     assert "robust design allows" not in messages(app)
     assert sign in words(app)
-    assert "optimal" not in words(app).lower()
+    assert not re.search("Proven optimal|Optimal for", words(app))
 
 
 @pytest.mark.slow
@@ -107,7 +139,7 @@ def test_a_newcomer_on_a_phone(site, visit):
     page.get_by_role("heading", name="Two phases").wait_for()
     page.get_by_role("link", name="Rare outage").wait_for()
     pictures = page.locator("svg[role=img][aria-label]").all()
-    assert len(pictures) == 5
+    assert len(pictures) == 6
     for box in (picture.bounding_box() for picture in pictures):
         assert 0 <= box["x"] < box["x"] + box["width"] <= NARROW["width"]
     click(page, "link", "Unequal rates")

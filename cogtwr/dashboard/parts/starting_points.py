@@ -34,6 +34,26 @@ STARTING_POINTS = (
         "How many antennas make an outage rarer than one in a billion?",
         {"sweep": "antennas", "rate_factor": "1"},
     ),
+    StartingPoint(
+        "Phase lengths",
+        "How much do equal phases cost? Beyond the paper.",
+        {"strategies": "df-xor,df-sup", "family": "phase_design"},
+    ),
+    StartingPoint(
+        "A fixed split",
+        "How short can phase 1 be before C fails to decode? Beyond the paper.",
+        {"sweep": "phase_split", "sweep_from": "0.15", "sweep_points": "12"},
+    ),
+    StartingPoint(
+        "Time division",
+        "When is time division enough? Beyond the paper.",
+        {"strategies": "af,df-xor,df-sup,tdma", "sweep": "antennas", "sweep_values": "1,2,3,4,6,8"},
+    ),
+    StartingPoint(
+        "No relay",
+        "Does relaying pay for A and B, or would they do better alone? Beyond the paper.",
+        {"sweep": "relay_power_db", "sweep_from": "-20", "rate_factor": "1", "direct": "true"},
+    ),
 )
 
 
