@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Iterable
 from typing import NamedTuple
 
-GREY = "#8A8F98"
+GREY, BLACK = "#8A8F98", "#000000"
 # Serves where a strategy's own colour would mislead: streams, causes and magnitudes.
 NEUTRAL_COLOURS = ("#6B7FD7", "#C9A227", GREY, "#B5651D", "#44AA99")
 
@@ -26,6 +26,17 @@ DASHES: tuple[Dash, ...] = (
     (8, 1.6, 3, 1.6),
     *((ink, gap, *_DOT * dots) for dots in range(4) for gap in (4, 6) for ink in (2.5, 4, 7, 11)),
 )
+
+
+class Hatch(NamedTuple):
+    """Lines at these angles, in degrees. They are closer at a higher density."""
+
+    angles: tuple[int, ...] = ()
+    density: int = 0
+
+
+_ANGLES = ((0,), (45,), (135,), (45, 135), (90,), (0, 90))
+HATCHES = tuple(Hatch(angles, density) for density in (4, 8, 2) for angles in _ANGLES)
 
 
 def rgb_of(colour: str) -> tuple[int, ...]:
@@ -79,6 +90,11 @@ def styles_of(strategies: Iterable[str]) -> dict[str, Style]:
         wishes = (style_of(name), *_SPARE, *_STYLES.values())
         styles[name] = next((style for style in wishes if style not in taken), wishes[0])
     return styles
+
+
+def rank_of(marker: str | None) -> int:
+    """The place of a marker's style among all, which picks its dash or hatch in black and white."""
+    return [style.marker for style in (*_STYLES.values(), *_SPARE)].index(marker or "")
 
 
 def added_style(index: int) -> tuple[Style, Dash]:

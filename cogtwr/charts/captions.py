@@ -3,14 +3,22 @@
 from collections.abc import Iterable, Sequence
 
 from cogtwr.charts.description import Chart, Grid
-from cogtwr.charts.layers import Layer, layer_labels, setting_text
+from cogtwr.charts.layers import Layer, layer_labels, setting_text, unsolved_note
+from cogtwr.charts.markers import is_staggered
+from cogtwr.charts.phase_caption import PHASE_FIELDS, phase_sentences
+from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import OUTAGE
 from cogtwr.study.scenario import FIELDS
 
 
 def caption(panels: Sequence[Chart | Grid], layers: Sequence[Layer], subject: str = "") -> str:
     """`layers` are the results drawn. `subject` replaces the first sentence."""
-    sentences = [subject or _subject(panels[0]), *_set_up(layers), *_marks(panels, layers)]
+    sentences = [
+        subject or _subject(panels[0]),
+        *_set_up(layers),
+        _unsolved(layers),
+        *_marks(panels, layers),
+    ]
     versions = dict.fromkeys(layer.version for layer in layers if layer.version)
     if versions:
         sentences.append(f"Simulated with cogtwr {_listed(versions)}")
@@ -36,6 +44,7 @@ def _set_up(layers: Sequence[Layer]) -> list[str]:
         setting_text(name, value)
         for name, value in shared.items()
         if (FIELDS[name].group == "Main" or value != FIELDS[name].default)
+        and name not in PHASE_FIELDS
         and not (measured and FIELDS[name].simulated)
     ]
     if not any(layer.channels for layer in known):
@@ -47,21 +56,29 @@ def _set_up(layers: Sequence[Layer]) -> list[str]:
     if len(set(runs)) > 1:
         labels = (label or "current" for label in layer_labels(layers))
         runs = ["; ".join(f"{label}: {run}" for label, run in zip(labels, runs, strict=True))]
-    return [f"Scenario: {', '.join(stated)}" if stated else "", f"Monte Carlo: {runs[0]}"]
+    caveats = {layer.resampling.caveat().rstrip(".") for layer in layers if layer.resampling}
+    scenario = f"Scenario: {', '.join(stated)}" if stated else ""
+    return [scenario, *phase_sentences(known), f"Monte Carlo: {runs[0]}", *caveats]
 
 
 def _trials(layer: Layer) -> str:
     least, most = int(layer.table["trials"].min()), int(layer.table["trials"].max())
     count = f"{least:,}" if least == most else f"{least:,} to {most:,}"
-    kind = "measured realisation" if layer.channels else "trial"
+    kind = "measured realisation" if layer.channels and not layer.resampling else "trial"
     text = f"{count} {kind}{'s' if most > 1 else ''} per point"
-    if unsolved := int(layer.table["unsolved"].sum()):
-        text += f" ({unsolved:,} unsolved designs left out)"
+    text += f", on {layer.resampling.describe()}" if layer.resampling else ""
     return text + (f", seed {layer.study.seed}" if layer.study else "")
 
 
+def _unsolved(layers: Sequence[Layer]) -> str:
+    note = unsolved_note(layer.table for layer in layers)
+    names = (name for each in layers for name in each.table.query("unsolved > 0")["strategy"])
+    return note and f"{note} of {_listed(map(label_of, dict.fromkeys(names)))}, over all points"
+
+
 def _marks(panels: Sequence[Chart | Grid], layers: Sequence[Layer]) -> list[str]:
-    lines = [line for panel in panels if isinstance(panel, Chart) for line in panel.lines]
+    charts = [panel for panel in panels if isinstance(panel, Chart)]
+    lines = [line for chart in charts for line in chart.lines]
     scales = [panel.y if isinstance(panel, Chart) else panel.scale for panel in panels]
     outage, kinds = (
         any(scale.title == OUTAGE.label for scale in scales),
@@ -75,9 +92,13 @@ def _marks(panels: Sequence[Chart | Grid], layers: Sequence[Layer]) -> list[str]
     weighted = any("importance" in set(each.table.get("outage_estimator", ())) for each in layers)
     sentences = {
         f"{intervals} are 95% confidence intervals": intervals,
+        "A bar that is smaller than its marker is left out": shapes["bars"],
         "Rare outages are estimated by importance sampling": outage and weighted,
-        "Wide lines are exact, and markers are simulated": "exact" in kinds,
-        "Where no outage was seen, an open triangle marks its upper limit": "limit" in kinds,
+        "Thin lines are exact, and markers are simulated": "exact" in kinds,
+        "“Without the relay” is the exact outage of A and B on their direct link, "
+        "which goes beyond the paper": "reference" in kinds,
+        "Where curves coincide, their markers take turns": any(map(is_staggered, charts)),
+        "A marker with an arrow is an upper limit, where no outage was seen": "limit" in kinds,
         "Unshaded cells saw no outage": any(
             isinstance(panel, Grid) and panel.scale.log and not (panel.values > 0).all()
             for panel in panels

@@ -52,8 +52,16 @@ def field_title(name: str) -> str:
 
 
 def as_text(text: str) -> str:
-    """Plotly reads tags in names, so a user's words must be escaped to stay words."""
-    return SYMBOL.sub(r"\1<sub>\2</sub>", html.escape(text, quote=False))
+    """Plotly reads tags and %{templates} in names, so a user's words must be escaped."""
+    escaped = html.escape(text, quote=False).replace("%{", "&#37;{")
+    return SYMBOL.sub(r"\1<sub>\2</sub>", escaped)
+
+
+def notes_above(note: str) -> list[dict[str, Any]]:
+    """Annotations that put a note, if there is one, at the top left of the axes."""
+    place = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": 1}
+    look = {"yanchor": "bottom", "showarrow": False, "font": {"size": 12}}
+    return [{"text": as_text(note), **place, **look}] if note else []
 
 
 def name_of(strategy: str) -> str:

@@ -3,18 +3,19 @@
 All text is plain, and may be a user's. A drawer escapes it, and sets `SYMBOL`s with subscripts.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.charts.appearance import GREY, Dash
+from cogtwr.charts.appearance import GREY, Dash, Hatch
 from cogtwr.files.exports.tex_text import SYMBOL
 
 Numbers = Sequence[float] | Array
-_MOST_MARKERS = 21
+_CORNERS = ("upper left", "upper right", "lower left", "lower right")
+LEGEND_PLACES = ("above", "below", *_CORNERS, "none")
 
 
 class Axis(NamedTuple):
@@ -31,15 +32,38 @@ class Axis(NamedTuple):
     percent: bool = False
     signed: bool = False
 
+    def position(self, values: Numbers) -> Array:
+        """Where values lie along an axis that has limits, from 0 to 1."""
+        assert self.limits
+        points = np.concatenate([self.limits, np.asarray(values, float)])
+        if self.log:
+            points = np.log10(np.where(points > 0, points, np.nan))
+        return (points[2:] - points[0]) / (points[1] - points[0])
+
+    def value_at(self, position: float) -> float:
+        assert self.limits
+        low, high = np.log10(self.limits) if self.log else self.limits
+        value = low + position * (high - low)
+        return float(10 ** np.clip(value, -323, 308) if self.log else value)
+
+
+class Label(NamedTuple):
+    """Text that is centred on a point."""
+
+    x: float
+    y: float
+    text: str
+
 
 @dataclass(frozen=True, eq=False)
 class Line:
     """A curve, with NaN at its gaps. One with no points is just an entry in the legend.
 
-    An "exact" line is wide and pale, to lie beneath "points", which are not joined. A "limit" is
-    points known only from above. `key` is the text in the legend: the name if None, and no entry
-    if empty. Lines of one `group` hide together. `level` counts the lines that lie on top of this
-    one, and makes it large enough to show around them. `values` are written beside the points.
+    An "exact" line is thin, and lies beneath "points", which are not joined. A "reference" is no
+    strategy's. A "limit" is points known only from above, and "cells" are unit squares around
+    their points. `key` is the text in the legend: the name if None, and no entry if empty. Lines
+    of one `group` hide together. `variant` is the label of its member of a family, or of its pin.
+    `values` are written beside the points.
     """
 
     name: str
@@ -48,13 +72,14 @@ class Line:
     colour: str = GREY
     marker: str | None = None
     dash: Dash = ()
-    kind: Literal["curve", "points", "exact", "limit"] = "curve"
+    kind: Literal["curve", "points", "exact", "reference", "limit", "cells"] = "curve"
     low: Numbers = ()
     high: Numbers = ()
     key: str | None = None
     group: str = ""
-    level: int = 0
+    variant: str = ""
     values: tuple[str, ...] = ()
+    hatch: Hatch = Hatch()  # noqa: RUF009
 
     @property
     def legend(self) -> str:
@@ -62,24 +87,16 @@ class Line:
 
     @property
     def joined(self) -> bool:
-        return self.kind in ("curve", "exact")
-
-    @property
-    def hollow(self) -> bool:
-        return self.level > 0 or self.kind == "limit"
-
-    @property
-    def marker_scale(self) -> float:
-        return 1 + 0.45 * self.level
+        return self.kind in ("curve", "exact", "reference")
 
     @property
     def width_scale(self) -> float:
-        return 2.2 if self.kind == "exact" else 1.0
+        return {"exact": 0.65, "reference": 1.3}.get(self.kind, 1.0)
 
     @property
-    def marker_step(self) -> int:
-        """A dense curve has a marker at every so many points only."""
-        return -(-len(self.x) // _MOST_MARKERS) if self.joined and len(self.x) else 1
+    def fill_strength(self) -> float:
+        """Of cells in print, from white at 0 to their colour at 1."""
+        return 0 if self.hatch.angles else 0.65 if self.marker else 0.25
 
     def labels(self) -> list[tuple[float, float, str]]:
         """Each value, and its place above the point and its interval."""
@@ -107,12 +124,19 @@ class Line:
 
 @dataclass(frozen=True)
 class Chart:
-    """Later lines lie on top. The title names the chart, and is not drawn."""
+    """Later lines lie on top, and markers above all lines.
+
+    The title names the chart, and is not drawn. `note` stands above the axes, and `legend` is one
+    of `LEGEND_PLACES`.
+    """
 
     title: str
     x: Axis
     y: Axis
     lines: tuple[Line, ...]
+    note: str = ""
+    legend: str = "above"
+    labels: tuple[Label, ...] = ()
 
     @property
     def keys(self) -> list[Line]:
@@ -127,7 +151,7 @@ class Chart:
         """The chart in words, for those who cannot see it."""
         against = f" against {self.x.title}" if self.x.title else ""
         names = ", ".join([*self.x.labels, *(line.legend for line in self.keys)])
-        return spoken(f"Chart of {self.y.title}{against}: {names}")
+        return spoken(f"Chart of {self.y.title}{against}: {names}. {self.note}".rstrip(". "))
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +163,7 @@ class Grid:
     y: Axis
     scale: Axis
     values: Array
+    note: str = ""
 
 
 class Sheet(NamedTuple):
@@ -147,6 +172,15 @@ class Sheet(NamedTuple):
     title: str
     panels: tuple[Chart | Grid, ...]
     caption: str
+
+
+def shared_keys(charts: Iterable[Chart]) -> list[Line]:
+    """The keys of these charts, each once."""
+    keys: dict[tuple[str, str], Line] = {}
+    for chart in charts:
+        for key in chart.keys:
+            keys.setdefault((key.legend, key.group), key)
+    return list(keys.values())
 
 
 def spoken(text: str) -> str:

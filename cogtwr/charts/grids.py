@@ -1,12 +1,15 @@
 """Maps over two swept fields, described."""
 
 import re
+from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from cogtwr.charts.appearance import styles_of
 from cogtwr.charts.description import Axis, Chart, Grid, Line
+from cogtwr.charts.layers import unsolved_note
 from cogtwr.charts.lines import column_of
 from cogtwr.charts.scales import decades, linear_range
 from cogtwr.precoding.strategies import label_of
@@ -15,13 +18,16 @@ from cogtwr.study.result import axes_of
 from cogtwr.study.scenario import FIELDS
 
 _MOST_LABELS = 9
+Corner = tuple[float, float]
+CORNERS = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
 
 
 def metric_grid(table: pd.DataFrame, strategy: str, metric: str) -> Grid:
     """One strategy's metric, on a scale shared by all strategies in `table`."""
     (x, y), column = axes_of(table)[-2:], column_of(table, metric)
     everyone = table[column].to_numpy(float)
-    cells = table[table["strategy"] == strategy].pivot(index=y, columns=x, values=column)
+    own = table[table["strategy"] == strategy]
+    cells = own.pivot(index=y, columns=x, values=column)
     values, title = cells.to_numpy(float), METRICS[metric].label
     if METRICS[metric].kind is Kind.PROBABILITY:
         bottom, top, powers = decades(everyone)
@@ -29,21 +35,35 @@ def metric_grid(table: pd.DataFrame, strategy: str, metric: str) -> Grid:
         values = np.where(values > 0, values, np.nan)
     else:
         scale = Axis(title, limits=linear_range(everyone), percent=METRICS[metric].unit == "%")
-    return Grid(label_of(strategy), _cells(x, cells.columns), _cells(y, cells.index), scale, values)
+    axes, note = (_cells(x, cells.columns), _cells(y, cells.index)), unsolved_note([own])
+    return Grid(label_of(strategy), *axes, scale, values, note)
 
 
 def winner_chart(winners: pd.DataFrame) -> Chart:
-    """The winner's marker at each point where its lead is clear."""
+    """Each strategy's region: the cells where it leads clearly."""
     fields, clear = winners.columns[:2], winners["clear"].to_numpy(bool)
     (across, x), (up, y) = (np.unique(winners[name], return_inverse=True) for name in fields)
     lines = []
     for name, style in styles_of(winners["winner"][clear]).items():
         won = clear & (winners["winner"] == name).to_numpy()
-        lines.append(Line(label_of(name), x[won], y[won], *style, (), "points"))
+        lines.append(Line(label_of(name), x[won], y[won], *style, (), "cells"))
     if not clear.all():
-        lines.append(Line("Tie", x[~clear], y[~clear], marker="dot", kind="points"))
+        lines.append(Line("Tie", x[~clear], y[~clear], kind="cells"))
     axes = _cells(fields[0], across), _cells(fields[1], up)
     return Chart("Which strategy wins", *axes, tuple(lines))
+
+
+def region_edges(region: Line) -> list[tuple[Corner, Corner]]:
+    """The sides of a region's cells that no other of its cells shares."""
+    sides = Counter(
+        tuple(sorted(pair)) for cell in cell_corners(region) for pair in pairwise([*cell, cell[0]])
+    )
+    return [(side[0], side[1]) for side, count in sides.items() if count == 1]
+
+
+def cell_corners(region: Line) -> list[list[Corner]]:
+    cells = zip(region.x, region.y, strict=True)
+    return [[(float(x + a), float(y + b)) for a, b in CORNERS] for x, y in cells]
 
 
 def _cells(field: str, values: pd.Index) -> Axis:

@@ -1,6 +1,6 @@
 """The results and curves that share a chart, and the words that tell them apart."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 import pandas as pd
 
 from cogtwr.files.curve import Curve
+from cogtwr.model.channels import Resampling
 from cogtwr.study.result import Result, axes_of
 from cogtwr.study.scenario import FIELDS, NUMERIC
 from cogtwr.study.study import Study
@@ -29,10 +30,12 @@ class Layer:
     channels: str | None = None
     version: str | None = None
     name: str = ""
+    resampling: Resampling | None = None
 
     @classmethod
     def of(cls, result: Result, name: str = "") -> Self:
-        return cls(result.table, result.study, result.channels, result.versions.get("cogtwr"), name)
+        version = result.versions.get("cogtwr")
+        return cls(result.table, result.study, result.channels, version, name, result.resampling)
 
     @cached_property
     def axes(self) -> list[str]:
@@ -75,6 +78,12 @@ def _along_x(axes: Sequence[str]) -> str | None:
 
 def setting_text(name: str, value: Any) -> str:
     return FIELDS[name].setting(value)
+
+
+def unsolved_note(tables: Iterable[pd.DataFrame]) -> str:
+    """What a chart of these tables must say, counting a trial once for each strategy and point."""
+    count = sum(int(table["unsolved"].sum()) for table in tables if "unsolved" in table)
+    return f"Means leave out {count:,} unsolved trial{'s' * (count > 1)}" if count else ""
 
 
 def differing_fields(layers: Sequence[Layer]) -> list[str]:

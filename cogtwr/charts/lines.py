@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,7 @@ from cogtwr.arrays import Array
 from cogtwr.charts.appearance import DASHES, styles_of
 from cogtwr.charts.description import Axis, Line
 from cogtwr.charts.layers import Layer, layer_labels, setting_text
-from cogtwr.charts.scales import position
 from cogtwr.precoding.strategies import label_of
-
-_TOUCHING = 0.008  # of the axis's length, within which one marker hides another
-_LEVELS = 4
 
 
 class Variant(NamedTuple):
@@ -81,16 +77,25 @@ def series_of(variants: Sequence[Variant], metric: str) -> list[Series]:
                 high=values[2, rows],
                 key="" if name in keyed or on_axis else label,
                 group=name,
+                variant=variant.label if variants[1:] else "",
             )
             keyed.add(name)
             series.append(Series(name, variant, line))
     return series
 
 
-def variant_keys(variants: Sequence[Variant]) -> list[Line]:
+def variant_keys(variants: Sequence[Variant], lines: Sequence[Line]) -> list[Line]:
+    """For each member of a family, a key for each kind of line that the chart has of it."""
     if len(variants) < 2 or not variants[0].layer.field:
         return []
-    return [Line(each.label, dash=DASHES[i % len(DASHES)]) for i, each in enumerate(variants)]
+    drawn = {(line.variant, line.kind) for line in lines if np.isfinite(line.y).any()}
+    ends: dict[Literal["curve", "exact"], str] = {"curve": "", "exact": ", exact"}
+    return [
+        Line(each.label + end, dash=DASHES[index % len(DASHES)], kind=kind, variant=each.label)
+        for index, each in enumerate(variants)
+        for kind, end in ends.items()
+        if (each.label, kind) in drawn
+    ]
 
 
 def split_at_zero(line: Line) -> Iterator[Line]:
@@ -100,28 +105,13 @@ def split_at_zero(line: Line) -> Iterator[Line]:
     seen = np.where(unseen, np.nan, np.array([y, line.low, high]))
     yield replace(line, y=seen[0], low=seen[1], high=seen[2])
     if (bounded := unseen & (high > 0)).any():
-        x, marker = np.asarray(line.x)[bounded], "triangle-down"
-        yield Line(
-            line.name, x, high[bounded], line.colour, marker, kind="limit", key="", group=line.group
-        )
+        x = np.asarray(line.x)[bounded]
+        yield replace(line, x=x, y=high[bounded], low=(), high=(), kind="limit", key="")
 
 
-def nested(lines: Sequence[Line], axis: Axis) -> list[Line]:
-    """Enlarge each line that later ones would hide at a third of its points or more."""
-    marked = [index for index, line in enumerate(lines) if line.marker and len(line.x)]
-    places = np.unique(np.concatenate([[], *(lines[index].x for index in marked)]))
-    heights = np.full((len(marked), len(places)), np.nan)
-    for row, index in enumerate(marked):
-        heights[row, np.searchsorted(places, lines[index].x)] = position(axis, lines[index].y)
-    levels, result = np.zeros(len(marked), int), list(lines)
-    for row in reversed(range(len(marked) - 1)):
-        hidden = (abs(heights[row + 1 :] - heights[row]) < _TOUCHING).sum(axis=1)
-        covering = (hidden > 0) & (3 * hidden >= np.isfinite(heights[row]).sum())
-        if covering.any():
-            levels[row] = levels[row + 1 :][covering].max() + 1
-            level = int(levels[row] - 1) % _LEVELS + 1
-            result[marked[row]] = replace(lines[marked[row]], level=level)
-    return result
+def nested(lines: Sequence[Line], axis: Axis) -> Sequence[Line]:
+    """The lines as they are, for `breakdowns`. `markers.marks_of` parts those that coincide."""
+    return lines
 
 
 def _numbers(variant: Variant, metric: str) -> tuple[Array, Array]:

@@ -7,8 +7,18 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from cogtwr.charts.appearance import GREY, HEAT
-from cogtwr.charts.common import Trace, axis, field_title, figure, marker_of, name_of, tint
+from cogtwr.charts.common import (
+    Trace,
+    axis,
+    field_title,
+    figure,
+    marker_of,
+    name_of,
+    notes_above,
+    tint,
+)
 from cogtwr.charts.description import spoken
+from cogtwr.charts.layers import unsolved_note
 from cogtwr.charts.lines import column_of
 from cogtwr.charts.scales import decades, linear_range
 from cogtwr.precoding.strategies import label_of
@@ -21,7 +31,7 @@ _HEAT = [[index / (len(HEAT) - 1), colour] for index, colour in enumerate(HEAT)]
 _GREYED = "rgba(138, 143, 152, 0.25)"
 
 
-def winner_map(winners: pd.DataFrame) -> go.Figure:
+def winner_map(winners: pd.DataFrame, note: str = "") -> go.Figure:
     """Each cell has its winner's colour, marker and lead, or is grey if the lead is noise."""
     x, y = winners.columns[:2]
     names = list(winners.loc[winners["clear"], "winner"].unique())
@@ -59,7 +69,8 @@ def winner_map(winners: pd.DataFrame) -> go.Figure:
     if not cells["clear"].all():
         key = {"symbol": "square", "color": GREY, "opacity": 0.5, "size": 12}
         traces.append({"x": [None], "y": [None], "mode": "markers", "marker": key, "name": "Tie"})
-    return figure(traces, 520, **_layout("the winning strategy", cells, x, y))
+    layout = _layout("the winning strategy", cells, x, y)
+    return figure(traces, 520, annotations=notes_above(note), **layout)
 
 
 def metric_map(table: pd.DataFrame, strategy: str, metric: str) -> go.Figure:
@@ -86,6 +97,7 @@ def metric_map(table: pd.DataFrame, strategy: str, metric: str) -> go.Figure:
         [beneath, _heat(cells, x, y, "value") | scale | {"hoverongaps": False, "colorbar": bar}],
         300,
         showlegend=False,
+        annotations=notes_above(unsolved_note([cells])),
         **_layout(f"{METRICS[metric].label} for {label_of(strategy)}", cells, x, y),
     )
 

@@ -9,12 +9,13 @@ import numpy as np
 from cogtwr.charts import scales
 from cogtwr.charts.appearance import added_style
 from cogtwr.charts.description import Axis, Chart, Line
+from cogtwr.charts.direct import direct_lines, direct_notes
 from cogtwr.charts.exact import exact_line, exact_notes
-from cogtwr.charts.layers import AddedCurve, Layer, layer_labels
+from cogtwr.charts.labels import room_under_limits
+from cogtwr.charts.layers import AddedCurve, Layer, layer_labels, unsolved_note
 from cogtwr.charts.lines import (
     Series,
     Variant,
-    nested,
     series_of,
     split_at_zero,
     variant_keys,
@@ -27,7 +28,10 @@ from cogtwr.study.scenario import FIELDS
 
 @dataclass(frozen=True, eq=False)
 class Plot:
-    """`exact` draws the outage's formula where there is one, and `bands` the 95% intervals."""
+    """`exact` draws the outage's formula where there is one, and `bands` the 95% intervals.
+
+    `direct` draws the outage of A and B without the relay.
+    """
 
     layer: Layer
     pins: Sequence[Layer] = ()
@@ -35,6 +39,7 @@ class Plot:
     log_x: bool = False
     exact: bool = False
     bands: bool = True
+    direct: bool = False
 
     @cached_property
     def layers(self) -> list[Layer]:
@@ -81,6 +86,8 @@ class Plot:
             notes.append("The x axis stays linear, since a logarithmic one needs values above 0.")
         if self.exact:
             notes += exact_notes(self.variants)
+        if self.direct:
+            notes += direct_notes(self.variants)
         return list(dict.fromkeys(notes))
 
     def chart(self, metric: Metric | str, title: str = "") -> Chart:
@@ -93,33 +100,36 @@ class Plot:
             lines = [replace(line, low=(), high=()) for line in lines]
         if not self.layer.field:
             lines = [replace(line, values=_values(line, metric)) for line in lines]
-        lines += variant_keys(self.variants)
         kinds = {line.kind for line in lines}
-        if "exact" in kinds:
+        lines += variant_keys(self.variants, lines)
+        if "exact" in kinds and not self.layer.field:
             lines.append(Line("Exact", kind="exact"))
         if "limit" in kinds:
-            lines.append(Line("Upper limit", marker="triangle-down", kind="limit"))
+            lines.append(Line("Upper limit", kind="limit"))
+        if self.direct and metric is OUTAGE:
+            lines += direct_lines(self.variants, self.is_log_x, len(series))
         lines += self._added_lines(metric)
         y = (
             scales.probability_axis(metric.label, lines)
             if log
             else scales.value_axis(metric.label, lines, percent=metric.unit == "%")
         )
-        chart = Chart(
-            title or metric.label, self._x_axis(lines, series), y, tuple(nested(lines, y))
-        )
-        if self.layer.field:
-            return chart
-        return replace(chart, y=scales.with_headroom(y, 0.3 if chart.crowded() else 0.08))
+        note = unsolved_note(layer.table for layer in self.layers)
+        chart = Chart(title or metric.label, self._x_axis(lines, series), y, tuple(lines), note)
+        if limits := [min(line.y) for line in lines if line.kind == "limit" and len(line.y)]:
+            y = scales.with_footroom(y, min(limits), min(room_under_limits(chart), 0.6))
+        if not self.layer.field:
+            y = scales.with_headroom(y, 0.3 if chart.crowded() else 0.08)
+        return replace(chart, y=y)
 
     def _probability_lines(self, series: Sequence[Series], with_exact: bool) -> list[Line]:
-        beneath: list[Line] = []
         lines: list[Line] = []
+        formulas: list[Line] = []
         for each in series:
             exact = exact_line(each, self.is_log_x) if with_exact else None
-            beneath += [exact] if exact else []
+            formulas += [exact] if exact else []
             lines += split_at_zero(replace(each.line, kind="points") if exact else each.line)
-        return beneath + lines
+        return lines + formulas
 
     def _added_lines(self, metric: Metric) -> list[Line]:
         lines = []
@@ -151,7 +161,7 @@ def _swept(field: str | None) -> str:
 
 
 def _values(line: Line, metric: Metric) -> tuple[str, ...]:
-    if line.kind == "exact":
+    if line.joined:
         return ()
     prefix = "< " if line.kind == "limit" else ""
     style = ".1%" if metric.unit == "%" else ".2g" if metric.kind is Kind.PROBABILITY else "#.3g"

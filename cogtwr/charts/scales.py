@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.charts.description import Axis, Line, Numbers
+from cogtwr.charts.description import Axis, Chart, Line, Numbers
 from cogtwr.study.scenario import FIELDS
 
 _MOST_DECADES_LABELLED = 9
@@ -77,13 +78,35 @@ def with_headroom(axis: Axis, share: float) -> Axis:
     return axis._replace(limits=(low, top))
 
 
-def position(axis: Axis, values: Numbers) -> Array:
-    """Where values lie along an axis that has limits, from 0 to 1."""
+def with_footroom(axis: Axis, lowest: float, share: float) -> Axis:
+    """Longer at the bottom, if less than a share of its length lies below a value."""
     assert axis.limits
-    points = np.concatenate([axis.limits, np.asarray(values, float)])
+    place = float(axis.position([lowest])[0])
+    low = axis.value_at(min(0, (place - share) / (1 - share)))
+    return axis._replace(limits=(low, axis.limits[1]))
+
+
+def with_limits(axis: Axis, low: float, high: float) -> Axis:
+    """With ticks to suit. A linear axis has ticks of its own only if it counts."""
+    ticks: tuple[float, ...] = ()
     if axis.log:
-        points = np.log10(np.where(points > 0, points, np.nan))
-    return (points[2:] - points[0]) / (points[1] - points[0])
+        ticks = _log_ticks(low, high)
+    elif axis.ticks and high - low < _MOST_TICKS:
+        ticks = tuple(range(math.ceil(low), math.floor(high) + 1))
+    return axis._replace(limits=(low, high), ticks=ticks)
+
+
+def bounded(chart: Chart) -> Chart:
+    """An axis that has no limits gets those of its data."""
+
+    def fitted(axis: Axis, parts: Sequence[Numbers]) -> Axis:
+        if axis.limits:
+            return axis
+        values = known if len(known := _finite(parts, axis.log)) else np.ones(1)
+        return axis._replace(limits=_widened(values.min(), values.max(), axis.log))
+
+    x, y = [line.x for line in chart.lines], [line.y for line in chart.lines]
+    return replace(chart, x=fitted(chart.x, x), y=fitted(chart.y, y))
 
 
 def powers_of_ten(axis: Axis) -> list[int]:

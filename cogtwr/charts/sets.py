@@ -8,7 +8,7 @@ import pandas as pd
 from cogtwr.analysis.paper.figures import PaperFigure, Series
 from cogtwr.analysis.winners import winners
 from cogtwr.charts.description import Chart
-from cogtwr.charts.layers import Layer, is_family
+from cogtwr.charts.layers import Layer, is_family, unsolved_note
 from cogtwr.charts.maps import metric_map, winner_map
 from cogtwr.charts.plot import Plot
 from cogtwr.charts.sheets import paper_panels
@@ -40,7 +40,8 @@ def result_charts(result: Result) -> Charts:
         return {}
     charts = table_charts(result.table)
     if len(result.study.sweep) == 2 and len(result.study.strategies) > 1:
-        return {"Which strategy wins": winner_map(winners(result))} | charts
+        note = unsolved_note([result.table])
+        return {"Which strategy wins": winner_map(winners(result), note)} | charts
     return charts
 
 

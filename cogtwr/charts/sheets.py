@@ -1,6 +1,7 @@
 """The figures that a result or the paper prints as, each with its caption."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from cogtwr.analysis.paper.figures import PaperFigure, Series
@@ -8,13 +9,14 @@ from cogtwr.analysis.winners import winners
 from cogtwr.charts.captions import caption
 from cogtwr.charts.description import Chart, Sheet
 from cogtwr.charts.grids import metric_grid, winner_chart
-from cogtwr.charts.layers import Layer, setting_text
+from cogtwr.charts.layers import Layer, setting_text, unsolved_note
 from cogtwr.charts.plot import Plot
 from cogtwr.study.metrics import METRICS, metrics_in
 from cogtwr.study.result import Result
 
 # By what a file's name gains. Each is made only when it is wanted.
 Sheets = dict[str, Callable[[], Sheet]]
+WINNERS = "winners"
 
 
 def sheet_title(key: str) -> str:
@@ -22,6 +24,7 @@ def sheet_title(key: str) -> str:
 
 
 def chart_sheet(chart: Chart, layers: list[Layer]) -> Sheet:
+    chart = replace(chart, note=chart.note or unsolved_note(layer.table for layer in layers))
     return Sheet(chart.title, (chart,), caption([chart], layers))
 
 
@@ -40,7 +43,7 @@ def map_sheets(layer: Layer, result: Result | None = None) -> Sheets:
         grids = tuple(metric_grid(layer.table, name, metric) for name in names)
         return Sheet(METRICS[metric].label, grids, caption(grids, [layer]))
 
-    sheets: Sheets = {"winners": partial(_winners, result)} if result and len(names) > 1 else {}
+    sheets: Sheets = {WINNERS: partial(_winners, result)} if result and len(names) > 1 else {}
     return sheets | {each.column: partial(sheet, each.column) for each in metrics_in(layer.table)}
 
 
@@ -71,7 +74,7 @@ def paper_sheet(figure: PaperFigure, result_of: Callable[[Series], Result]) -> S
 
 
 def _winners(result: Result) -> Sheet:
-    chart = winner_chart(winners(result))
+    chart = replace(winner_chart(winners(result)), note=unsolved_note([result.table]))
     subject = "The strategy that leaves D the highest average rate. In a tie, the 95% "
     subject += "confidence interval of the lead reaches zero"
     return Sheet(chart.title, (chart,), caption([chart], [Layer.of(result)], subject))

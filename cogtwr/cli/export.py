@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from cogtwr.charts.bundles import result_export
@@ -10,6 +11,7 @@ from cogtwr.charts.bundles.formats import ALL_FORMATS, files_of
 from cogtwr.charts.draw.page import COLUMN_INCHES, Page
 from cogtwr.charts.figures import checked_plot
 from cogtwr.charts.layers import AddedCurve
+from cogtwr.cli.figure_flags import add_figure_flags, with_figure_flags
 from cogtwr.errors import InputError, check_name
 from cogtwr.files.curve import read_curves
 from cogtwr.files.source import write_atomically
@@ -37,7 +39,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--log-x", action="store_true", help="a logarithmic x axis")
     parser.add_argument("--exact", action="store_true", help="draw the exact outage, where known")
+    parser.add_argument("--direct", action="store_true", help="draw the outage without the relay")
     parser.add_argument("--no-bands", action="store_true", help="leave out the 95%% intervals")
+    add_figure_flags(parser)
 
 
 def add_page_arguments(parser: ArgumentParser) -> None:
@@ -58,7 +62,8 @@ def execute(options: Namespace) -> None:
         for metric, file in options.curve
         for curve in read_curves(Path(file))
     ]
-    switches = {"log_x": options.log_x, "exact": options.exact, "bands": not options.no_bands}
+    switches = {name: getattr(options, name) for name in ("log_x", "exact", "direct")}
+    switches["bands"] = not options.no_bands
     pins = [read_result(path) for path in options.pin]
     plot = None if result.table.empty else checked_plot(result, pins, added, **switches)
     other = options.out / RESULT_FILE
@@ -69,8 +74,9 @@ def execute(options: Namespace) -> None:
             raise InputError(
                 "Pins and curves would replace the run's own results.csv. Choose another folder."
             )
-    options.out.mkdir(parents=True, exist_ok=True)
     export = result_export(result, plot=plot)
+    export = replace(export, sheets=with_figure_flags(export.sheets, options))
+    options.out.mkdir(parents=True, exist_ok=True)
     notes = plot.notes if plot else []
     if "xlsx" in options.format and (names := export.too_large_for_excel()):
         notes.append(f"Too large for Excel: {', '.join(names)}. The zip has them as CSV.")

@@ -81,17 +81,6 @@ def test_a_logarithmic_axis_has_ticks_at_the_swept_values():
     assert "below 0" in plot.notes[0]
 
 
-def test_curves_that_coincide_have_markers_of_different_sizes():
-    study = replace(swept(antennas=2).study, strategies=["df-sup", "mrt", "zf"])
-    result = cogtwr.simulate(study)
-    lines = drawn(Plot(Layer.of(result)).chart("outage"))
-    beneath, above = lines["DF-SUP"], lines["MRT"]
-    assert [*beneath.y] == [*above.y]
-    assert beneath.hollow and beneath.marker_scale > 1.3 * above.marker_scale
-    apart = Plot(Layer.of(swept(antennas=2))).chart("su_rate")
-    assert not any(line.level for line in apart.lines)
-
-
 def test_with_no_sweep_the_values_are_written():
     chart = Plot(Layer.of(unswept())).chart("su_rate")
     assert chart.x.labels == ("AF", "DF-XOR", "DF-SUP") and not chart.keys

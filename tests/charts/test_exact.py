@@ -7,7 +7,9 @@ import cogtwr
 from cogtwr import Scenario
 from cogtwr.analysis.paper.figures import FIGURES
 from cogtwr.charts.bundles import result_export
+from cogtwr.charts.draw.screen import screen_spec
 from cogtwr.charts.layers import Layer
+from cogtwr.charts.monochrome import inked
 from cogtwr.charts.plot import Plot
 from cogtwr.charts.sheets import curve_sheets, paper_panels
 from cogtwr.study.outage.exact import exact_outage
@@ -24,13 +26,35 @@ def test_each_curve_of_a_family_has_its_own_exact_line_beneath_its_markers():
         points = drawn(chart, "points")[f"DF-SUP, M = {antennas}"]
         scenarios = (Scenario(antennas=antennas, relay_power_db=x) for x in line.x)
         assert [*line.y] == [exact_outage(scenario, "df-sup") for scenario in scenarios]
-        assert len(line.x) > 20 and chart.lines.index(line) < chart.lines.index(points)
+        assert len(line.x) > 20 and line.width_scale < 1
         assert (line.colour, line.dash) == (points.colour, points.dash)
         rows = table[(table["antennas"] == antennas) & (table["strategy"] == "df-sup")]
         assert [*rows["outage_exact"]] == [*line.y[np.isin(line.x, POWERS)]]
     assert chart.y.limits[0] < table["outage_exact"].min() < 1e-8
-    assert "Wide lines are exact" in curve_sheets(plot)["outage"]().caption
+    assert "Thin lines are exact" in curve_sheets(plot)["outage"]().caption
     assert "exact" not in curve_sheets(plot)["su_rate"]().caption
+
+
+@pytest.mark.parametrize("result", [family, swept, lambda: RESULT])
+@pytest.mark.parametrize("in_colour", [True, False])
+def test_the_legend_shows_the_lines_that_the_plot_has_and_no_others(result, in_colour):
+    chart = inked(Plot(Layer.of(result()), exact=True).chart("outage"), in_colour)
+    plotted = [line for line in chart.lines if np.isfinite(line.y).any()]
+    keys, lines = (
+        {(line.dash, line.width_scale) for line in part if line.joined}
+        for part in (chart.keys, plotted)
+    )
+    assert keys == lines != set()
+
+
+def test_exact_lines_lie_under_all_markers_on_screen_and_in_print():
+    chart = Plot(Layer.of(family()), exact=True).chart("outage")
+    marked = ["marker" in trace for trace in screen_spec(chart)["data"]]
+    assert marked == sorted(marked) and marked.count(False) >= 6
+    lines = cogtwr.draw_figure(family(), "outage", exact=True, bands=False).axes[0].lines
+    strokes = [line for line in lines if line.get_linestyle() != "None"]
+    assert len(strokes) == 6 and all(line.get_linewidth() < 0.7 for line in strokes)
+    assert max(x.zorder for x in strokes) < min(x.zorder for x in lines if x not in strokes)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 import io
 import json
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,9 @@ from cogtwr.charts.bundles.formats import FORMATS
 from cogtwr.charts.layers import Layer
 from cogtwr.charts.plot import Plot
 from cogtwr.cli import main
+from cogtwr.dashboard.parts.tables import shown_order
 from cogtwr.files.stored.table_file import read_table
+from cogtwr.model.channels import Resampling
 from tests.charts.samples import RESULT, STUDY, busy_plot, exported, family, swept
 from tests.files.test_show_code import run
 from tests.oracle import DATA, random_channels
@@ -94,3 +97,40 @@ def test_a_zip_of_export_format_2_opens():
     columns = ["relay_power_db", "strategy", "su_rate", "outage", "su_power_share"]
     table = cogtwr.read_result(path).table
     pd.testing.assert_frame_equal(table[columns], stored[columns], check_dtype=False)
+
+
+def test_a_table_with_two_outages_says_which_is_drawn_and_the_screen_leads_with_it():
+    rare = cogtwr.simulate(replace(swept(antennas=8).study, rare_outage=True))
+    assert list(pd.read_csv(io.BytesIO(exported("csv", rare)))) == list(rare.table)
+    about, versions = facts(rare)
+    column = about["outage_plotted"]
+    assert column == versions["outage_plotted"] and not rare.table["outage"].any()
+    assert [*Plot(Layer.of(rare)).chart("outage").lines[0].y] == [*rare.table[column][::2]]
+    order = shown_order(rare.table)
+    assert next(name for name in order if "outage" in name) == column
+    assert sorted(order) == sorted(rare.table)
+    assert facts(swept())[0]["outage_plotted"] == "outage"
+
+
+def test_exports_say_when_realisations_were_drawn_from_a_pool():
+    measured = cogtwr.simulate(swept().study, random_channels(100, 4))
+    pooled = replace(measured, resampling=Resampling(100, 48))
+    for result in (measured, pooled):
+        caption = result_export(result).sheets["su_rate"]().caption
+        texts = [
+            caption,
+            exported("latex", result).decode(),
+            *(x.get("note", "") for x in facts(result)),
+        ]
+        for words in ("100 realisations drawn at random from a pool of 48", "only the sampling"):
+            assert [words in text for text in texts] == [result is pooled] * 4
+        assert ("100 measured realisations" in caption) == (result is measured)
+    pinned = result_export(swept(), plot=Plot(Layer.of(swept()), [Layer.of(pooled)]))
+    assert "of a pin" in pinned.notes[0] and "pool of 48" in pinned.sheets["outage"]().caption
+
+
+def facts(result):
+    """The `about` sheet, and versions.json."""
+    about = pd.read_excel(io.BytesIO(exported("xlsx", result)), sheet_name="about")
+    light = replace(result_export(result), charts=str).to_zip()
+    return about.iloc[0], json.loads(zipfile.ZipFile(io.BytesIO(light)).read("versions.json"))

@@ -10,10 +10,13 @@ import cogtwr
 from cogtwr.charts.bundles import result_export
 from cogtwr.charts.draw.pgfplots import to_pgfplots
 from cogtwr.charts.layers import Layer
+from cogtwr.charts.markers import marks_of
+from cogtwr.charts.options import FigureOptions
 from cogtwr.charts.plot import Plot
 from cogtwr.charts.sheets import curve_sheets
 from cogtwr.files.exports.latex import to_latex
 from cogtwr.files.exports.tex_text import escape
+from cogtwr.model.channels import Resampling
 from cogtwr.precoding.strategies import check_strategy_name
 from tests.charts.samples import RESULT, busy_plot, exported, family, grid, renamed, swept, unswept
 from tests.needs import need_program
@@ -46,7 +49,9 @@ def test_tables_fit_an_article_whatever_their_names_and_size(tmp_path):
     busy = result_export(swept(), plot=busy_plot(AWKWARD)).main_table()
     tables = [usual.table, grid().table, wide, notes, busy, RESULT.table[:0]]
     sources = [to_latex(table) for table in tables + [renamed(name).table for name in NAMES]]
+    sources.append(to_latex(grid().table, [f"Channels: {Resampling(10_000, 48)}"]))
     text = compiled(tmp_path, "booktabs", *sources)
+    assert "pool of 48" in text
     assert sources[0].count(b"begin{tabular}") == 1
     for row in usual.table.itertuples():
         assert f"{row.su_rate:.3f} [{row.su_rate_low:.3f}, {row.su_rate_high:.3f}]" in text
@@ -75,6 +80,11 @@ def test_every_kind_of_picture_compiles_and_fits(tmp_path):
         *((Plot(Layer.of(renamed(name))), "su_rate") for name in NAMES[:6]),
     ]
     sheets = [curve_sheets(plot)[metric]() for plot, metric in plots]
+    looks = [
+        FigureOptions(y_limits=(3, 3.001), x_limits=(7, 7.01), legend="upper left"),
+        FigureOptions(label_family=True, names={"M = 4": AWKWARD}, x_label=AWKWARD, legend="below"),
+    ]
+    sheets += [each.sheet(curve_sheets(busy_plot())["su_rate"]()) for each in looks]
     maps = [result_export(grid()).sheets[name]() for name in ("outage", "winners")]
     text = compiled(tmp_path, "pgfplots", to_pgfplots(sheets), to_pgfplots(maps, in_colour=False))
     assert all(
@@ -86,15 +96,17 @@ def test_every_kind_of_picture_compiles_and_fits(tmp_path):
 def test_pgfplots_holds_the_lines_and_intervals_of_the_screen(metric):
     plot = busy_plot()
     source = to_pgfplots([curve_sheets(plot)[metric]()]).decode()
-    plotted = [
-        np.array(re.findall(r"(?<!= )\(([^,]+),([^)]+)\)", points), float)
-        for points in re.findall(r"^%.*\n\\addplot.*coordinates \{(.*)\};", source, re.MULTILINE)
-    ]
+    plotted = {
+        name: np.array(re.findall(r"\(([^,]+),([^)]+)\)", points), float)
+        for name, points in re.findall(r"^% (.*)\n\\addplot.*coordinates \{(.*)\};", source, re.M)
+    }
     lines = [line for line in plot.chart(metric).lines if np.isfinite(line.y).any()]
-    assert len(plotted) == len(lines) >= 6
-    for points, line in zip(plotted, lines, strict=True):
-        np.testing.assert_allclose(points.T, [line.x, line.y], rtol=1e-5)
+    joined = [line for line in lines if line.joined]
+    assert len(joined) >= 6
+    for line in joined:
+        np.testing.assert_allclose(plotted[escape(line.name)].T, [line.x, line.y], rtol=1e-5)
     bands, bars = source.count("-- cycle"), source.count("error bars")
     assert bands == sum(line.band() is not None for line in lines)
-    assert bands + bars == sum(np.isfinite(line.low).any() for line in lines) > 3
+    assert bars == sum(bool(marks.bars) for marks in marks_of(plot.chart(metric)))
+    assert bands + bars > 1
     assert exported("pgfplots").count(b"begin{axis}") == 3

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import cogtwr
 from cogtwr import Study
@@ -38,3 +39,24 @@ def test_outage_maps_show_the_estimate_down_to_any_depth():
 def test_eight_values_are_a_family_and_nine_are_a_map():
     table = grid().table
     assert is_family(table[table["rate_split"] < 0.85]) and not is_family(table)
+
+
+@pytest.mark.parametrize("colour", [True, False])
+def test_winners_print_as_regions_that_are_hatched_without_colour(colour, tmp_path):
+    winners = cogtwr.winners(grid())
+    figure = cogtwr.draw_figure(grid(), "winners", colour=colour)
+    regions, keys = figure.axes[0].patches, figure.legends[0].legend_handles
+    names = winners["winner"].where(winners["clear"], "tie")
+    cells = np.column_stack(
+        [np.unique(winners[x], return_inverse=True)[1] for x in winners.columns[:2]]
+    )
+    covered = {tuple(x.get_path().contains_points(cells)) for x in regions}
+    assert covered == {tuple(names == name) for name in names} and len(covered) > 1
+    looks = [{(x.get_facecolor(), x.get_hatch()) for x in part} for part in (regions, keys)]
+    assert looks[0] == looks[1] and len(looks[0]) == len(regions)
+    hatched = 0 if colour else winners["winner"][winners["clear"]].nunique()
+    assert sum(bool(x.get_hatch()) for x in regions) == hatched and not figure.axes[0].lines
+    cogtwr.save_figure(grid(), tmp_path / "a.tex", "winners", colour=colour)
+    source = (tmp_path / "a.tex").read_text()
+    assert source.count("rectangle (axis cs") == len(winners)
+    assert source.count("\\clip (axis cs") == hatched

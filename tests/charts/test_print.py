@@ -1,3 +1,4 @@
+import inspect
 import io
 import re
 import subprocess
@@ -15,6 +16,7 @@ from cogtwr import draw_figure, save_figure
 from cogtwr.charts.draw.page import Page
 from cogtwr.charts.draw.print_style import print_settings
 from cogtwr.charts.draw.printed import print_figure, print_file
+from cogtwr.charts.markers import marks_of
 from cogtwr.charts.sheets import curve_sheets
 from tests.charts.samples import RESULT, busy_plot, family, grid, renamed, swept, unswept
 from tests.needs import need_program
@@ -49,6 +51,7 @@ def test_the_usual_figure_is_a_column_wide_with_embedded_fonts_that_are_not_type
         (lambda: renamed("λ_" + "W" * 38), {"columns": 2}),
         (unswept, {"pins": [unswept(antennas=2, reciprocal=True), unswept(antennas=8)]}),
         (grid, {}),
+        (family, {"legend": "below", "exact": True}),
     ],
 )
 def test_text_is_large_enough_and_on_the_page_and_the_legend_covers_nothing(result, options):
@@ -65,18 +68,22 @@ def test_text_is_large_enough_and_on_the_page_and_the_legend_covers_nothing(resu
     assert min(text.get_fontsize() for text in figure.findobj(Text) if text.get_text()) >= 8
 
 
-@pytest.mark.parametrize(("metric", "more"), [("su_rate", []), ("outage", ["Exact", "Measured"])])
+@pytest.mark.parametrize(
+    ("metric", "more"),
+    [("su_rate", ["$M$ = 2", "$M$ = 3", "$M$ = 4"]), ("outage", ["$M$ = 2, exact", "Measured"])],
+)
 def test_a_figure_holds_the_lines_and_intervals_of_the_screen(metric, more):
     sheet = curve_sheets(busy_plot())[metric]()
     figure, lines = print_figure(sheet, Page()), sheet.panels[0].lines
     axes = figure.axes[0]
     printed = {line.get_xydata().tobytes() for line in axes.lines}
-    shown = [np.column_stack([line.x, line.y]) for line in lines if len(line.x)]
+    shown = [np.column_stack([line.x, line.y]) for line in lines if len(line.x) and line.joined]
     assert len(shown) >= 6 and all(points.tobytes() in printed for points in shown)
-    intervals = sum(np.isfinite(line.low).any() for line in lines)
-    assert len(axes.patches) + len(axes.containers) == intervals > 3
+    assert len(axes.patches) == sum(line.band() is not None for line in lines)
+    assert len(axes.containers) == sum(bool(marks.bars) for marks in marks_of(sheet.panels[0]))
+    assert axes.patches or axes.containers
     names = [text.get_text() for legend in figure.legends for text in legend.get_texts()]
-    assert {"DF-XOR", "$M$ = 2", "$M$ = 3", "$M$ = 4", *more} <= set(names)
+    assert {"DF-XOR", *more} <= set(names)
 
 
 def test_threads_print_what_one_thread_does_and_black_and_white_has_no_colour():
@@ -106,9 +113,41 @@ def test_threads_print_what_one_thread_does_and_black_and_white_has_no_colour():
         ("a.pdf", {"pins": [swept()] * 5}, "at most 4 pins"),
         ("a.pdf", {"pins": [RESULT.table]}, "cogtwr.Result"),
         ("a.pdf", {"curves": {"mine": ([1, 2], [3])}}, "equally long"),
+        ("a.pdf", {"curves": {"mine": ([10**400], [3])}}, "finite"),
+        ("a.pdf", {"pins": 3}, "pins must be a list"),
+        ("a.pdf", {"exact": "no"}, "exact must be True or False"),
+        ("a.pdf", {"bands": np.ones(2)}, "bands must be True or False"),
+        ("a.pdf", {"metric": ["outage"]}, "Unknown metric"),
+        ("a.pdf", {"metric": "winners"}, "two swept fields"),
+        ("a.pdf", {"x_limits": 3}, r"\(low, high\)"),
+        ("a.pdf", {"x_limits": (0, np.nan)}, "x_limits must be from"),
+        ("a.pdf", {"x_limits": (30, None)}, "must rise"),
+        ("a.pdf", {"x_limits": (1, 1)}, "must rise"),
+        ("a.pdf", {"metric": "outage", "y_limits": (0, 1)}, "logarithmic"),
+        ("a.pdf", {"y_label": "x" * 81}, "at most 80"),
+        ("a.pdf", {"names": {"af": "Mine"}}, "Unknown curve name"),
+        ("a.pdf", {"names": {"AF": " "}}, "is empty"),
+        ("a.pdf", {"names": ["AF"]}, "names must map"),
+        ("a.pdf", {"legend": "uper left"}, "Did you mean 'upper left'"),
+        ("no/a.pdf", {}, "no folder"),
+        ("a\0.pdf", {}, "must name a file"),
     ],
 )
 def test_a_bad_request_is_named_and_writes_nothing(name, options, message, tmp_path):
     with pytest.raises(cogtwr.InputError, match=message):
         save_figure(RESULT, tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("wrong", [object(), [[1], 2], 10**400, b"x", np.ones((3, 3)), -1j])
+def test_a_wrong_kind_of_any_argument_is_an_input_error(wrong, tmp_path):
+    for name in ("path", *inspect.signature(draw_figure).parameters):
+        with pytest.raises(cogtwr.InputError):
+            save_figure(**{"result": RESULT, "path": tmp_path / "a.tex", name: wrong})
+
+
+def test_a_notebook_gets_the_picture_without_pyplot():
+    figure = draw_figure(RESULT, y_label="y" * 80)
+    data, size = figure._repr_png_()
+    assert Image.open(io.BytesIO(data)).width == pytest.approx(2 * size["width"], abs=1)
+    assert figure.canvas.manager is None and figure.dpi == 100

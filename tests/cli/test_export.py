@@ -5,7 +5,7 @@ from PIL import Image
 from cogtwr.charts.bundles import formats
 from cogtwr.cli import main
 from cogtwr.files.stored.result_file import result_to_json
-from tests.charts.samples import RESULT, exported, grid, swept
+from tests.charts.samples import RESULT, exported, family, grid, swept
 
 TABLES = {"results" + end for end in (".csv", ".xlsx", ".mat", ".tex", "_plot.tex", ".zip")}
 FIGURES = ["results_su_rate", "results_outage", "results_su_power_share"]
@@ -78,3 +78,28 @@ def test_the_paper_prints_its_figures(tmp_path):
     assert (pd.read_csv(tmp_path / "figure_6.csv")["outage_estimate"] > 0).any()
     findings = (tmp_path / "findings.csv").read_bytes()
     assert findings.startswith(b"\xef\xbb\xbf") and "α".encode() in findings
+
+
+def test_flags_set_the_axes_names_and_legend_and_a_bad_one_writes_nothing(tmp_path, capsys):
+    flags = ["--format", "pgfplots", "--x-limits", "-5", "auto", "--x-label", "SNR"]
+    flags += ["--y-limits", "outage", "1e-5", "1", "--y-label", "su_rate", "Throughput"]
+    flags += ["--name", "DF-XOR", "Proposed", "--legend", "lower-left", "--label-family"]
+    for wrong in (
+        ["--name", "DF-X0R", "a"],
+        ["--y-limits", "outage", "0", "1"],
+        ["--x-limits", "a", "1"],
+    ):
+        assert export(tmp_path, family(), *flags, *wrong) == (2, set())
+    assert "logarithmic" in capsys.readouterr().err
+    assert export(tmp_path, family(), *flags)[0] == 0
+    source = (tmp_path / "out/results_plot.tex").read_text()
+    everywhere = ("xmin=-5,", "xlabel={SNR}", "{{Proposed}}", "legend pos=south west")
+    assert [source.count(text) for text in everywhere] == [3] * 4
+    assert source.count("ymin=1e-05, ymax=1,") == source.count("ylabel={Throughput}") == 1
+    assert "{$M$ = 8};" in source
+
+
+def test_direct_adds_the_line_and_its_column(tmp_path):
+    assert export(tmp_path, swept(), "--direct", "--format", "csv", "pgfplots")[0] == 0
+    assert pd.read_csv(tmp_path / "out/results.csv")["outage_direct"].between(0.99, 1).all()
+    assert (tmp_path / "out/results_plot.tex").read_text().count("{{Without the relay}}") == 1

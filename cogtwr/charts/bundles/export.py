@@ -3,7 +3,7 @@
 import io
 import json
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -23,7 +23,8 @@ class Export:
 
     `charts` gives a web page, and `sheets` are the figures to print. `cells` has the size of any
     table that may be too large to make lightly, and `rows` the length of the main one. A long
-    step calls `pause` now and then.
+    step calls `pause` now and then. `outage_plotted` is the column that the outage's chart draws,
+    and `notes` are what a reader of the numbers must know.
     """
 
     tables: Mapping[str, Callable[[], pd.DataFrame]]
@@ -35,6 +36,14 @@ class Export:
     cells: Callable[[], dict[str, int]] = dict
     rows: int = 0
     pause: Callable[[], None] = lambda: None
+    outage_plotted: str = ""
+    notes: Sequence[str] = ()
+
+    @property
+    def about(self) -> dict[str, str]:
+        """What the `about` sheet and versions.json say of the numbers."""
+        facts = {"outage_plotted": self.outage_plotted, "note": " ".join(self.notes)}
+        return {name: text for name, text in facts.items() if text}
 
     @property
     def version(self) -> str:
@@ -60,7 +69,7 @@ class Export:
 
     def to_excel(self) -> bytes:
         left_out = self.too_large_for_excel()
-        return excel.to_excel(self.all_tables(left_out), left_out, self.pause)
+        return excel.to_excel(self.all_tables(left_out), left_out, self.pause, self.about)
 
     def web_page(self) -> bytes:
         return self.charts().encode()
@@ -72,7 +81,7 @@ class Export:
         return "\n\n".join(blocks).encode()
 
     def to_zip(self) -> bytes:
-        about = {"format": EXPORT_FORMAT, "versions": self.versions}
+        about = {"format": EXPORT_FORMAT, "versions": self.versions, **self.about}
         members = {
             **{f"{name}.csv": to_csv(table) for name, table in self.all_tables().items()},
             **self.files(),

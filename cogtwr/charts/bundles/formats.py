@@ -26,7 +26,9 @@ FORMATS = {
     "csv": Format("CSV", ".csv", lambda export: tables.to_csv(export.main_table())),
     "xlsx": Format("Excel", ".xlsx", Export.to_excel),
     "mat": Format("MATLAB", ".mat", lambda export: tables.to_mat(export.main_table())),
-    "latex": Format("LaTeX table", ".tex", lambda export: latex.to_latex(export.main_table())),
+    "latex": Format(
+        "LaTeX table", ".tex", lambda export: latex.to_latex(export.main_table(), export.notes)
+    ),
     "pgfplots": Format("pgfplots", "_plot.tex", _pictures),
     "zip": Format("Everything, as a zip", ".zip", Export.to_zip),
 }

@@ -10,6 +10,7 @@ from cogtwr.charts.bundles.export import Export
 from cogtwr.charts.bundles.shown import shown_table
 from cogtwr.charts.draw.offline import offline_html
 from cogtwr.charts.layers import Layer, is_family
+from cogtwr.charts.lines import column_of
 from cogtwr.charts.plot import Plot
 from cogtwr.charts.sets import paper_charts, plot_charts, result_charts, table_charts
 from cogtwr.charts.sheets import Sheets, curve_sheets, map_sheets, paper_sheet
@@ -49,6 +50,8 @@ def result_export(
         _sheets(Layer.of(result), plot, result),
         partial(_detail_cells, result),
         len(result.table),
+        outage_plotted=column_of(result.table, "outage"),
+        notes=_pool_notes(plot.layers if plot else [Layer.of(result)]),
     )
 
 
@@ -60,6 +63,8 @@ def table_export(table: pd.DataFrame, plot: Plot | None = None) -> Export:
         lambda: offline_html("cogtwr", plot_charts(plot) if plot else table_charts(table)),
         sheets=_sheets(layer, plot),
         rows=len(table),
+        outage_plotted=column_of(table, "outage"),
+        notes=_pool_notes(plot.layers if plot else []),
     )
 
 
@@ -79,6 +84,16 @@ def _sheets(layer: Layer, plot: Plot | None, result: Result | None = None) -> Sh
     if plot is None and len(layer.axes) == 2:
         return map_sheets(layer, result)
     return curve_sheets(plot or Plot(layer))
+
+
+def _pool_notes(layers: list[Layer]) -> list[str]:
+    """For each result whose measured realisations were drawn from a pool."""
+    notes = (
+        f"{'Channels of a pin' if index else 'Channels'}: {layer.resampling}"
+        for index, layer in enumerate(layers)
+        if layer.resampling
+    )
+    return list(dict.fromkeys(notes))
 
 
 def _detail_cells(result: Result) -> dict[str, int]:
@@ -117,4 +132,12 @@ def _paper_export(
         }
 
     tables = {f"figure_{each.number}": partial(each.table, result_of) for each in figures}
-    return Export({**first, **tables}, charts, paper_code(study), study_files, sheets=sheets)
+    outage = column_of(next(iter(results.values())).table, "outage")
+    return Export(
+        {**first, **tables},
+        charts,
+        paper_code(study),
+        study_files,
+        sheets=sheets,
+        outage_plotted=outage,
+    )

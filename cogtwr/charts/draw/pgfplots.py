@@ -2,43 +2,29 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
-from cogtwr.charts.appearance import GREY, GREY_HEAT, HEAT, rgb_of
-from cogtwr.charts.description import Axis, Chart, Grid, Line, Numbers, Sheet
-from cogtwr.charts.scales import powers_of_ten
+from cogtwr.charts.appearance import GREY_HEAT, HEAT, rgb_of
+from cogtwr.charts.description import Axis, Chart, Grid, Sheet
+from cogtwr.charts.draw.pgf_lines import HEIGHT, WIDTH, key_image, mark_declarations, plots_of
+from cogtwr.charts.grids import CORNERS
+from cogtwr.charts.monochrome import inked
+from cogtwr.charts.scales import bounded, powers_of_ten
 from cogtwr.files.exports.tex_text import STAMP, escape
 from cogtwr.files.exports.tex_widths import breakable, width_of
 
-_LINE_WIDTH = 0.8  # pt
-# marker -> (pgf's mark, its rotation).
-_MARKS = {
-    "dot": ("-", 0),
-    "circle": ("o", 0),
-    "square": ("square", 0),
-    "diamond": ("square", 45),
-    "triangle-up": ("triangle", 0),
-    "triangle-down": ("triangle", 180),
-    "triangle-left": ("triangle", 90),
-    "triangle-right": ("triangle", 270),
-    "star": ("star", 0),
-    "x": ("x", 0),
-    "cross": ("+", 0),
-    "pentagon": ("pentagon", 0),
-    "hexagon": ("oplus", 0),
-    "hexagram": ("asterisk", 0),
-    "diamond-tall": ("diamond", 0),
-    "diamond-wide": ("diamond", 90),
-    "hourglass": ("otimes", 0),
-    "bowtie": ("Mercedes star", 0),
-}
-_FILLED = {"o": "*"} | {mark: f"{mark}*" for mark in ("square", "triangle", "pentagon", "diamond")}
 _LEGEND_WIDTH, _KEY_WIDTH = 205, 25  # as `width_of` measures
-_CORNERS = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
+_MOST_ROWS_INSIDE = 8
+_TITLE_ROW = 12  # pt
+_LEGEND_CORNERS = {
+    "upper left": "north west",
+    "upper right": "north east",
+    "lower left": "south west",
+    "lower right": "south east",
+}
 _FRAME = [
-    "scale only axis, width=7cm, height=5cm, font=\\small, unbounded coords=jump",
+    f"scale only axis, width={WIDTH}pt, height={HEIGHT}pt, font=\\small, unbounded coords=jump",
     "xlabel near ticks, ylabel near ticks, legend cell align=left",
 ]
 
@@ -48,89 +34,44 @@ def to_pgfplots(sheets: Iterable[Sheet], in_colour: bool = True) -> bytes:
     for sheet in sheets:
         lines += ["", f"% \\caption{{{escape(sheet.caption)}}}"]
         for panel in sheet.panels:
+            titled = len(sheet.panels) > 1 or isinstance(panel, Grid)
+            heading = [escape(row) for row in (panel.title * titled, panel.note) if row]
             if isinstance(panel, Grid):
-                options, body = _grid(panel, HEAT if in_colour else GREY_HEAT)
+                marks, (options, body) = [], _grid(panel, HEAT if in_colour else GREY_HEAT)
             else:
-                options, body = _chart(panel if in_colour else _in_black(panel))
-            if len(sheet.panels) > 1 or isinstance(panel, Grid):
-                options.append(f"title={{{escape(panel.title)}}}")
+                panel = bounded(inked(panel, in_colour))
+                marks, (options, body) = mark_declarations(panel), _chart(panel, len(heading))
+            if heading:
+                options.append("title style={align=center}, title={" + r"\\".join(heading) + "}")
             axes = [*_FRAME, _axis("x", panel.x), _axis("y", panel.y), *options]
             opening = "\\begin{axis}[\n  " + ",\n  ".join(axes) + "]"
-            lines += [r"\begin{tikzpicture}", opening, *body, r"\end{axis}", r"\end{tikzpicture}"]
-            lines.append("")
+            lines += [r"\begin{tikzpicture}", *marks, opening, *body]
+            lines += [r"\end{axis}", r"\end{tikzpicture}", ""]
     return "\n".join(lines).encode()
 
 
-def _in_black(chart: Chart) -> Chart:
-    return replace(chart, lines=tuple(replace(line, colour=GREY) for line in chart.lines))
-
-
-def _chart(chart: Chart) -> tuple[list[str], list[str]]:
-    body, floor = [], chart.y.limits[0] if chart.y.limits else -math.inf
-    for line in chart.lines:
-        if band := line.band():
-            look = f"draw=none, fill={_colour(line.colour)}, fill opacity=0.18, forget plot"
-            outline = _points(band[0], np.maximum(band[1], floor))
-            body.append(f"\\addplot[{look}] coordinates {{{outline}}} -- cycle;")
-    for line in chart.lines:
-        body += _line(line, floor) if np.isfinite(np.asarray(line.y, float)).any() else []
-        body += _values(line, upright=chart.crowded())
+def _chart(chart: Chart, title_rows: int) -> tuple[list[str], list[str]]:
+    grid = "axis on top" if chart.y.labels else "grid=major, grid style={black!12}"
+    options, body = [f"{grid}, clip mode=individual"], plots_of(chart)
+    if chart.legend == "none":
+        return options, body
     longest = max((width_of(escape(key.legend)) for key in chart.keys), default=0)
-    wrap = breakable if longest > _LEGEND_WIDTH - _KEY_WIDTH else str
+    wrap = breakable if longest > _LEGEND_WIDTH - _KEY_WIDTH - 25 else str
     for key in chart.keys:
         text = wrap(escape(key.legend))
-        body.append(f"\\addlegendimage{{{_look(key)}}}\\addlegendentry{{{{{text}}}}}")
-    wrapped = r", nodes={text width=6.5cm, align=left}" if wrap is breakable else ""
+        body.append(f"\\addlegendimage{{{key_image(key)}}}\\addlegendentry{{{{{text}}}}}")
+    style = "column sep=2pt" + r", nodes={text width=5.5cm, align=left}" * (wrap is breakable)
     columns = min(4, max(1, int(_LEGEND_WIDTH / (longest + _KEY_WIDTH))))
-    place = "at={(xticklabel cs:0.5)}, yshift=-6mm, anchor=north"
-    legend = f"legend style={{{place}, draw=none, column sep=2pt{wrapped}}}"
-    return [
-        "grid=major, grid style={black!12}, clip mode=individual",
-        legend,
-        f"legend columns={columns}",
-    ], body
-
-
-def _line(line: Line, floor: float) -> list[str]:
-    look, points = f"{_look(line)}, forget plot", _points(line.x, line.y)
-    if line.marker_step > 1:
-        look += f", mark repeat={line.marker_step}"
-    if bars := line.bars():
-        look += ", error bars/.cd, y dir=both, y explicit, error bar style={solid}"
-        # A bar down to zero would have no end on a log axis.
-        down = np.minimum(bars[0], np.asarray(line.y) - floor)
-        points = " ".join(
-            f"({x:.10g},{y:.6g})" + (f" += (0,{b:.6g}) -= (0,{a:.6g})" if a + b >= 0 else "")
-            for x, y, a, b in zip(line.x, line.y, down, bars[1], strict=True)
-        )
-    return [f"% {escape(line.name)}", f"\\addplot[{look}] coordinates {{{points}}};"]
-
-
-def _values(line: Line, upright: bool) -> list[str]:
-    place = "rotate=90, anchor=west" if upright else "above=2pt"
-    return [
-        f"\\node[{place}] at (axis cs:{x:.10g},{y:.6g}) {{{escape(text)}}};"
-        for x, y, text in line.labels()
-    ]
-
-
-def _look(line: Line) -> str:
-    look = [f"color={_colour(line.colour)}", f"line width={_LINE_WIDTH * line.width_scale:.3g}pt"]
-    if line.kind == "exact":
-        look.append("draw opacity=0.45")
-    if not line.joined:
-        look.append("only marks")
-    elif line.dash:
-        steps = (
-            f"{'off' if i % 2 else 'on'} {x * _LINE_WIDTH:.3g}pt" for i, x in enumerate(line.dash)
-        )
-        look.append(f"dash pattern={' '.join(steps)}")
-    if line.marker:
-        mark, turn = _MARKS[line.marker]
-        look.append(f"mark={mark if line.hollow else _FILLED.get(mark, mark)}")
-        look.append(f"mark size={1.8 * line.marker_scale:.3g}pt")
-        look.append(f"mark options={{solid, line width=0.6pt, rotate={turn}}}")
-    return ", ".join(look)
+    if corner := _LEGEND_CORNERS.get(chart.legend):
+        columns = min(columns, math.ceil(len(chart.keys) / _MOST_ROWS_INSIDE) or 1)
+        options.append(f"legend pos={corner}")
+        style += ", draw=black!40, row sep=-2pt"
+    elif chart.legend == "below":
+        style += ", draw=none, at={(xticklabel cs:0.5)}, yshift=-6mm, anchor=north"
+    else:
+        rise = 2 + (8 + _TITLE_ROW * title_rows if title_rows else 0)
+        style += f", draw=none, at={{(0.5,1)}}, yshift={rise}pt, anchor=south"
+    return [*options, f"legend style={{{style}}}, legend columns={columns}"], body
 
 
 def _grid(grid: Grid, colours: Iterable[str]) -> tuple[list[str], list[str]]:
@@ -148,7 +89,7 @@ def _grid(grid: Grid, colours: Iterable[str]) -> tuple[list[str], list[str]]:
     ]
     # A square for each cell, since a matrix plot cannot have gaps or a single row.
     cells = [
-        " ".join(f"({x + a},{y + b}) [{value:.6g}]" for a, b in _CORNERS)
+        " ".join(f"({x + a},{y + b}) [{value:.6g}]" for a, b in CORNERS)
         for (y, x), value in np.ndenumerate(convert(grid.values))
         if math.isfinite(value)
     ]
@@ -173,14 +114,7 @@ def _axis(name: str, axis: Axis) -> str:
     if axis.percent:
         number = r"\pgfmathparse{100*\tick}\pgfmathprintnumber{\pgfmathresult}\%"
         options.append(f"scaled {name} ticks=false, {name}ticklabel={{{number}}}")
+    if axis.limits and not axis.ticks and (span := axis.limits[1] - axis.limits[0]) < 0.1:
+        digits = math.ceil(-math.log10(span)) + 1  # the default of 2 would repeat a label
+        options.append(f"{name}ticklabel style={{/pgf/number format/precision={min(digits, 8)}}}")
     return ", ".join(options)
-
-
-def _points(x: Numbers, y: Numbers) -> str:
-    return " ".join(f"({a:.10g},{b:.6g})" for a, b in zip(x, y, strict=True))
-
-
-def _colour(colour: str) -> str:
-    if colour == GREY:
-        return "black"
-    return "{{rgb,255:red,{};green,{};blue,{}}}".format(*rgb_of(colour))

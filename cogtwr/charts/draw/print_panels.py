@@ -1,33 +1,56 @@
 """One chart or map on Matplotlib axes."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as MatplotlibAxis
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
 from cogtwr.charts.appearance import GREY_HEAT, HEAT
 from cogtwr.charts.description import Axis, Chart, Grid, Line
-from cogtwr.charts.draw.print_style import ink, lettering, line_style
+from cogtwr.charts.draw.print_style import (
+    MARKER_SIZE,
+    ink,
+    lettering,
+    line_style,
+    marker_style,
+    region_style,
+)
+from cogtwr.charts.grids import cell_corners, region_edges
+from cogtwr.charts.labels import labels_of
+from cogtwr.charts.markers import Marks, marks_of
 from cogtwr.charts.scales import powers_of_ten
+from cogtwr.charts.shapes import ARROW, OUTLINES
 
 _LETTERS_PER_INCH = 15
+_MARGINS = (0.65, 0.45)  # inches of a panel that its axes leave to their labels
 
 
-def draw_chart(axes: Axes, chart: Chart, in_colour: bool, inches: float) -> None:
+def draw_chart(axes: Axes, chart: Chart, inches: float, height: float) -> None:
     axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
     crowded = chart.crowded(inches / 3.5)
-    for line in chart.lines:
-        _draw_line(axes, line, chart.y, in_colour)
+    size = MARKER_SIZE / 72 / (inches - _MARGINS[0]), MARKER_SIZE / 72 / (height - _MARGINS[1])
+    for line, marks in zip(chart.lines, marks_of(chart, size), strict=True):
+        if line.kind == "cells":
+            _draw_region(axes, line)
+        elif len(line.x):
+            _draw_line(axes, line, marks, chart.y)
         for x, top, text in line.labels():
             place = {"rotation": 90 * crowded, "ha": "center", "va": "bottom"}
             axes.annotate(text, (x, top), (0, 4), textcoords="offset points").set(**place)
+    for x, y, text in labels_of(chart):
+        axes.text(x, y, "", ha="center", va="center_baseline").set(**lettering(text))
     if chart.y.signed:
         axes.axhline(0, color="0.4", linewidth=0.6, zorder=1.4)
-    axes.grid(axis="y" if chart.x.labels and not chart.y.labels else "both")
+    if not chart.y.labels:
+        axes.grid(axis="y" if chart.x.labels else "both")
     _set_axes(axes, chart, inches)
 
 
@@ -74,15 +97,31 @@ def _set_axes(axes: Axes, panel: Chart | Grid, inches: float) -> None:
     axes.set(xlim=panel.x.limits, ylim=panel.y.limits)
 
 
-def _draw_line(axes: Axes, line: Line, scale: Axis, in_colour: bool) -> None:
-    style = line_style(line, in_colour)
+def _draw_line(axes: Axes, line: Line, marks: Marks, scale: Axis) -> None:
+    colour = ink(line.colour)
     if band := line.band():
         x, y = band[0], np.maximum(band[1], scale.limits[0] if scale.limits else -np.inf)
         # Fills are opaque, so their edges lie above all fills and show where two overlap.
-        axes.fill(x, y, color=ink(line.colour, in_colour, 0.15), linewidth=0, zorder=0.2)
-        axes.plot(x, y, color=ink(line.colour, in_colour, 0.3), linewidth=0.3, zorder=0.3)
-    if bars := line.bars():
-        look = {"ecolor": style["color"], "elinewidth": 0.6, "capsize": 1.5, "capthick": 0.6}
-        axes.errorbar(line.x, line.y, bars, fmt="none", **look)
-    if len(line.x):
-        axes.plot(line.x, line.y, markevery=line.marker_step, **style)
+        axes.fill(x, y, color=ink(line.colour, 0.15), linewidth=0, zorder=0.2)
+        axes.plot(x, y, color=ink(line.colour, 0.3), linewidth=0.3, zorder=0.3)
+    if marks.bars:
+        look: dict[str, Any] = {
+            "ecolor": colour,
+            "elinewidth": 0.6,
+            "capsize": 1.5,
+            "capthick": 0.6,
+        }
+        axes.errorbar(line.x, line.y, marks.bars, fmt="none", **look)
+    if line.joined:
+        axes.plot(line.x, line.y, **line_style(line))
+    if line.marker:
+        look = {"color": colour, "linestyle": "none", "zorder": 3, "clip_on": False}
+        for outline in [OUTLINES[line.marker], *[ARROW] * (line.kind == "limit")]:
+            axes.plot(marks.x, line.y, **look, **marker_style(outline), in_layout=False)
+
+
+def _draw_region(axes: Axes, region: Line) -> None:
+    cells = Path.make_compound_path_from_polys(np.array(cell_corners(region)))
+    axes.add_patch(PathPatch(cells, linewidth=0, zorder=0.2, **region_style(region)))
+    edges = region_edges(region)
+    axes.add_collection(LineCollection(edges, color="black", linewidth=0.6, capstyle="projecting"))

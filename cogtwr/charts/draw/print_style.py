@@ -1,5 +1,6 @@
 """Matplotlib's settings, text and marks for a printed figure."""
 
+import io
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,14 +11,18 @@ import matplotlib
 import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.path import Path
 
-from cogtwr.charts.appearance import GREY, rgb_of
+from cogtwr.charts.appearance import rgb_of
 from cogtwr.charts.description import Line
+from cogtwr.charts.shapes import Outline
 from cogtwr.files.exports.tex_text import VARIABLE, formula
 
 FONT_SIZE = 9
 LINE_WIDTH = 0.9
-MARKER_SIZE = 4.2
+MARKER_SIZE = 4.8  # across the circle
+_NOTEBOOK_DPI = 125
+_HATCHES = {0: "-", 45: "/", 90: "|", 135: "\\"}
 # Both come with Matplotlib. STIX is a Times, as in most journals.
 _FONTS = ["STIXGeneral", "DejaVu Sans"]
 _SETTINGS = {
@@ -36,31 +41,11 @@ _SETTINGS = {
     "xtick.direction": "in",
     "ytick.direction": "in",
     "lines.scale_dashes": False,
+    "hatch.linewidth": 0.4,
     "savefig.dpi": 600,
     "figure.constrained_layout.h_pad": 0.025,
     "figure.constrained_layout.hspace": 0.05,
     "figure.constrained_layout.w_pad": 0.025,
-}
-_MARKERS: dict[str | None, Any] = {
-    None: "none",
-    "dot": ".",
-    "circle": "o",
-    "square": "s",
-    "diamond": "D",
-    "triangle-up": "^",
-    "triangle-down": "v",
-    "triangle-left": "<",
-    "triangle-right": ">",
-    "star": "*",
-    "x": "X",
-    "cross": "P",
-    "pentagon": "p",
-    "hexagon": "h",
-    "hexagram": (6, 1, 0),
-    "diamond-tall": "d",
-    "diamond-wide": [(-1, 0), (0, 0.6), (1, 0), (0, -0.6), (-1, 0)],
-    "hourglass": [(-1, 1), (1, 1), (-1, -1), (1, -1), (-1, 1)],
-    "bowtie": [(-1, 1), (-1, -1), (1, 1), (1, -1), (-1, 1)],
 }
 # Matplotlib's settings, fonts and formula parser belong to the whole process.
 _LOCK = threading.RLock()
@@ -82,6 +67,12 @@ class PrintFigure(Figure):
         with print_settings():
             super().savefig(*arguments, **options)
 
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        """What a notebook shows, sharp on a dense screen. It needs no pyplot."""
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=2 * _NOTEBOOK_DPI)
+        return buffer.getvalue(), {"width": round(_NOTEBOOK_DPI * self.get_figwidth())}
+
 
 def lettering(text: str) -> dict[str, Any]:
     """Properties of a Matplotlib text that shows `text` as it is, with its symbols set."""
@@ -96,25 +87,31 @@ def lettering(text: str) -> dict[str, Any]:
     return {"text": text, "parse_math": False, "fontfamily": families}
 
 
-def ink(colour: str, in_colour: bool, strength: float = 1) -> tuple[float, ...]:
+def ink(colour: str, strength: float = 1) -> tuple[float, ...]:
     """EPS has no transparency, so a pale colour is mixed with white."""
-    rgb = rgb_of(colour) if in_colour and colour != GREY else (0, 0, 0)
-    return tuple(1 - strength * (1 - value / 255) for value in rgb)
+    return tuple(1 - strength * (1 - value / 255) for value in rgb_of(colour))
 
 
-def line_style(line: Line, in_colour: bool) -> dict[str, Any]:
-    strength = (0.45 if in_colour and line.colour != GREY else 0.3) if line.kind == "exact" else 1
-    colour = ink(line.colour, in_colour, strength)
+def line_style(line: Line) -> dict[str, Any]:
     dash = (0, [length * LINE_WIDTH for length in line.dash]) if line.dash else "solid"
     return {
-        "color": colour,
+        "color": ink(line.colour),
         "linewidth": LINE_WIDTH * line.width_scale,
         "linestyle": dash if line.joined else "none",
-        "marker": _MARKERS[line.marker],
-        "markersize": MARKER_SIZE * line.marker_scale * (1.4 if line.marker == "star" else 1),
-        "markerfacecolor": "none" if line.hollow or not in_colour else colour,
-        "markeredgewidth": 0.7,
     }
+
+
+def marker_style(outline: Outline) -> dict[str, Any]:
+    """Matplotlib scales a path by its furthest coordinate, which the size undoes."""
+    reach = max(abs(value) for corner in outline for value in corner)
+    path = Path([*outline, outline[0]], closed=True)
+    return {"marker": path, "markersize": MARKER_SIZE * reach, "markeredgewidth": 0}
+
+
+def region_style(region: Line) -> dict[str, Any]:
+    hatch = "".join(_HATCHES[angle] * region.hatch.density for angle in region.hatch.angles)
+    fill = ink(region.colour, region.fill_strength)
+    return {"facecolor": fill, "hatch": hatch, "edgecolor": "black"}
 
 
 def _lacking(text: str, family: str) -> set[str]:

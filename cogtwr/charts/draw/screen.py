@@ -9,8 +9,18 @@ import numpy as np
 import plotly.graph_objects as go
 
 from cogtwr.charts.appearance import GREY
-from cogtwr.charts.common import Trace, as_figure, as_text, axis, specification, translucent
+from cogtwr.charts.common import (
+    Trace,
+    as_figure,
+    as_text,
+    axis,
+    notes_above,
+    specification,
+    translucent,
+)
 from cogtwr.charts.description import Axis, Chart, Line, Numbers
+from cogtwr.charts.labels import labels_of
+from cogtwr.charts.markers import Marks, marks_of
 from cogtwr.charts.scales import powers_of_ten
 
 # At this width, the text of a saved image is 8 pt in a column of 3.5 inches.
@@ -18,7 +28,9 @@ CAMERA_WIDTH = 400
 _PLOT_HEIGHT, _AXIS_HEIGHT, _LEGEND_ROW = 240, 48, 20
 _NARROW_PLOT = 280  # pixels across, on a phone
 _LEGEND_LETTERS = 30  # in a line, which fits there
-_LINE_WIDTH = 2
+LINE_WIDTH = 2
+_MARKER = 8
+_MARKER_SIZE = (_MARKER / 360, _MARKER / _PLOT_HEIGHT)
 
 
 def screen_figure(chart: Chart | go.Figure) -> go.Figure:
@@ -26,30 +38,39 @@ def screen_figure(chart: Chart | go.Figure) -> go.Figure:
 
 
 def screen_spec(chart: Chart) -> dict[str, Any]:
-    traces = _bands(chart.lines) + [_trace(line) for line in chart.lines]
+    """The legend stands below the axes, unless `chart.legend` is "none"."""
+    marks = marks_of(chart, _MARKER_SIZE)
+    lines = [
+        _trace(*pair) | {"legendrank": rank}
+        for rank, pair in enumerate(zip(chart.lines, marks, strict=True))
+    ]
+    traces = _bands(chart.lines) + sorted(lines, key=lambda trace: "marker" in trace)
     layout = {"xaxis": _axis(chart.x), "yaxis": _axis(chart.y)}
     layout["yaxis"] |= {"zeroline": chart.y.signed, "zerolinecolor": GREY}
     layout["yaxis"]["ticklabeloverflow"] = "allow"  # they always fit, and checking takes time
     # Plotly draws a chart anew whenever a margin has to grow, so they start at what is needed.
     foot = _LEGEND_ROW * max(2 if chart.x.title else 1, _legend_rows(chart)) + 20
+    foot *= chart.legend != "none"
     margin = {"l": 72, "r": 10, "t": 28, "b": foot + _AXIS_HEIGHT}
     height = _PLOT_HEIGHT + margin["t"] + margin["b"]
-    spec = specification(traces, height, margin=margin, annotations=_values(chart), **layout)
+    spec = specification(traces, height, margin=margin, annotations=_texts(chart), **layout)
+    spec["layout"]["showlegend"] = chart.legend != "none"
     legend = {"y": -_AXIS_HEIGHT / _PLOT_HEIGHT, "yref": "paper", "yanchor": "top"}
     legend |= {"itemwidth": 40} if any(line.dash for line in chart.keys) else {}
     spec["layout"]["legend"] = spec["layout"]["legend"] | legend
     return spec
 
 
-def _values(chart: Chart) -> list[dict[str, Any]]:
-    look = {"showarrow": False, "yanchor": "bottom", "yshift": 4}
-    look["textangle"] = -90 if chart.crowded() else 0
-    return [
-        {"x": float(x), "y": math.log10(y) if chart.y.log else float(y), "text": as_text(text)}
-        | look
-        for line in chart.lines
-        for x, y, text in line.labels()
-    ]
+def _texts(chart: Chart) -> list[dict[str, Any]]:
+    def at(x: float, y: float, text: str) -> dict[str, Any]:
+        x, y = (
+            math.log10(v) if scale.log else float(v) for v, scale in ((x, chart.x), (y, chart.y))
+        )
+        return {"x": x, "y": y, "text": as_text(text), "showarrow": False}
+
+    above = {"yanchor": "bottom", "yshift": 4, "textangle": -90 if chart.crowded() else 0}
+    values = [at(*label) | above for line in chart.lines for label in line.labels()]
+    return values + [at(*label) for label in labels_of(chart)] + notes_above(chart.note)
 
 
 def _wrapped(text: str) -> list[str]:
@@ -96,7 +117,7 @@ def _bands(lines: Sequence[Line]) -> list[Trace]:
     return list(traces.values())
 
 
-def _trace(line: Line) -> Trace:
+def _trace(line: Line, marks: Marks) -> Trace:
     modes = {"lines": line.joined, "markers": line.marker}
     name = as_text(line.name)
     trace: Trace = {
@@ -110,31 +131,40 @@ def _trace(line: Line) -> Trace:
         "hovertemplate": _hover(line),
     }
     if line.joined:
-        width = _LINE_WIDTH * line.width_scale
-        colour = translucent(line.colour, 0.55) if line.kind == "exact" else line.colour
-        dash = ",".join(f"{length * _LINE_WIDTH:g}px" for length in line.dash) or "solid"
-        trace["line"] = {"color": colour, "width": width, "dash": dash}
+        width = LINE_WIDTH * line.width_scale
+        dash = ",".join(f"{length * LINE_WIDTH:g}px" for length in line.dash) or "solid"
+        trace["line"] = {"color": line.colour, "width": width, "dash": dash}
     if line.marker:
-        symbol = f"{line.marker}-open" if line.hollow else line.marker
-        size = (10 if line.marker.startswith(("triangle", "star")) else 8) * line.marker_scale
-        trace["marker"] = {"color": line.colour, "symbol": symbol, "size": size}
-        trace["marker"]["line"] = {"width": 1.5 if line.hollow else 0}
-        if line.marker_step > 1:
-            trace["marker"]["maxdisplayed"] = len(line.x) // line.marker_step
+        size = _MARKER + 2 * line.marker.startswith(("triangle", "star"))
+        trace["marker"] = {"color": line.colour, "symbol": line.marker, "size": size}
+        if line.kind != "limit" and (np.isnan(marks.x) & np.isfinite(line.y)).any():
+            # Unlike a size of zero, this leaves the legend's marker and the hover as they are.
+            trace["selectedpoints"] = np.flatnonzero(np.isfinite(marks.x)).tolist()
+            trace["unselected"] = {"marker": {"opacity": 0}}
+    if line.kind == "limit":
+        trace |= _limit(line, marks)
     if len(line.low):
         trace["customdata"] = list(zip(_listed(line.low), _listed(line.high), strict=True))
-    if bars := line.bars():
+    if bars := marks.bars:
         down, up = map(_listed, bars)
         trace["error_y"] = {"array": up, "arrayminus": down, "thickness": 1, "width": 3}
         trace["error_y"]["color"] = line.colour
     return trace
 
 
+def _limit(line: Line, marks: Marks) -> Trace:
+    if not line.marker:  # the key, for which Plotly has no arrow
+        return {"name": f"↓ {as_text(line.legend)}", "mode": "markers", "marker": {"opacity": 0}}
+    arrow = {"text": "↓", "textposition": "bottom center", "textfont": {"color": line.colour}}
+    return {"x": _listed(marks.x), "customdata": _listed(line.x), "mode": "markers+text", **arrow}
+
+
 def _hover(line: Line) -> str:
     text = "none seen, so below %{y:.2g}" if line.kind == "limit" else "%{y:.4g}"
     if len(line.low):
         text += " [%{customdata[0]:.4g}, %{customdata[1]:.4g}]"
-    return "%{meta}<br>" + ("" if line.values else "%{x}: ") + text + "<extra></extra>"
+    x = "%{customdata:.4~g}: " if line.kind == "limit" else "%{x}: "
+    return "%{meta}<br>" + ("" if line.values else x) + text + "<extra></extra>"
 
 
 def _listed(values: Numbers) -> list[float | None]:

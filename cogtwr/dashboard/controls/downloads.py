@@ -26,6 +26,10 @@ from cogtwr.version import __version__
 # label -> (file name, its content)
 Downloads = Mapping[str, tuple[str, Callable[[], bytes | str]]]
 _BYTES_PER_ROW = 1000  # of a results table, with the detail behind it
+_TWO_OUTAGES = (
+    "Charts draw the column `outage_estimate`. The column `outage` is only counted, so it reads 0 "
+    "where outages are rare."
+)
 
 
 def result_downloads(
@@ -68,8 +72,9 @@ def export_buttons(
     }
     name, content = files.pop("CSV")
     icon = ":material/download:"
+    hint = _TWO_OUTAGES if export.outage_plotted == "outage_estimate" else None
     st.download_button(
-        "Download CSV", content, name, key=f"{stem}-csv", icon=icon, on_click="ignore"
+        "Download CSV", content, name, help=hint, key=f"{stem}-csv", icon=icon, on_click="ignore"
     )
     if export.sheets:
         print_dialog_button(export.sheets, stem, export.version, size)

@@ -30,6 +30,7 @@ def plot_of(layer: Layer) -> Plot:
         log_x=is_log(own.settings, "sweep") and layer.field == own.settings["sweep"],
         exact=own.settings["exact"],
         bands=own.settings["bands"],
+        direct=own.settings["direct"],
     )
 
 
@@ -45,8 +46,12 @@ def controls(plot: Plot) -> None:
 
 def _switches() -> None:
     st.toggle("95% confidence intervals", **bound("bands"))
-    hint = "Draws the outage's formula as a line under the simulated markers, where there is one."
+    hint = (
+        "Draws the outage's formula as a thin line under the simulated markers, where there is one."
+    )
     st.toggle("Exact outage", help=hint, **bound("exact"))
+    hint = "Draws the outage of A and B on their direct link, which goes beyond the paper."
+    st.toggle("Without the relay", help=hint, **bound("direct"))
 
 
 def _pin_buttons(plot: Plot) -> None:

@@ -10,9 +10,15 @@ from cogtwr.charts.description import spoken
 from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
 from cogtwr.charts.sheets import Sheets, sheet_title
+from cogtwr.dashboard.controls.figure_options import figure_options
 from cogtwr.dashboard.hosting.server import memory_gate, scheduled
+from cogtwr.dashboard.parts.display import plain
+from cogtwr.dashboard.state.spelling import slug
+from cogtwr.dashboard.state.visitor import visitor
+from cogtwr.errors import InputError
 from cogtwr.files.exports import citation
 from cogtwr.files.exports.tex_text import escape
+from cogtwr.study.metrics import METRICS
 
 _WIDTHS = {1: "One column", 2: "Two columns"}
 _INKS = {True: "Colour", False: "Black and white"}
@@ -36,9 +42,10 @@ def _dialog(sheets: Sheets, stem: str, version: str, size: int) -> None:
     # Kept apart from the widgets, whose state is dropped when the dialog closes.
     last = st.session_state.setdefault("print_page", Page())
     with st.container(horizontal=True, gap="medium"):
-        part = next(iter(sheets))
+        part = _showing(sheets)
         if len(sheets) > 1:
-            part = st.selectbox("Figure", sheets, format_func=sheet_title, width=240)
+            index = list(sheets).index(part)
+            part = st.selectbox("Figure", sheets, index, format_func=sheet_title, width=300)
         columns, colour = (
             _choice("Width", _WIDTHS, last.columns),
             _choice("Ink", _INKS, last.colour),
@@ -46,6 +53,15 @@ def _dialog(sheets: Sheets, stem: str, version: str, size: int) -> None:
     page = st.session_state["print_page"] = Page(columns, colour)
     with memory_gate(size):
         sheet = sheets[part]()
+    with st.expander("Axes, names and legend"):
+        options = figure_options(sheet, f"print-{stem}-{part}")
+    with st.container():  # keeps what follows in its place
+        try:
+            sheet = options.sheet(sheet)
+        except InputError as error:
+            st.error(plain(str(error)))
+            return
+    with memory_gate(size):
         preview = printed(lambda: sheet, page, "png", _PREVIEW_DPI)
     files = {
         kind.upper(): (kind, partial(printed, lambda: sheet, page, kind)) for kind in PRINT_FORMATS
@@ -62,11 +78,17 @@ def _dialog(sheets: Sheets, stem: str, version: str, size: int) -> None:
             f"{page.inches:g} inches wide, with 9 pt text and embedded fonts.",
             text_alignment="center",
         )
-    plain, latex, cite = st.tabs(["Caption", "Caption for LaTeX", "Cite"])
-    plain.code(sheet.caption, None, wrap_lines=True)
+    text, latex, cite = st.tabs(["Caption", "Caption for LaTeX", "Cite"])
+    text.code(sheet.caption, None, wrap_lines=True)
     latex.code(f"\\caption{{{escape(sheet.caption)}}}", "latex", wrap_lines=True)
     with cite:
         citations(version)
+
+
+def _showing(sheets: Sheets) -> str:
+    """The figure of the tab that is open, or else the first."""
+    tabs = {slug(METRICS[part].heading): part for part in sheets if part in METRICS}
+    return tabs.get(visitor().settings["tab"], next(iter(sheets)))
 
 
 def _choice(label: str, names: dict[Any, str], default: Any) -> Any:

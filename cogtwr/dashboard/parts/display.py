@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -10,6 +11,7 @@ import streamlit as st
 
 from cogtwr.charts.common import image_config
 from cogtwr.charts.description import Chart
+from cogtwr.charts.draw.html_legend import legend_html
 from cogtwr.charts.draw.screen import CAMERA_WIDTH, screen_spec
 from cogtwr.dashboard.parts.live_chart import chart_data, live_chart
 from cogtwr.dashboard.state.derived import derived
@@ -32,16 +34,25 @@ def typeset(text: str) -> str:
     return _SYMBOLS.sub(r"$\1_{\2}$", plain(text))
 
 
-def chart(shown: Chart | go.Figure, key: str, alt: str | None = None) -> None:
-    """`alt` is the accessible name. A Chart has its own, as has a figure with `layout.meta`."""
-    options = visitor().image_format.lower(), alt
+def chart(shown: Chart | go.Figure, key: str, alt: str | None = None, legend: bool = True) -> None:
+    """`alt` is the accessible name. A Chart has its own, as has a figure with `layout.meta`.
+
+    Without its `legend` a Chart is shorter, and needs a `shared_legend` near it.
+    """
+    options = visitor().image_format.lower(), alt, legend
     draw = partial(_drawn, shown, *options)
     live_chart(derived(shown, "drawn", options, draw) if isinstance(shown, Chart) else draw(), key)
 
 
-def _drawn(shown: Chart | go.Figure, image_format: str, alt: str | None) -> dict[str, Any]:
+def shared_legend(*charts: Chart) -> None:
+    st.markdown(legend_html(*charts), unsafe_allow_html=True)
+
+
+def _drawn(
+    shown: Chart | go.Figure, image_format: str, alt: str | None, legend: bool
+) -> dict[str, Any]:
     if isinstance(shown, Chart):
-        spec, name = screen_spec(shown), shown.summary
+        spec, name = screen_spec(shown if legend else replace(shown, legend="none")), shown.summary
         size = {"width": CAMERA_WIDTH, "height": spec["layout"]["height"]}
     else:
         spec, size = shown.to_dict(), {}

@@ -7,6 +7,7 @@ from cogtwr.dashboard.controls.widgets import field_name
 from cogtwr.model.scoring import OUTAGE_CAUSES
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import METRICS
+from cogtwr.study.result import RARE_OUTAGE_COLUMNS
 from cogtwr.study.scenario import FIELDS
 
 _HEADERS = {
@@ -14,6 +15,7 @@ _HEADERS = {
     "outage_estimate": "Outage",
     "outage_estimator": "Outage found by",
     "outage_exact": "Exact outage",
+    "outage_direct": "Outage without the relay",
     "count": "Trials",
     "share": "Share of trials",
     "share_estimate": "Probability",
@@ -41,12 +43,21 @@ def header(column: str) -> str:
     return _HEADERS.get(column) or column.replace("_", " ").capitalize()
 
 
+def shown_order(table: pd.DataFrame) -> list[str]:
+    """The outage that charts draw comes before the counted one."""
+    names = list(table)
+    if "outage" not in names:
+        return names
+    at, plotted = names.index("outage"), [x for x in RARE_OUTAGE_COLUMNS if x in names]
+    return list(dict.fromkeys([*names[:at], *plotted, *names[at:]]))
+
+
 def data_table(table: pd.DataFrame, alt: str = "The results at each point") -> None:
     words = {name: table[name].replace(cells) for name, cells in _CELLS.items() if name in table}
     words |= {
         x: table[x].map(FIELDS[x].choices) for x in table if x in FIELDS and FIELDS[x].choices
     }
-    shown = table.assign(strategy=table["strategy"].map(label_of), **words)
+    shown = table.assign(strategy=table["strategy"].map(label_of), **words)[shown_order(table)]
     columns = {
         name: st.column_config.NumberColumn(header(name), help=name, format="%.5g")
         if kind.kind == "f"

@@ -20,21 +20,23 @@ def to_excel(
     tables: Mapping[str, pd.DataFrame],
     left_out: Sequence[str] = (),
     pause: Callable[[], None] = lambda: None,
+    facts: Mapping[str, str] | None = None,
 ) -> bytes:
     """A sheet for each table, continued on "name 2" if need be, and one on what wrote them.
 
-    `pause` is called every few thousand cells.
+    `pause` is called every few thousand cells. `facts` are further columns of the last sheet.
     """
     import xlsxwriter
 
-    about: dict[str, Any] = {"format": [EXPORT_FORMAT], "cogtwr": [__version__]}
+    about: dict[str, Any] = {"format": EXPORT_FORMAT, "cogtwr": __version__, **(facts or {})}
     if left_out:
-        about["note"] = [f"Too large for Excel: {', '.join(left_out)}. The zip has them as CSV."]
+        lacking = f"Too large for Excel: {', '.join(left_out)}. The zip has them as CSV."
+        about["note"] = f"{lacking} {about.get('note', '')}".strip()
     options = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, options) as book:
         bold = book.add_format({"bold": True})
-        for name, table in {**tables, "about": pd.DataFrame(about)}.items():
+        for name, table in {**tables, "about": pd.DataFrame([about])}.items():
             for number, start in enumerate(range(0, max(len(table), 1), SHEET_ROWS), start=1):
                 sheet = book.add_worksheet(f"{name} {number}" if start else name)
                 _fill(sheet, table.iloc[start : start + SHEET_ROWS], bold, pause)

@@ -1,7 +1,7 @@
 """A table as booktabs source that fits the text block of an `article`."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -16,7 +16,12 @@ from cogtwr.study.scenario import FIELDS
 # In points. The text block is 345 by 550, and the type is 8 on 9.5.
 _WIDTH, _GAP, _LINES = 345, 6, 46
 _WRAP_KEYS, _WRAP_TEXT = 70, 110
-_HEADINGS = {"label": "Curve", "outage_estimate": "Outage", "outage_exact": "Exact outage"}
+_HEADINGS = {
+    "label": "Curve",
+    "outage_estimate": "Outage",
+    "outage_exact": "Exact outage",
+    "outage_direct": "Outage without the relay",
+}
 
 
 class _Column(NamedTuple):
@@ -26,8 +31,8 @@ class _Column(NamedTuple):
     lines: list[int]
 
 
-def to_latex(table: pd.DataFrame) -> bytes:
-    """Of a study's table it keeps the main columns.
+def to_latex(table: pd.DataFrame, notes: Sequence[str] = ()) -> bytes:
+    """Of a study's table it keeps the main columns. `notes` stand under it.
 
     Columns that do not fit continue in a tabular of their own, as do rows past a page's height.
     """
@@ -45,6 +50,7 @@ def to_latex(table: pd.DataFrame) -> bytes:
         "\\begingroup\\fontsize{8}{9.5}\\selectfont"
         f"\\setlength{{\\tabcolsep}}{{{_GAP // 2}pt}}\n"
         + "\\par\\bigskip\n".join(tabulars)
+        + "".join(f"\\par\\smallskip{{\\raggedright {escape(x)}\\par}}\n" for x in notes)
         + "\\par\\endgroup\n"
     ).encode()
 
@@ -56,7 +62,7 @@ def _chosen_columns(table: pd.DataFrame) -> tuple[list[str], list[str], str]:
         return [first], others, ""
     outage = "outage_estimate" if "outage_estimate" in table else "outage"
     values = [outage if metric is OUTAGE else metric.column for metric in metrics_in(table)]
-    values += list(table.columns.intersection(["outage_exact"]))
+    values += list(table.columns.intersection(["outage_exact", "outage_direct"]))
     trials, note = table["trials"].dropna().unique(), ""
     if len(trials) == 1:
         note = f"Trials per point: {trials[0]:,.0f}. Brackets are 95\\% confidence intervals."

@@ -1,0 +1,138 @@
+"""A user's choices for a figure: its axes, its curves' names and its legend."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from cogtwr.charts.description import LEGEND_PLACES, Axis, Chart, Grid, Line, Sheet
+from cogtwr.charts.labels import family_labelled
+from cogtwr.charts.scales import bounded, with_limits
+from cogtwr.errors import InputError, check_name, check_number, quoted
+
+Limits = tuple[float | None, float | None]
+MOST_LETTERS = 80
+_LARGEST = 1e300
+
+
+@dataclass(frozen=True, kw_only=True)
+class FigureOptions:
+    """What `cogtwr.draw_figure` takes under these names. The defaults change nothing.
+
+    `chart` applies them to a chart for the screen, and `sheet` to a figure for print. Both raise
+    InputError for limits that an axis cannot have. A name that they do not show is ignored, since
+    one set of options may serve several charts; `check_names` refuses it.
+    """
+
+    x_limits: Limits | None = None
+    y_limits: Limits | None = None
+    x_label: str | None = None
+    y_label: str | None = None
+    names: Mapping[str, str] | None = field(default=None, hash=False)
+    legend: str = "above"
+    label_family: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("x_limits", "y_limits"):
+            object.__setattr__(self, name, _limits(name, getattr(self, name)))
+        for name in ("x_label", "y_label"):
+            if (label := getattr(self, name)) is not None:
+                _check_text(name, label)
+        if not isinstance(self.names, Mapping | None):
+            raise InputError(f"names must map each name to a new one, not {quoted(self.names)}.")
+        for old, new in (self.names or {}).items():
+            if not _check_text(f"The new name of {quoted(old)}", new).strip():
+                raise InputError(f"The new name of {quoted(old)} is empty.")
+        check_name("legend place", self.legend, LEGEND_PLACES)
+        check_switch("label_family", self.label_family)
+
+    def check_names(self, known: Iterable[str]) -> None:
+        """`known` are the `names_in` the figures that these options are for."""
+        names = list(dict.fromkeys(known))
+        for old in self.names or {}:
+            check_name("curve name", old, names)
+
+    def sheet(self, sheet: Sheet) -> Sheet:
+        panels = (self.chart(x) if isinstance(x, Chart) else self._grid(x) for x in sheet.panels)
+        return sheet._replace(panels=tuple(panels))
+
+    def chart(self, chart: Chart) -> Chart:
+        chart = bounded(chart) if self.x_limits or self.y_limits or self.label_family else chart
+        x, y = self._axes(chart)
+        lines = tuple(map(self._line, chart.lines))
+        chart = replace(chart, x=x, y=y, lines=lines, legend=self.legend)
+        return family_labelled(chart) if self.label_family else chart
+
+    def _grid(self, grid: Grid) -> Grid:
+        x, y = self._axes(grid)
+        return replace(grid, title=self._name(grid.title), x=x, y=y)
+
+    def _axes(self, panel: Chart | Grid) -> tuple[Axis, Axis]:
+        x = panel.x
+        x = x if x.title else x._replace(labels=tuple(map(self._name, x.labels)))
+        x = _axis("x", x, self.x_label, self.x_limits)
+        return x, _axis("y", panel.y, self.y_label, self.y_limits)
+
+    def _line(self, line: Line) -> Line:
+        key = self._name(line.legend)
+        if line.kind == "exact" and key == line.legend and key.endswith(", exact"):
+            key = f"{self._name(key.removesuffix(', exact'))}, exact"
+        return replace(line, key=key, variant=self._name(line.variant))
+
+    def _name(self, text: str) -> str:
+        return " ".join((self.names or {}).get(text, text).split()) if text else text
+
+
+def names_in(sheet: Sheet) -> list[str]:
+    """The names that a figure shows, and `names` can replace."""
+    names = []
+    for panel in sheet.panels:
+        if isinstance(panel, Grid):
+            names.append(panel.title)
+        else:
+            names += [] if panel.x.title else panel.x.labels
+            names += [key.legend.removesuffix(", exact") for key in panel.keys]
+            names += [line.variant for line in panel.lines if line.variant]
+    return list(dict.fromkeys(names))
+
+
+def check_switch(name: str, value: Any) -> None:
+    if not isinstance(value, Real | np.bool_) or value not in (False, True):
+        raise InputError(f"{name} must be True or False, not {quoted(value)}.")
+
+
+def _check_text(name: str, text: Any) -> str:
+    if not isinstance(text, str) or len(text) > MOST_LETTERS:
+        raise InputError(
+            f"{name} must be text of at most {MOST_LETTERS} characters, not {quoted(text)}."
+        )
+    return text
+
+
+def _limits(name: str, given: Any) -> Limits | None:
+    if given is None:
+        return None
+    try:
+        low, high = given
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be (low, high), not {quoted(given)}.") from None
+    low, high = (
+        x if x is None else check_number(name, x, -_LARGEST, _LARGEST) for x in (low, high)
+    )
+    return None if low is None and high is None else (low, high)
+
+
+def _axis(name: str, axis: Axis, label: str | None, limits: Limits | None) -> Axis:
+    if limits:
+        if axis.labels or not axis.limits:
+            raise InputError(f"This figure's {name} axis shows names or cells, and has no limits.")
+        low, high = (own if x is None else x for x, own in zip(limits, axis.limits, strict=True))
+        if axis.log and min(low, high) <= 0:
+            raise InputError(f"The {name} axis is logarithmic, so its limits must be above 0.")
+        if low > high or math.isclose(low, high, rel_tol=1e-6, abs_tol=0 if axis.log else 1e-100):
+            raise InputError(f"The {name} axis must rise, and cannot run from {low:g} to {high:g}.")
+        axis = with_limits(axis, low, high)
+    return axis if label is None else axis._replace(title=" ".join(label.split()))

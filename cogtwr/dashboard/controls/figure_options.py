@@ -1,0 +1,75 @@
+"""The controls for a figure's axes, names and legend."""
+
+import streamlit as st
+
+from cogtwr.charts.description import LEGEND_PLACES, Axis, Chart, Sheet
+from cogtwr.charts.options import MOST_LETTERS, FigureOptions, Limits, names_in
+from cogtwr.dashboard.parts.display import plain
+
+_CONTROL_WIDTH = 170
+
+
+def figure_options(sheet: Sheet, key: str) -> FigureOptions:
+    """Draw the controls that suit this figure, and return what they hold.
+
+    `key` tells one figure's controls from another's.
+    """
+    first = sheet.panels[0]
+    x_label, x_limits = _axis("x", first.x, key)
+    y_label, y_limits = _axis("y", first.y, key)
+    legend, label_family = "above", False
+    if isinstance(first, Chart) and first.keys:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            legend = st.selectbox(
+                "Legend",
+                LEGEND_PLACES,
+                format_func=str.capitalize,
+                key=f"{key}-legend",
+                width=_CONTROL_WIDTH,
+            )
+            if any(line.variant and line.joined for line in first.keys if not len(line.x)):
+                label_family = st.toggle("Label the family beside its curves", key=f"{key}-family")
+    with st.container(horizontal=True):
+        names = {
+            name: _text(f"Name of {plain(name)}", name, f"{key}-name-{name}", _CONTROL_WIDTH)
+            for name in names_in(sheet)
+        }
+    return FigureOptions(
+        x_limits=x_limits,
+        y_limits=y_limits,
+        x_label=x_label,
+        y_label=y_label,
+        names={old: new for old, new in names.items() if new},
+        legend=legend,
+        label_family=label_family,
+    )
+
+
+def _axis(name: str, axis: Axis, key: str) -> tuple[str | None, Limits | None]:
+    """An empty control keeps what the figure has."""
+    with st.container(horizontal=True):
+        label = _text(f"Label of {name}", axis.title, f"{key}-{name}-label")
+        if axis.labels:
+            return label, None
+        unit, scale = (" (%)", 100) if axis.percent else ("", 1)
+        low, high = (
+            st.number_input(
+                f"{end} {name}{unit}",
+                -1e100,
+                1e100,
+                None,
+                format="%g",
+                placeholder="Automatic",
+                key=f"{key}-{name}-{end}",
+                width=110,
+            )
+            for end in ("Lowest", "Highest")
+        )
+    return label, (low and low / scale, high and high / scale)
+
+
+def _text(label: str, usual: str, key: str, width: int | None = None) -> str | None:
+    typed = st.text_input(
+        label, max_chars=MOST_LETTERS, key=key, placeholder=usual, width=width or "stretch"
+    )
+    return typed.strip()[:MOST_LETTERS] or None

@@ -1,0 +1,62 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import cogtwr
+from cogtwr.charts.bundles import result_export
+from cogtwr.charts.layers import Layer
+from cogtwr.charts.plot import Plot
+from cogtwr.charts.sheets import curve_sheets
+from tests.charts.samples import family, swept, unswept
+from tests.charts.test_description import drawn, legend
+from tests.oracle import random_channels
+
+
+def rayleigh(power_db, factor):
+    """Each direction fails if an exponential gain is below ((1 + P)^(K/2) - 1)/P."""
+    power = 10 ** (np.asarray(power_db) / 10)
+    return 1 - np.exp(-2 * ((1 + power) ** (factor / 2) - 1) / power)
+
+
+def test_each_member_of_a_family_has_its_line_and_its_column():
+    sweep = {"rate_factor": [0.5, 1], "primary_power_db": [0, 10, 20]}
+    result = cogtwr.simulate(replace(swept().study, sweep=sweep))
+    plot = Plot(Layer.of(result), direct=True)
+    sheets = curve_sheets(plot)
+    (chart,) = sheets["outage"]().panels
+    for factor in sweep["rate_factor"]:
+        line = drawn(chart, "reference")[f"Without the relay, K = {factor}"]
+        assert line.y == pytest.approx(rayleigh(line.x, factor)) and len(line.x) > 20
+        assert line.dash == drawn(chart)[f"DF-XOR, K = {factor}"].dash and not line.marker
+    assert legend(chart).count("Without the relay") == 1 and not plot.notes
+    assert "beyond the paper" in sheets["outage"]().caption
+    assert "Without" not in sheets["su_rate"]().caption
+    table = result_export(result, plot=plot).main_table()
+    assert list(table) == [*result.table, "outage_direct"]
+    expected = rayleigh(table["primary_power_db"], table["rate_factor"])
+    assert [*table["outage_direct"]] == pytest.approx([*expected])
+
+
+@pytest.mark.parametrize("result", [family, unswept])
+def test_one_line_serves_where_all_agree(result):
+    chart = Plot(Layer.of(result()), direct=True).chart("outage")
+    (line,) = drawn(chart, "reference").values()
+    assert np.allclose(line.y, rayleigh(5, 3)) and line.y[0] < chart.y.limits[1]
+    printed = cogtwr.draw_figure(result(), "outage", direct=True).axes[0].lines
+    assert any(np.array_equal(each.get_ydata(), line.y) for each in printed)
+
+
+@pytest.mark.parametrize(
+    ("layer", "reason"),
+    [
+        (lambda: Layer(swept().table), "does not record its scenario"),
+        (lambda: Layer.of(cogtwr.simulate(swept().study, random_channels(9, 4))), "are measured"),
+        (lambda: Layer.of(swept(rate_factor=0)), "have no outage"),
+    ],
+)
+def test_a_note_says_why_there_is_no_line(layer, reason):
+    plot = Plot(layer(), direct=True)
+    sheet = curve_sheets(plot)["outage"]()
+    assert not drawn(sheet.panels[0], "reference") and "Without" not in sheet.caption
+    assert len(plot.notes) == 1 and reason in plot.notes[0]

@@ -1,0 +1,47 @@
+import pytest
+
+import cogtwr
+from cogtwr import Scenario, Study
+from cogtwr.charts.bundles import result_export
+from tests.charts.samples import renamed
+
+CLAIMS = {
+    "equal": "The two phases are equal.",
+    "halves": "Fixed phases are equal.",
+    "fixed": "Fixed phases give phase 1 the share s = 0.3 of the frame.",
+    "swept": "Fixed phases give phase 1 the share s of the frame.",
+    "optimal": "With optimal phases",
+    "beyond": "beyond the paper",
+    "af": "AF keeps equal phases.",
+}
+
+
+def caption_of(result):
+    return result_export(result).sheets["su_rate"]().caption
+
+
+@pytest.mark.parametrize(
+    ("scenario", "sweep", "strategies", "claims"),
+    [
+        ({}, {}, ["af"], "equal"),
+        ({"phase_split": 0.3}, {}, ["df-xor"], "fixed beyond"),
+        ({"phase_split": 0.3, "phase_design": "optimal"}, {}, ["af", "zf"], "optimal beyond af"),
+        ({}, {"phase_split": [0.3, 0.5]}, ["af", "tdma"], "swept beyond af"),
+        ({}, {"phase_design": ["fixed", "optimal"]}, ["df-sup"], "halves optimal beyond"),
+    ],
+)
+def test_a_caption_says_how_the_frame_was_split(scenario, sweep, strategies, claims):
+    study = Study(scenario=Scenario(**scenario), sweep=sweep, strategies=strategies, trials=20)
+    result = cogtwr.simulate(study)
+    caption = caption_of(result)
+    assert {name for name, words in CLAIMS.items() if words in caption} == set(claims.split())
+    assert ("s = 0.3" in caption) == ("fixed" in claims)
+    if "af" in claims:
+        assert set(result.table.query("strategy == 'af'")["mean_phase_split"]) == {0.5}
+
+
+def test_a_users_precoder_is_said_to_keep_the_fixed_split():
+    scenario = Scenario(phase_split=0.3, phase_design="optimal")
+    caption = caption_of(renamed("mine", cogtwr.simulate(Study(scenario=scenario, trials=5))))
+    assert "mine, a user's precoder, keeps a fixed split: phase 1 has the share s = 0.3" in caption
+    assert caption.count("keeps a fixed split") == 1
