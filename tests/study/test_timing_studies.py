@@ -1,5 +1,6 @@
 """Timing through studies: the mean split, run folders, workers and the direct link."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from cogtwr import Scenario, Study
 from cogtwr.cli import main
 from cogtwr.study.outage.direct import DIRECT_OUTAGE
 from cogtwr.study.scenario import FIELDS
+from tests.browser import ROOT
 
 SWEEP = {"phase_design": ["fixed", "optimal"], "relay_power_db": [0, 10]}
 STUDY = Study(sweep=SWEEP, strategies=["af", "df-sup", "tdma", "adaptive"], trials=5100)
@@ -77,3 +79,26 @@ def test_the_direct_outage_is_that_of_two_simulated_slots(changes):
 
 def test_the_direct_link_has_classed_every_field():
     assert DIRECT_OUTAGE.understood == set(FIELDS)
+
+
+def test_the_documented_gains():
+    page = (ROOT / "docs/timing.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (?:The default|`([a-z_]+=.*?)`) \| (\d.*) \|$", page, re.MULTILINE)
+    assert len(rows) == 4
+    for changes, cells in rows:
+        names, scenario = ["af", "df-xor", "df-sup", "tdma"], eval(f"Scenario({changes})")
+        sweep = {"phase_design": ["fixed", "optimal"]}
+        study = Study(scenario=scenario, sweep=sweep, strategies=names, trials=10_000)
+        table = cogtwr.simulate(study).table
+        found = [*table["su_rate"][[0, 1, 5, 2, 6, 3, 7]], table["mean_phase_split"][5]]
+        assert found == pytest.approx([float(x) for x in re.findall(r"[\d.]+", cells)], abs=0.04)
+
+
+def test_the_documented_gain_at_equal_energy():
+    system, channels = Scenario().system, cogtwr.draw_channels(Scenario(), 2000)
+    rates = [
+        cogtwr.design(channels, replace(system, phase_split=s, power_c=power), "df-xor").rate_d
+        for s in np.arange(5, 60) / 100
+        for power in [system.power_c / 2 / (1 - s)]
+    ]
+    assert np.max(rates, axis=0).mean() / rates[45].mean() == pytest.approx(1.40, abs=0.02)
