@@ -14,7 +14,7 @@ from cogtwr.study.study import Study
 _MOST_LISTED = 8
 
 
-def show(study: Study, fingerprint: str | None) -> None:
+def show(study: Study, fingerprint: str | None, in_zip: bool = False) -> None:
     """Fields under Advanced are named only where they differ from the paper's set-up."""
     held = [
         _setting(name, value)
@@ -32,7 +32,7 @@ def show(study: Study, fingerprint: str | None) -> None:
         "Trials": plain(
             ", ".join([f"{study.trials:,} at each point", f"seed {study.seed}", *rare, *stops])
         ),
-        "Channels": _channels(fingerprint),
+        "Channels": _channels(fingerprint, in_zip),
     }
     with st.container(border=True):
         st.markdown("  \n".join(f"**{label}:** {text}" for label, text in rows.items()))
@@ -55,10 +55,12 @@ def _sweep(name: str, values: Sequence[float]) -> str:
     return f"{field.label} {field.symbol} = {listed} {field.unit}".strip()
 
 
-def _channels(fingerprint: str | None) -> str:
+def _channels(fingerprint: str | None, in_zip: bool) -> str:
     if not fingerprint:
         return "Simulated"
     own, named = visitor(), f"fingerprint {plain(fingerprint[:FINGERPRINT_LENGTH])}"
     if own.channels and own.channels.fingerprint == fingerprint:
         return f"{plain(own.channels_name)}, which is loaded: {own.channels}, {named}"
+    if in_zip:
+        return f"Those in this zip, with the {named}"
     return f"A file with the {named}, which is not loaded"

@@ -17,6 +17,12 @@ from cogtwr.study.result import Result
 from cogtwr.study.statistics.tally import IMPORTANCE
 from cogtwr.study.study import Study
 
+_SWITCH_ELSEWHERE = (
+    "turn on rare outage to estimate it by importance sampling",
+    "this run only counted outages. For an estimate by importance sampling, run the study again "
+    "in Compare or Map, and turn on Rare outage there, under Advanced",
+)
+
 
 def introduce(result: Result, saved: bool = False) -> bool:
     """Say who leads and what went wrong. Returns whether there is anything to chart.
@@ -69,11 +75,14 @@ def timing_caption(studies: Iterable[Study]) -> None:
         st.caption(f"Unequal phases go beyond the paper. {SAME_POWER}{halves}")
 
 
-def outage_notes(result: Result) -> None:
-    """How rare outages were found, what sets the floor, and why a curve stops."""
+def outage_notes(result: Result, saved: bool = False) -> None:
+    """How rare outages were found, what sets the floor, and why a curve stops.
+
+    The page of a `saved` result has no switch for rare outages, so its note says where that is.
+    """
     weighted = IMPORTANCE in set(result.table.get("outage_estimator", ()))
     method = "Outages too rare to count are estimated by importance sampling." if weighted else ""
     if text := " ".join(filter(None, [method, floor_note(result), *result.outage_notes])):
-        st.caption(typeset(text))
+        st.caption(typeset(text.replace(*_SWITCH_ELSEWHERE) if saved else text))
     else:
         st.empty()  # keeps what follows in its place

@@ -1,5 +1,7 @@
 """Open: a study file to run again, or saved results to look at without running anything."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 import streamlit as st
 
@@ -24,7 +26,7 @@ from cogtwr.errors import InputError
 from cogtwr.files.exports.code import CHANNELS_FILE
 from cogtwr.files.source import TooLarge
 from cogtwr.files.stored.study_file import study_to_toml
-from cogtwr.model.channels import fingerprint_of
+from cogtwr.model.channels import Channels, fingerprint_of
 from cogtwr.precoding.strategies import strategy_names
 from cogtwr.study.scenario import NUMERIC
 from cogtwr.study.study import Study
@@ -64,30 +66,51 @@ def _open(name: str, data: bytes) -> None:
     visitor().uploads.hold(_SLOT, Upload(name, content, size))
 
 
-def _links(study: Study, fingerprint: str | None) -> None:
-    if not set(study.strategies) <= set(strategy_names()):
-        return
+def _pages_for(study: Study, fingerprint: str | None) -> Iterator[tuple[str, str, dict[str, str]]]:
+    """Each page that can run the study, with a label and its address."""
     sizes = [len(values) for name, values in study.sweep.items() if name in NUMERIC]
-    if len(study.sweep) - len(sizes) > 1:  # the pages take only one field of choices
+    # The pages take only one field of choices.
+    if not set(study.strategies) <= set(strategy_names()) or len(study.sweep) - len(sizes) > 1:
         return
+    if len(sizes) == 2:
+        yield "map", "Run this study in Map", study_query(study, fingerprint)
+    if len(sizes) < 2 or sizes[0] <= MAX_FAMILY:
+        yield "compare", "Run this study in Compare", study_query(study, fingerprint, family=True)
+
+
+def _links(study: Study, fingerprint: str | None) -> None:
     with st.container(horizontal=True):
-        if len(sizes) == 2:
-            link_to("map", "Run this study in Map", study_query(study, fingerprint))
-        if len(sizes) < 2 or sizes[0] <= MAX_FAMILY:
-            query = study_query(study, fingerprint, family=True)
-            link_to("compare", "Run this study in Compare", query)
+        for page in _pages_for(study, fingerprint):
+            link_to(*page)
+
+
+def _loading_buttons(study: Study, channels: Channels, name: str) -> None:
+    """In place of the links, since the zip's channels must be loaded on the way."""
+    own, pages = visitor(), _pages_for(study, channels.fingerprint)
+    # No callbacks: Streamlit would keep their arguments, outside the budget for uploads.
+    with st.container(horizontal=True):
+        chosen = [
+            (page, query)
+            for page, label, query in pages
+            if st.button(label, icon=":material/arrow_forward:")
+        ]
+        loading = st.button(f"Load the channels in this zip: {channels}")
+    if own.channels:
+        st.caption(plain(f"The zip's channels will take the place of {own.channels_name}."))
+    if chosen or loading:
+        own.channels, own.channels_name = channels, f"{CHANNELS_FILE} of {name}"
+        for page, query in chosen:
+            st.switch_page(st.session_state["pages"][page], query_params=query)
+        st.rerun()
 
 
 def _run(saved: SavedRun, name: str) -> None:
-    own, (result, channels) = visitor(), saved
-    provenance.show(result.study, result.channels)
-    if channels and channels.fingerprint != fingerprint_of(own.channels):
-        label = f"Load the channels in this zip: {channels}"
-        # No callback: Streamlit would keep its arguments, outside the budget for uploads.
-        if st.button(label):
-            own.channels, own.channels_name = channels, f"{CHANNELS_FILE} of {name}"
-            st.rerun()
-    _links(result.study, result.channels)
+    result, channels = saved
+    provenance.show(result.study, result.channels, in_zip=channels is not None)
+    if channels and channels.fingerprint != fingerprint_of(visitor().channels):
+        _loading_buttons(result.study, channels, name)
+    else:
+        _links(result.study, result.channels)
     made_with = ", ".join(f"{library} {version}" for library, version in result.versions.items())
     st.caption(plain(f"Made with {made_with[:400]}"))
     if not result.finished:
@@ -98,7 +121,7 @@ def _run(saved: SavedRun, name: str) -> None:
     plot = overlays.plot_of(Layer.of(result)) if is_family(result.table) else None
     if worth_charting:
         _charts(result_charts(result), plot)
-        result_parts.outage_notes(result)
+        result_parts.outage_notes(result, saved=True)
     with st.container(horizontal=True):
         export_buttons(*result_downloads(result, channels, plot))
     if plot:
