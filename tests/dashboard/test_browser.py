@@ -134,7 +134,7 @@ def test_the_scenario_follows_the_visitor_and_design_shows_the_studys_draw(visit
 @slow
 def test_a_figure_opens_in_compare_with_its_settings(visit, site):
     page = visit(f"{site}/paper?trials=60&antennas=7")
-    expect(page.locator(CHART)).to_have_count(11)
+    expect(page.locator(CHART)).to_have_count(13)
     assert len(download_table(page, index=6)) == 9
     page.get_by_role("button", name="Open in Compare").last.click()
     click(page, "link", "α = 0.1, K = 1")

@@ -1,6 +1,6 @@
 """Figures 2 to 7 of the paper, as studies to run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -36,12 +36,26 @@ class Panel(NamedTuple):
     metric: str
     series: tuple[Series, ...]
 
+    @property
+    def fixed_settings(self) -> str:
+        """Those that are neither swept nor part of a series' label."""
+        names = ("antennas", "relay_power_db", "primary_power_db", "relay_position")
+        held = (FIELDS[name] for name in names if name != self.series[0].axis)
+        return ", ".join(field.setting(field.default) for field in held)
+
 
 @dataclass(frozen=True)
 class PaperFigure:
+    """`added` are panels that the paper lacks, for the findings that need them."""
+
     number: int
     title: str
     panels: tuple[Panel, ...]
+    added: tuple[Panel, ...] = ()
+
+    def shows(self, metric: str, series: Collection[Series]) -> bool:
+        panels = (panel for panel in (*self.panels, *self.added) if panel.metric == metric)
+        return any(each in series for panel in panels for each in panel.series)
 
     @property
     def series(self) -> list[Series]:
@@ -80,6 +94,7 @@ FIGURES = (
         5,
         "The relay's position",
         tuple(Panel("su_rate", _both_factors(_POSITION, split)) for split in (0.5, 0.1)),
+        tuple(Panel("outage", _both_factors(_POSITION, split)) for split in (0.5, 0.1)),
     ),
     PaperFigure(6, "Antennas, equal primary rates", _rate_and_outage("antennas", 0.5)),
     PaperFigure(7, "Antennas, unequal primary rates", _rate_and_outage("antennas", 0.1)),

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise, permutations
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from cogtwr.analysis.paper import verdicts
-from cogtwr.analysis.paper.figures import Series
+from cogtwr.analysis.paper.figures import FIGURES, Series
 from cogtwr.analysis.paper.verdicts import Check, above, all_of, below
 from cogtwr.precoding.strategies import PAPER_STRATEGIES, label_of
 from cogtwr.study.result import Result
@@ -54,7 +54,18 @@ class _Curves:
         return f"{self.series.label}, {FIELDS[self.series.axis].describe(at)}"
 
 
-Judged = tuple[list[Check], str]
+class Judged(NamedTuple):
+    """`metric` is the one whose panels show the claim."""
+
+    checks: list[Check]
+    evidence: str
+    metric: str
+    curves: list[_Curves]
+
+    @property
+    def figures(self) -> list[int]:
+        series = [c.series for c in self.curves]
+        return [figure.number for figure in FIGURES if figure.shows(self.metric, series)]
 
 
 def _everywhere(curves: list[_Curves], state: Callable[[_Curves, float], str]) -> list[Check]:
@@ -80,13 +91,15 @@ def _ranked(
         for pair in pairs(c.series)
     )
     names = f"{label_of(first)} minus {label_of(second)}"
-    return _everywhere(curves, state), f"Least in its favour: {names} is {_shown(gap)} at {where}."
+    evidence = f"Least in its favour: {names} is {_shown(gap)} at {where}."
+    return Judged(_everywhere(curves, state), evidence, metric, curves)
 
 
 def _close(curves: list[_Curves]) -> Judged:
     widest, where = max((c.spread(x), c.where(x)) for c in curves for x in c.values)
     checks = _everywhere(curves, lambda c, x: below(c.spread(x), CLOSE))
-    return checks, f"The widest spread is {_shown(widest, '.1%')} of the best rate, at {where}."
+    evidence = f"The widest spread is {_shown(widest, '.1%')} of the best rate, at {where}."
+    return Judged(checks, evidence, "su_rate", curves)
 
 
 def _no_outage(c: _Curves, x: float) -> str:
@@ -101,7 +114,7 @@ def _rarely_out(curves: list[_Curves]) -> Judged:
         for name in PAPER_STRATEGIES
     )
     evidence = f"The highest outage is {_shown(worst, '.2g')}, for {label_of(name)} at {where}."
-    return _everywhere(curves, _no_outage), evidence
+    return Judged(_everywhere(curves, _no_outage), evidence, "outage", curves)
 
 
 def _midpoint(curves: list[_Curves]) -> Judged:
@@ -115,7 +128,8 @@ def _midpoint(curves: list[_Curves]) -> Judged:
             )
             gaps += [(lead, c.where(x), name) for x, lead in leads.items()]
     gap, where, name = min(gaps)
-    return checks, f"The midpoint's least lead is {_shown(gap)}, for {label_of(name)} over {where}."
+    evidence = f"The midpoint's least lead is {_shown(gap)}, for {label_of(name)} over {where}."
+    return Judged(checks, evidence, "su_rate", curves)
 
 
 def _converging(curves: list[_Curves]) -> Judged:
@@ -129,7 +143,7 @@ def _converging(curves: list[_Curves]) -> Judged:
             f"At K = {c.series.rate_factor:g} the spread goes from {c.spread(few).value:.1%} at "
             f"M = {few} to {c.spread(many).value:.1%} at M = {many}, with outage under {worst:.2g}."
         )
-    return checks, " ".join(evidence)
+    return Judged(checks, " ".join(evidence), "su_rate", curves)
 
 
 def _outage_order(series: Series) -> list[tuple[str, str]]:
@@ -186,7 +200,8 @@ def _claims(results: Mapping[Series, Result]) -> Iterator[tuple[str, Judged]]:
 def judge_findings(results: Mapping[Series, Result]) -> pd.DataFrame:
     """A row per finding, from the results of all the paper's series."""
     rows = []
-    for number, (claim, (checks, evidence)) in enumerate(_claims(results), start=1):
+    for number, (claim, judged) in enumerate(_claims(results), start=1):
+        checks, evidence = judged.checks, judged.evidence
         held = sum(check.state == verdicts.HOLDS for check in checks)
         undecided = sum(check.state == verdicts.TOO_CLOSE for check in checks)
         rest = f", with {undecided} too close to call" if undecided else ""
@@ -200,6 +215,7 @@ def judge_findings(results: Mapping[Series, Result]) -> pd.DataFrame:
                 "holds_at": verdicts.places(checks, verdicts.HOLDS),
                 "fails_at": verdicts.places(checks, verdicts.FAILS),
                 "too_close_at": verdicts.places(checks, verdicts.TOO_CLOSE),
+                "figures": ", ".join(map(str, judged.figures)),
             }
         )
     return pd.DataFrame(rows)

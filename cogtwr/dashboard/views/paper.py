@@ -1,10 +1,14 @@
 """Paper: Figures 2 to 7 simulated afresh, and a verdict on each finding."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from cogtwr.analysis.paper import verdicts
 from cogtwr.analysis.paper.figures import ALL_SERIES, FIGURES, PaperFigure, Series
@@ -17,7 +21,7 @@ from cogtwr.dashboard.hosting.jobs import job
 from cogtwr.dashboard.hosting.limits import rows_of, work_of
 from cogtwr.dashboard.hosting.refusals import over_limit
 from cogtwr.dashboard.parts import result_parts
-from cogtwr.dashboard.parts.display import chart, link_to, plain, side_by_side, typeset
+from cogtwr.dashboard.parts.display import chart, link_to, side_by_side, typeset
 from cogtwr.dashboard.state.links import study_query
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.study.result import Result
@@ -50,7 +54,9 @@ def show() -> None:
     st.caption(
         "R. Wang, M. Tao and Y. Liu, “Optimal Linear Transceiver Designs for Cognitive Two-Way "
         "Relay Networks”, IEEE Transactions on Signal Processing 61(4), 2013. Every curve is "
-        "simulated here and now, with its 95% confidence interval."
+        "simulated here and now, with its 95% confidence interval. Each finding stands under a "
+        "figure, and is tested at every point that it covers in the figures that it cites. More "
+        "trials settle more of the close calls."
     )
     studies = {series: series.study(trials, seed, rare_outage) for series in ALL_SERIES}
     if over_limit(sum(map(work_of, studies.values())), sum(map(rows_of, studies.values()))):
@@ -58,6 +64,7 @@ def show() -> None:
         st.code(command if rare_outage else f"{command} --no-rare-outage", "bash")
         return
     results: dict[Series, Result] = {}
+    places = {}  # a finding draws on later figures too, so it is filled in at the end
     with job(list(studies.values())) as running:
         for figure in FIGURES:
             st.subheader(f"Figure {figure.number}. {figure.title}", f"figure-{figure.number}")
@@ -66,28 +73,37 @@ def show() -> None:
             with st.container():
                 if not any(result.table.empty for result in found):
                     _figure(figure, own)
+            places[figure.number] = st.container()
             if not all(result.finished for result in found):
                 return
             results |= own
     findings = judge_findings(results)
-    _findings(findings)
+    _place_findings(findings, places)
+    _summary(findings)
     with st.container(horizontal=True):
         export_buttons(findings_export(findings, results), stem="findings", without="pgfplots")
 
 
-def _panels(figure: PaperFigure, key: str, *results: Result) -> None:
+def _panels(figure: PaperFigure, key: str, *results: Result, lettered: bool = True) -> None:
     panels = paper_charts(figure, dict(zip(figure.series, results, strict=True)).__getitem__)
-    for heading, panel in side_by_side(list(panels.items()), 2):
-        st.caption(plain(heading))
-        chart(panel, f"{key}-{heading}")
+    for panel, (heading, drawn) in side_by_side(
+        list(zip(figure.panels, panels.items(), strict=True)), 2
+    ):
+        title = heading if lettered else re.sub(r"^\(.\) ", "", heading)
+        st.caption(typeset(f"{title}, {panel.fixed_settings}"))
+        chart(drawn, f"{key}-{heading}")
 
 
 def _figure(figure: PaperFigure, results: Mapping[Series, Result]) -> None:
     result_parts.unsolved_warning(figure.table(results.__getitem__))
     _panels(figure, f"figure-{figure.number}", *results.values())
-    outages = (
-        results[s] for panel in figure.panels if panel.metric == "outage" for s in panel.series
-    )
+    if figure.added:
+        st.markdown(
+            "**Not in the paper's figure:** the same trials, for the findings that cite it."
+        )
+        added = replace(figure, panels=figure.added)
+        _panels(added, f"added-{figure.number}", *results.values(), lettered=False)
+    outages = (result for series, result in results.items() if figure.shows("outage", [series]))
     if notes := dict.fromkeys(note for result in outages for note in result.outage_notes):
         st.caption(typeset(" ".join(notes)))
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -97,18 +113,31 @@ def _figure(figure: PaperFigure, results: Mapping[Series, Result]) -> None:
                 link_to("compare", series.label, study_query(result.study))
 
 
-def _findings(findings: pd.DataFrame) -> None:
-    st.subheader("The nine findings", "findings")
-    st.caption(
-        "Each claim is tested at every point above that it covers, with 95% confidence intervals. "
-        "More trials settle more of the close calls."
-    )
+def _place_findings(findings: pd.DataFrame, places: Mapping[int, DeltaGenerator]) -> None:
+    """In their order, each under the first of its figures that keeps that order."""
+    home = 0
     for row in findings.to_dict("records"):
-        with st.container(border=True, gap="xsmall"):
-            badge = f":{_BADGES[row['verdict']]}-badge[{row['verdict'].capitalize()}]"
-            st.markdown(f"{badge} **{row['finding']}\\. {typeset(row['claim'])}**")
+        cited = _cited(row)
+        home = next((number for number in cited if number >= home), cited[0])
+        with places[home].container(border=True, gap="xsmall"):
+            st.markdown(_verdict(row))
             st.markdown(typeset(row["evidence"]))
             for column, label in _PLACES.items():
                 # A finding that holds needs no list of where: only its undecided cases are news.
                 if row[column] and (row["verdict"], column) != (verdicts.HOLDS, "holds_at"):
                     st.caption(f"**{label}:** {typeset(row[column])}")
+
+
+def _summary(findings: pd.DataFrame) -> None:
+    st.subheader("The nine findings at a glance", "findings")
+    st.markdown("\n\n".join(map(_verdict, findings.to_dict("records"))))
+
+
+def _cited(row: dict[Any, Any]) -> list[int]:
+    return [int(number) for number in row["figures"].split(",")]
+
+
+def _verdict(row: dict[Any, Any]) -> str:
+    badge = f":{_BADGES[row['verdict']]}-badge[{row['verdict'].capitalize()}]"
+    links = ", ".join(f"[Figure&nbsp;{number}](#figure-{number})" for number in _cited(row))
+    return f"{badge} **Finding {row['finding']}.** {typeset(row['claim'])} See {links}."
