@@ -13,7 +13,17 @@ Kind = TypeVar("Kind")
 
 
 class InputError(ValueError):
-    """Bad input. The message names the field and the cause, and is fit to show to a user."""
+    """Bad input. It is a `ValueError`, and its message names the argument and the cause.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> try:
+    ...     cogtwr.Scenario(antennas=0)
+    ... except cogtwr.InputError as error:
+    ...     print(error)
+    antennas must be from 1 to 256, not 0.
+    """
 
 
 def quoted(value: object) -> str:

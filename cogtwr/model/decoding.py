@@ -24,7 +24,15 @@ _UNWANTED = np.empty((3, 0))
 
 
 class Decoding(NamedTuple):
-    """Per realisation: C decoded both messages; D decoded A's; D decoded B's."""
+    """Which primary messages were decoded in phase 1, as `decode` returns it.
+
+    Attributes
+    ----------
+    relay : bool ndarray, shape (n,)
+        Where the relay C decodes both messages. Every relaying but "af" needs that.
+    d_has_a, d_has_b : bool ndarray, shape (n,)
+        Where the secondary receiver D decodes A's message, and B's.
+    """
 
     relay: Mask
     d_has_a: Mask
@@ -36,7 +44,7 @@ class Decoding(NamedTuple):
 
 
 def decode_at(channels: Channels, system: System, split: Share) -> Decoding:
-    """When phase 1 takes the share `split` of the frame."""
+    """`decode` with no checks, when phase 1 takes the share `split` of the frame."""
     prelog, rates = 2 * system.mac_prelog * split, (system.rate_a, system.rate_b)
     needs = np.array([sinr_for(rate, prelog) for rate in (*rates, sum(rates))]).reshape(3, -1)
     decoded = _first_phase(channels, system, needs, _UNWANTED)
@@ -74,7 +82,7 @@ def squared(x: complex) -> float:
 
 @inlined
 def sum_snr(snr_a: Any, snr_b: Any, across: Any) -> Any:
-    """det(I + [e_A] + [e_B]) − 1, where `across` is B's SNR across A's direction."""
+    """det(I + [e_A] + [e_B]) − 1. `across` is the part of B's SNR orthogonal to A's channel."""
     return snr_a + snr_b + snr_a * across
 
 
@@ -106,7 +114,7 @@ def _decode_rows(
             gain_a += squared(h_a[row, m])
             gain_b += squared(h_b[row, m])
             overlap += h_a[row, m].conjugate() * h_b[row, m]
-        # The part of h_b across h_a keeps its digits on parallel channels; a determinant would not.
+        # Projecting h_b off h_a stays accurate on nearly parallel channels, unlike a determinant.
         along = overlap * (1 / gain_a if gain_a > UNDERFLOW else 0.0)
         for m in range(h_a.shape[1]):
             gain_across += squared(h_b[row, m] - along * h_a[row, m])

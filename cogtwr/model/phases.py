@@ -62,10 +62,40 @@ def checked_split(name: str, given: ArrayLike, count: int) -> Array:
 
 
 def decode(channels: Channels, system: System, *, phase_split: ArrayLike | None = None) -> Decoding:
-    """Who decodes what in phase 1.
+    """Which primary messages the relay C and the secondary receiver D decode in phase 1.
 
-    `phase_split` replaces the system's, as with a design's own. Without it, an optimal phase 1 is
-    taken to be the shortest in which C decodes.
+    C decodes both if (R_A, R_B) lies in its `mac_region`. D uses successive interference
+    cancellation, unless `system.d_decoding` forces the outcome. It tries the stronger signal with
+    the other as noise. Only if that succeeds does it try the weaker one, alone. A message of rate
+    R is decoded if R ≤ 2·β·s·log2(1 + SINR), where β is `mac_prelog` and s the phase split.
+
+    Parameters
+    ----------
+    channels : Channels
+        n realisations. Only `h_a`, `h_b`, `h_ad` and `h_bd` matter.
+    system : System
+        The powers, noise powers and rates.
+    phase_split : float or array_like of shape (n,), optional
+        s, from 0 to 1, such as a design's `phase_split`. The default is the system's, or under
+        `phase_design="optimal"` the shortest in which C decodes.
+
+    Returns
+    -------
+    Decoding
+        The masks `relay`, `d_has_a` and `d_has_b`, each (n,).
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong type, or `phase_split` has the wrong length or range.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> channels = cogtwr.Channels(h_a=[2, 0], h_b=[0, 2], g_d=[1, 1], h_ad=2, h_bd=0.1)
+    >>> system = cogtwr.System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5)
+    >>> cogtwr.decode(channels, system)
+    <Decoding of 1 realisations: relay in 1, d_has_a in 1, d_has_b in 0>
     """
     return decode_at(channels, system, _split(channels, system, phase_split))
 
@@ -73,7 +103,41 @@ def decode(channels: Channels, system: System, *, phase_split: ArrayLike | None 
 def mac_region(
     channels: Channels, system: System, *, phase_split: ArrayLike | None = None
 ) -> tuple[Array, ...]:
-    """The largest R_A, R_B and R_A + R_B that C can decode, in bit/s/Hz. See `decode`."""
+    """The multiple-access (MAC) region: the primary rates that the relay can decode in phase 1.
+
+    With e_i = h_i·√(P_i/σ_C²), β for `mac_prelog` and s for the phase split, it is the pentagon
+
+        R_A ≤ 2·β·s·log2(1 + ‖e_A‖²)
+        R_B ≤ 2·β·s·log2(1 + ‖e_B‖²)
+        R_A + R_B ≤ 2·β·s·log2 det(I + e_A·e_Aᴴ + e_B·e_Bᴴ)
+
+    Parameters
+    ----------
+    channels : Channels
+        n realisations. Only `h_a` and `h_b` matter.
+    system : System
+        The powers and the relay's noise power.
+    phase_split : float or array_like of shape (n,), optional
+        s, from 0 to 1. The default is as in `decode`.
+
+    Returns
+    -------
+    rate_a, rate_b, sum_rate : ndarray, shape (n,)
+        The three limits, in bit/s/Hz of the whole frame.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong type, or `phase_split` has the wrong length or range.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> channels = cogtwr.Channels(h_a=[1, 0], h_b=[0, 1], g_d=[1, 1])
+    >>> system = cogtwr.System(power_a=3, power_b=15, power_c=10, rate_a=1, rate_b=0.5)
+    >>> [limit.round(6) for limit in cogtwr.mac_region(channels, system)]
+    [array([1.]), array([2.]), array([3.])]
+    """
     split = _split(channels, system, phase_split)
     return tuple(rate_of(uplink_snrs(channels, system), 2 * system.mac_prelog * split))
 

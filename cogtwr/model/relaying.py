@@ -10,7 +10,31 @@ from cogtwr.model.system import HALF, Share, System, sinr_for
 
 
 class Beams(NamedTuple):
-    """C's precoders. `secondary` is q, (n, M); `Relaying.shape` gives the shape of `primary`."""
+    """The relay's precoders (beamforming vectors) for n realisations at M antennas.
+
+    In phase 2 the relay sends x, and node i receives g_iᵀx, with no conjugate. Every symbol has
+    unit power, so the beams carry the amplitude. With s_D for the secondary data:
+
+        af                x = W·y_C + q·s_D               y_C is what the relay received
+        df-xor, df-joint  x = w·s_AB + q·s_D              s_AB carries both primary messages
+        df-sup            x = w_A·s_A + w_B·s_B + q·s_D
+        tdma              x = w·s_AB, and then x = q·s_D
+
+    Attributes
+    ----------
+    primary : complex ndarray
+        W, of shape (n, M, M); or w, (n, M); or w_A and w_B, (n, 2, M). w_A comes first. It carries
+        A's message, so it is aimed at B.
+    secondary : complex ndarray, shape (n, M)
+        q, the beam for the secondary receiver D.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> scenario = cogtwr.Scenario(antennas=4)
+    >>> cogtwr.design(cogtwr.draw_channels(scenario, 10), scenario.system, "df-sup").beams
+    <Beams: primary (10, 2, 4), secondary (10, 4)>
+    """
 
     primary: Array
     secondary: Array
@@ -82,10 +106,41 @@ class Relaying(StrEnum):
 
 
 def sinr_targets(system: System, relaying: str) -> tuple[float, float]:
-    """The SINRs that a precoder should give A and B, with the design margin on top.
+    """The SINRs that a precoder should give the primary users A and B.
 
-    >>> sinr_targets(System(3, 3, 10, rate_a=1, rate_b=0.5), "df-sup")
+    Each must receive the other's rate within phase 2. With s for the phase split,
+
+        τ_A = 2^(R_B/(1 − s)) − 1        τ_B = 2^(R_A/(1 − s)) − 1
+
+    Under "af", s is 0.5. Under "df-xor" and "tdma", both need the larger of the two. For "tdma"
+    that is the least SNR that serves them, and it leaves D no time.
+
+    Parameters
+    ----------
+    system : System
+        Gives the rates, the phase split and the SINR margin.
+    relaying : {"af", "df-xor", "df-joint", "df-sup", "tdma"}
+        What the beams carry. See `Beams`.
+
+    Returns
+    -------
+    at_a, at_b : float
+        τ_A and τ_B, each times `system.sinr_margin`. They are linear, not in dB.
+
+    Raises
+    ------
+    InputError
+        If the relaying is unknown, or if it is not "af" and `phase_design` is "optimal", which
+        leaves s open. A registered precoder always gets a system with a fixed split.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> system = cogtwr.System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5)
+    >>> cogtwr.sinr_targets(system, "df-sup")
     (1.0, 3.0)
+    >>> cogtwr.sinr_targets(system, "df-xor")
+    (3.0, 3.0)
     """
     kind = Relaying.named(relaying)
     if check_type("system", system, System).optimises_split and kind is not Relaying.AF:

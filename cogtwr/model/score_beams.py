@@ -27,14 +27,55 @@ def score(
     phase_split: ArrayLike | None = None,
     primary_time: ArrayLike | None = None,
 ) -> Score:
-    """Judge `beams` on `channels`. Pass `decoding` only to save working it out again.
+    """The SINRs, rate and power that given beams achieve, and whether they keep the limits.
 
-    A and B remove their own signal, and D removes what it decoded in phase 1. All else that
-    reaches a receiver is interference, forwarded relay noise included.
+    A and B cancel their own message, and D cancels what it decoded in phase 1. All else that
+    reaches a receiver is interference, forwarded relay noise included. Under "df-sup", for one,
 
-    `phase_split` replaces the system's. Without it, `phase_design="optimal"` takes the split that
-    is best for these beams. Under time division, `primary_time` is the XOR's share of the frame,
-    by default the shortest that serves A and B. After a design on an estimate, pass its own two.
+        SINR_A = |g_Aᵀw_B|² / (|g_Aᵀq|² + σ_A²)
+        SINR_D = |g_Dᵀq|² / (a_A·|g_Dᵀw_A|² + a_B·|g_Dᵀw_B|² + σ_D²)
+
+    where a_i is 0 if D decoded that message, and otherwise 1. The limits have a relative slack of
+    1e-9. To forgive a solver's larger misses, use `register_strategy` and its `tolerance`.
+
+    Parameters
+    ----------
+    channels : Channels
+        n realisations at M antennas.
+    system : System
+        The powers, noise powers and rates.
+    relaying : {"af", "df-xor", "df-joint", "df-sup", "tdma"}
+        What the beams carry. Those of "mrt" and "zf" are "df-sup".
+    beams : Beams, Design or (primary, secondary)
+        Shaped as in `Beams`. Without the first axis, the same beams serve every realisation.
+    decoding : Decoding, optional
+        The result of `decode(channels, system)`, only to save working it out again.
+    phase_split : float or array_like of shape (n,), optional
+        Phase 1's share of the frame, from 0 to 1, and 0.5 under "af". The default is the system's,
+        or under `phase_design="optimal"` the best for these beams.
+    primary_time : float or array_like of shape (n,), optional
+        Under "tdma", the XOR's share of the frame, from 0 to 1. The default is the shortest that
+        serves A and B. For a design made on an estimate, pass its own `primary_time` and
+        `phase_split`.
+
+    Returns
+    -------
+    Score
+        `status`, `sinr_a`, `sinr_b`, `sinr_d`, `rate_d` and the powers, each (n,).
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong type or range, or the beams' shapes do not fit.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> channels = cogtwr.Channels(h_a=[2, 0, 0], h_b=[0, 2, 0], g_d=[0, 0, 1])
+    >>> system = cogtwr.System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5)
+    >>> scored = cogtwr.score(channels, system, "df-xor", ([1, 1, 0], [0, 0, 2]))
+    >>> scored, scored.sinr_a, scored.sinr_d
+    (<Score under df-xor: 1 served>, array([4.]), array([4.]))
     """
     count, relaying = len(check_type("channels", channels, Channels)), Relaying.named(relaying)
     check_type("system", system, System)

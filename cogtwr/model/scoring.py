@@ -29,8 +29,36 @@ _FIGURES = 5  # three SINRs and two powers
 _RECEIVED = 12  # four streams at each of three receivers
 
 
+# The numbers are released, so only append.
 class Status(IntEnum):
-    """How a realisation ended. The numbers are released, so only append."""
+    """How a realisation ended: the integers in `Design.status` and `Score.status`.
+
+    Every value above `UNSOLVED` is an outage of the primary users A and B. The numbers never
+    change between releases.
+
+    Attributes
+    ----------
+    SERVED : 0
+        A and B get their rates, within the relay's power limit.
+    UNSOLVED : 1
+        No certified design was found, or the beams are not finite. It is not an outage.
+    RELAY_DECODING : 2
+        The relay cannot decode both messages in phase 1.
+    RELAY_POWER : 3
+        No beams of this strategy give A and B their rates within the power limit.
+    RATE_MISSED : 4
+        The beams leave A or B below its SINR threshold, as can happen under a CSI error.
+    POWER_EXCEEDED : 5
+        The beams spend more than the power limit.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> channels = cogtwr.Channels(h_a=[2, 0], h_b=[0, 2], g_d=[1, 1])
+    >>> weak = cogtwr.System(power_a=3, power_b=3, power_c=0.1, rate_a=1, rate_b=0.5)
+    >>> cogtwr.Status(cogtwr.design(channels, weak, "df-sup").status[0]).name
+    'RELAY_POWER'
+    """
 
     SERVED = 0
     UNSOLVED = 1
@@ -70,7 +98,24 @@ class Frame(NamedTuple):
 
 
 class Score:
-    """What beams achieve, each (n,), whether or not they keep the limits."""
+    """What beams achieve in n realisations, as `score` returns it.
+
+    The figures are given whether or not the beams keep the limits, so check `status`. In a
+    `Design`, by contrast, D's SINR and rate are 0 in an outage.
+
+    Attributes
+    ----------
+    status : int ndarray, shape (n,)
+        Values of `Status`.
+    sinr_a, sinr_b, sinr_d : ndarray, shape (n,)
+        The linear SINRs at A, B and D, after each has cancelled what it knows.
+    primary_power, secondary_power : ndarray, shape (n,)
+        What the relay spends on A and B, and on D, averaged over phase 2, in the unit of `power_c`.
+    frame : named tuple
+        `phase_split`, `primary_time` and `secondary_time`, as in `Design`. Each is a float or (n,).
+    relaying : str
+        What the beams carry.
+    """
 
     def __init__(self, relaying: Relaying, table: Array, status: Array, frame: Frame) -> None:
         self.relaying, self.table, self.status, self.frame = relaying, table, status, frame
@@ -82,6 +127,7 @@ class Score:
 
     @property
     def rate_d(self) -> Array:
+        """D's rate in bit/s/Hz, (n,): `frame.secondary_time` times log2(1 + `sinr_d`)."""
         return rate_of(self.sinr_d, self.frame.secondary_time)
 
     @property
@@ -102,7 +148,7 @@ class Score:
 
 
 class Schedule(NamedTuple):
-    """What a split settles: who has decoded what, and the thresholds τ_A and τ_B of phase 2."""
+    """What follows from a phase split: who has decoded what, and the thresholds τ_A and τ_B."""
 
     split: Share
     decoding: Decoding
@@ -146,7 +192,7 @@ def score_columns(
 
 
 def multicast_time(system: System, snr: Array) -> Array:
-    """The slot in which the XOR gets through at this SNR, with the design margin to spare."""
+    """The share of the frame that the XOR needs at this SNR, divided by the SINR margin."""
     return time_for(max(system.rate_a, system.rate_b), snr / system.sinr_margin)
 
 
@@ -193,7 +239,7 @@ def _score_rows(
     table: Out[Reals2],
     status: Out[Codes1],
 ) -> None:
-    """`streams` is room for the vectors on which s_A, s_B and s leave C."""
+    """`streams` is scratch space for the vectors on which s_A, s_B and s leave C."""
     root_a, root_b, budget = math.sqrt(levels[0]), math.sqrt(levels[1]), levels[2]
     noise_a, noise_b, noise_c, noise_d = levels[3], levels[4], levels[5], levels[6]
     count, antennas, columns = w.shape

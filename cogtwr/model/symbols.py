@@ -1,4 +1,4 @@
-"""QPSK through both phases, symbol by symbol: a check on the scorer that uses none of its sums."""
+"""A symbol-level QPSK simulation of both phases, to check the scorer's formulas independently."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,17 @@ MAX_SYMBOLS = 1_000_000
 
 
 class Reception(NamedTuple):
-    """What a receiver holds after cancellation, scaled so that `sent` is its clean value."""
+    """One receiver's symbols after interference cancellation, as `send_symbols` returns them.
+
+    Attributes
+    ----------
+    sent : complex ndarray, shape (count,)
+        The unit-power QPSK symbols meant for this receiver.
+    samples : complex ndarray, shape (count,)
+        What it received, divided by the estimated channel gain: `sent` plus interference and noise.
+    sinr : float
+        The linear SINR measured from these samples.
+    """
 
     sent: Array
     samples: Array
@@ -37,10 +47,47 @@ def send_symbols(
     *,
     phase_split: ArrayLike | None = None,
 ) -> dict[str, Reception]:
-    """Run one realisation with noise, and measure the SINR at "a", "b" and "d".
+    """Send QPSK symbols through one realisation, with noise, and measure each receiver's SINR.
 
-    There is no channel code: a node that the model says decodes is handed the true symbols.
-    `phase_split` is as in `score`, and settles only what D has decoded.
+    It gives constellations, and an independent check of `score`. There is no channel code. A
+    decode-and-forward relay is handed the true symbols, and so is D for each message that the
+    model says it decodes.
+
+    Parameters
+    ----------
+    channels : Channels
+        One realisation.
+    system : System
+        The powers, noise powers and rates.
+    relaying : {"af", "df-xor", "df-joint", "df-sup", "tdma"}
+        What the beams carry.
+    beams : Beams, Design or (primary, secondary)
+        As in `score`.
+    count : int, default 20000
+        The number of symbols, from 2 to 1,000,000.
+    seed : int, default 1
+        Seeds the bits and the noise. It is 0 or more.
+    phase_split : float, optional
+        As in `score`. Here it affects only what D has decoded.
+
+    Returns
+    -------
+    dict of str to Reception
+        For the receivers "a", "b" and "d".
+
+    Raises
+    ------
+    InputError
+        If there is more than one realisation, `count` is out of range, or `score` would refuse.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> channels = cogtwr.Channels(h_a=[2, 0, 0], h_b=[0, 2, 0], g_d=[0, 0, 1])
+    >>> system = cogtwr.System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5)
+    >>> heard = cogtwr.send_symbols(channels, system, "df-xor", ([1, 1, 0], [0, 0, 2]))
+    >>> round(heard["d"].sinr)
+    4
     """
     if len(check_type("channels", channels, Channels)) != 1:
         raise InputError(f"channels must hold one realisation, not {len(channels):,}.")

@@ -21,15 +21,48 @@ Share = float | Array  # of the frame: one for all realisations, or one for each
 
 @dataclass(frozen=True)
 class System:
-    """Everything about the network but its channels.
+    """The network's powers, noise powers and primary rates, in linear units.
 
-    `rate_a` is the rate that A sends, in bit/s/Hz, so it sets the SINR that B needs.
-    `mac_prelog` is the factor on the phase-1 capacities at C and D. `d_decoding` is what D
-    decodes in phase 1: "successive" works it out, and "both", "a", "b" or "none" force it.
-    Designs aim at `sinr_margin` times the SINR that A and B need. Phase 1 takes the share
-    `phase_split` of the frame, or with `phase_design="optimal"` the best one in each realisation.
+    The primary users A and B exchange messages through the relay C, which also sends its own data
+    to the secondary receiver D. In phase 1, A and B send together. In phase 2, C sends. Powers and
+    noise powers may be in any one unit, such as mW. `Scenario.system` builds a system from dB.
 
-    >>> System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5).noise_d
+    Parameters
+    ----------
+    power_a, power_b : float
+        The transmit powers P_A and P_B, from 0 to 1e100.
+    power_c : float
+        The limit P_C on the relay's power, summed over its antennas, from 1e-100 to 1e100.
+    rate_a, rate_b : float
+        The rates R_A and R_B that A and B send, in bit/s/Hz of the whole frame: 0, or from 1e-30
+        to 50. So `rate_a` sets the SINR that B needs. See `sinr_targets`.
+    noise_a, noise_b, noise_c, noise_d : float, default 1
+        The noise power σ² at each receive antenna of that node, from 1e-100 to 1e100.
+    mac_prelog : float, default 0.5
+        β, from 0.5 to 1. The phase-1 capacities at C and D have the factor 2·β·s. The default
+        counts the time that phase 1 takes. With equal phases, 1 is the paper's printed region.
+    d_decoding : {"successive", "both", "a", "b", "none"}, default "successive"
+        Which primary messages D decodes in phase 1, and so cancels in phase 2. "successive" is
+        successive interference cancellation, as in `decode`. The others force the outcome.
+    sinr_margin : float, default 1
+        Designs aim at this multiple of the SINRs that A and B need, from 1 to 1e6. Beams are
+        scored without it.
+    phase_split : float, default 0.5
+        s, the share of the frame that phase 1 takes: above 0 and below 1. It may be 0 if both
+        rates are. Amplify-and-forward (AF) always has equal phases.
+    phase_design : {"fixed", "optimal"}, default "fixed"
+        "optimal" replaces `phase_split`, in each realisation, by the split that is best for D.
+        AF and your own precoders keep a fixed split.
+
+    Raises
+    ------
+    InputError
+        If a value is of the wrong type or out of range.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> cogtwr.System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5).noise_d
     1.0
     """
 
@@ -72,6 +105,7 @@ class System:
 
     @property
     def optimises_split(self) -> bool:
+        """Whether `phase_design` is "optimal"."""
         return self.phase_design == "optimal"
 
 

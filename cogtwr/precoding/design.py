@@ -38,15 +38,58 @@ def design(
     guard: Guard | None = None,
     rng: int | np.random.Generator = 1,
 ) -> Design:
-    """The precoders that give D the highest rate while A and B keep theirs.
+    """The relay's precoders that maximise the secondary rate while A and B keep their rates.
 
-    `method` is "fast", the certified dual search, or "cvxpy", the paper's own programs and
-    closed forms. With `estimate`, C designs on its `g_a`, `g_b` and `g_d` and is scored on
-    `channels`. With `guard` too, it backs off for the estimate's error, and claims no optimum.
+    In each realisation, an optimal strategy solves
 
-    >>> channels = Channels(h_a=[2, 0, 0], h_b=[0, 2, 0], g_d=[0, 0, 1])
-    >>> system = System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5)
-    >>> design(channels, system, "df-sup").sinr_d.round(6)
+        maximise    SINR_D
+        subject to  SINR_A ≥ τ_A,  SINR_B ≥ τ_B,  E‖x‖² ≤ P_C
+
+    where x is what the relay sends (see `Beams`), and `sinr_targets` gives τ_A and τ_B. Each
+    optimum comes with an upper bound that certifies it. Where the lengths of time slots are free,
+    under "tdma" or `phase_design="optimal"`, they are chosen too, to maximise D's rate.
+
+    Parameters
+    ----------
+    channels : Channels
+        The true channels: n realisations at M antennas.
+    system : System
+        The powers, noise powers and rates, in linear units.
+    strategy : str
+        One of `strategy_names()`, such as "af", "df-xor" or "df-sup".
+    method : {"fast", "cvxpy"}, default "fast"
+        "fast" is the compiled solver, certified to a relative gap of 1e-6. "cvxpy" uses the
+        paper's convex programs and closed forms, to 1e-4. It is far slower, and only for the
+        optimal strategies.
+    estimate : Channels, optional
+        Imperfect CSI, shaped as `channels`. The relay designs on its `g_a`, `g_b` and `g_d`, and
+        the beams are scored on `channels`.
+    guard : Guard, optional
+        The variances of the CSI error. A built-in strategy then gives a robust design, which
+        claims no optimum (docs/robust.md). Without `estimate`, `channels` is taken as the estimate.
+    rng : int or numpy.random.Generator, default 1
+        The seed or generator for a precoder of your own that has a parameter `rng`.
+
+    Returns
+    -------
+    Design
+        The beams and what they achieve. An outage or a solver's failure raises nothing: see its
+        `outage` and `unsolved`.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong type, the strategy is unknown or lacks this method, `estimate`
+        has another shape, or a link's SNR is above 200 dB.
+
+    Examples
+    --------
+    The three receivers are orthogonal here. A and B take 1 of the 10 units of power.
+
+    >>> import cogtwr
+    >>> channels = cogtwr.Channels(h_a=[2, 0, 0], h_b=[0, 2, 0], g_d=[0, 0, 1])
+    >>> system = cogtwr.System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5)
+    >>> cogtwr.design(channels, system, "df-sup").sinr_d.round(6)
     array([9.])
     """
     found = find_strategy(strategy)
@@ -69,7 +112,7 @@ def design(
 
 @cache
 def _keep_freed_memory() -> None:
-    """Fresh pages are a large part of a large batch's time, so let the next one reuse these.
+    """Page faults are much of a large batch's time, so let the next batch reuse this memory.
 
     glibc keeps free up to twice the largest block that it has seen freed, if that was under 32 MB.
     """
@@ -86,7 +129,7 @@ class Designer:
         pause: Callable[[], object] = lambda: None,
         returns_beams: bool = False,
     ) -> None:
-        """`pause` is called before each slow solve, so that a server can see to others.
+        """`pause` is called before each slow solve, so that a server can run other sessions' work.
 
         With `returns_beams`, the certificate must also hold for the beams on the real antennas.
         """

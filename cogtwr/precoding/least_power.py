@@ -11,14 +11,40 @@ from cogtwr.precoding.strategies import find_strategy
 
 
 def least_power(channels: Channels, system: System, strategy: str) -> Array:
-    """For each realisation, the least `power_c` at which `strategy` is not in outage.
+    """The minimum relay power that serves the primary users A and B, in each realisation.
 
-    The result is inf where no power would do. For AF that means none within 150 dB of what the
-    more demanding user would need alone.
+    With less, `design` reports an outage. For the power that meets an outage probability over
+    many realisations, see `required_power`.
 
-    >>> channels = Channels(h_a=[2, 0], h_b=[0, 2], g_d=[1, 1])
-    >>> system = System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5)
-    >>> least_power(channels, system, "df-sup").round(4)
+    Parameters
+    ----------
+    channels : Channels
+        n realisations.
+    system : System
+        Its rates, SINR margin and phase settings apply. Its `power_c` is no limit here.
+    strategy : str
+        A built-in strategy of `strategy_names()`.
+
+    Returns
+    -------
+    ndarray, shape (n,)
+        Linear, in the unit of `power_c`. It is inf where no power would do, as when the relay
+        cannot decode. For AF, inf means none within 150 dB of what the more demanding user would
+        need alone.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong type, or the strategy is unknown or a precoder of your own.
+
+    Examples
+    --------
+    A needs an SINR of 1 and B one of 3, each over a power gain of 4.
+
+    >>> import cogtwr
+    >>> channels = cogtwr.Channels(h_a=[2, 0], h_b=[0, 2], g_d=[1, 1])
+    >>> system = cogtwr.System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5)
+    >>> cogtwr.least_power(channels, system, "df-sup").round(4)
     array([1.])
     """
     check_type("channels", channels, Channels)

@@ -17,13 +17,61 @@ _CAUSES = np.array([status.name.lower() if status > Status.UNSOLVED else "" for 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
-    """Beams for n realisations and what they achieve. Every array but the beams is (n,).
+    """The relay's precoders for n realisations and what they achieve, as `design` returns them.
 
-    `sinr_d`, `rate_d` and `sinr_bound` are 0 in an outage and NaN where `unsolved`. Strategies
-    that do not claim to be optimal have NaN for a bound. With an estimate of the channels, the
-    bound certifies `planned_sinr_d`, which is what C expected; otherwise that equals `sinr_d`.
-    `risk` and `back_off_db` are NaN but for a robust design (docs/robust.md). `phase_split`,
-    `primary_time` and `secondary_time` are shares of the frame (docs/timing.md).
+    Every array but the beams has the shape (n,). SINRs are linear, and powers are in the unit of
+    `System.power_c`. The relay sends nothing where it cannot decode or lacks the power, and SINRs,
+    bound and powers are then 0. They are NaN where `unsolved`.
+
+    Attributes
+    ----------
+    strategy : str
+        The name given to `design`.
+    status : int ndarray
+        Values of `Status`. `feasible`, `outage`, `unsolved` and `cause` follow from it.
+    sinr_a, sinr_b : ndarray
+        The SINRs at the primary users, on the true channels.
+    sinr_d : ndarray
+        The SINR at the secondary receiver D, on the true channels. It is 0 in every outage.
+    planned_sinr_d : ndarray
+        The SINR that the relay expected for D. With perfect CSI it is `sinr_d` wherever `feasible`.
+    sinr_bound : ndarray
+        A proven upper bound on the `planned_sinr_d` of any beams that serve A and B. It is NaN for
+        the beams of baselines, robust designs and your own precoders.
+    primary_power, secondary_power : ndarray
+        What the relay spends on A and B, and on D, averaged over phase 2.
+    phase_split : ndarray
+        The share of the frame that phase 1 takes (docs/timing.md).
+    primary_time, secondary_time : ndarray
+        The shares of the frame in which A and B, and D, receive. Each is all of phase 2, except
+        under "tdma", where they add up to it.
+    risk : ndarray
+        For a robust design, the conditional outage probability given the estimate. Otherwise NaN.
+    back_off_db : ndarray
+        For a robust design, the dB by which the weaker of A and B would pass its SINR threshold if
+        the estimate were right. Otherwise NaN.
+    shortfall : ndarray
+        For your own precoder, the largest relative miss of a threshold or of the power limit,
+        before any rescaling. Otherwise NaN.
+    method : str ndarray
+        What solved each realisation.
+    options : tuple of str
+        The strategies that "adaptive" chooses among, or else just `strategy`.
+    choice : int ndarray
+        An index into `options`. `chosen` gives the names.
+    build_beams, build_secondary : callable
+        Internal. Read `beams`, `primary` or `secondary` instead.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> channels = cogtwr.Channels(h_a=[2, 0, 0], h_b=[0, 2, 0], g_d=[0, 0, 1])
+    >>> system = cogtwr.System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5)
+    >>> found = cogtwr.design(channels, system, "df-sup")
+    >>> found
+    <Design by df-sup: 1 served; D's average rate 1.661 bit/s/Hz>
+    >>> found.secondary_power.round(6), found.gap <= 1e-6
+    (array([9.]), array([ True]))
     """
 
     strategy: str
@@ -42,7 +90,7 @@ class Design:
     back_off_db: Array
     shortfall: Array
     method: Array
-    choice: Array  # an index into `options`
+    choice: Array
     options: tuple[str, ...]
     build_beams: Callable[[], Beams]
     build_secondary: Callable[[], Array]
@@ -54,15 +102,17 @@ class Design:
 
     @property
     def columns(self) -> Columns:
-        """Every (n,) field, by name."""
+        """Every (n,) attribute by name, ready for `pandas.DataFrame`. Properties are left out."""
         return {name: getattr(self, name) for name in COLUMNS}
 
     @property
     def feasible(self) -> Mask:
+        """Where A and B get their rates, within the relay's power limit."""
         return self.status == Status.SERVED.value
 
     @property
     def outage(self) -> Mask:
+        """Where A and B are not both served within the power limit. `cause` says why."""
         return is_outage(self.status)
 
     @property
@@ -82,26 +132,33 @@ class Design:
 
     @property
     def rate_d(self) -> Array:
+        """D's rate in bit/s/Hz of the whole frame: `secondary_time` times log2(1 + `sinr_d`)."""
         return rate_of(self.sinr_d, self.secondary_time)
 
     @property
     def gap(self) -> Array:
-        """How far the optimum could lie above these beams, relative to the bound."""
+        """The relative optimality gap: (`sinr_bound` − `planned_sinr_d`) / `sinr_bound`.
+
+        It is 0 where the bound is 0.
+        """
         return ratio(self.sinr_bound - self.planned_sinr_d, self.sinr_bound)
 
     @cached_property
     def beams(self) -> Beams:
-        """Built on first use, because AF's n × M × M array can dwarf everything else."""
+        """`primary` and `secondary` as `Beams`. They are built on first use, to save memory."""
         return self.build_beams()
 
     @property
     def primary(self) -> Array:
-        """W (n, M, M), w (n, M) or (w_A, w_B) (n, 2, M). Under "adaptive", n such arrays."""
+        """The precoder for A and B, shaped as in `Beams`.
+
+        Under "adaptive" it holds n arrays, each shaped for its entry of `chosen`.
+        """
         return self.beams.primary
 
     @cached_property
     def secondary(self) -> Array:
-        """q, (n, M). Reading it does not build the primary beams."""
+        """q, the beam for D, (n, M). Reading it does not build the primary beams."""
         return self.beams.secondary if "beams" in vars(self) else self.build_secondary()
 
 

@@ -1,4 +1,4 @@
-"""The register of strategies: ours, and those that users add."""
+"""The registry of strategies: the built-in ones, and those that users add."""
 
 import re
 from dataclasses import replace
@@ -94,7 +94,30 @@ _UNKNOWN = Strategy("", "", "is a user's precoder", Relaying.SUP, df_sup.plan)
 
 
 def strategy_names() -> list[str]:
-    """Every strategy that `design` and `Study` accept."""
+    """The name of every strategy that `design` and `Study` accept.
+
+    These are built in (docs/model.md). All but "mrt" and "zf" are optimal for their relaying.
+
+    - "af": amplify-and-forward.
+    - "df-xor": decode-and-forward, with one beam for the XOR of the two messages.
+    - "df-sup": decode-and-forward, with the superposition of a beam for each message.
+    - "adaptive": the best of those three in each realisation.
+    - "df-joint": one beam, coded so that A and B each need only the rate meant for them.
+    - "mrt": as "df-sup", with maximum-ratio transmission.
+    - "zf": as "df-sup", with zero-forcing beams.
+    - "tdma": the XOR and then the secondary data, each in a time slot of its own.
+
+    Returns
+    -------
+    list of str
+        The built-in names, and then those from `register_strategy`.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> cogtwr.strategy_names()[:3]
+    ['af', 'df-xor', 'df-sup']
+    """
     return list(_register)
 
 
@@ -103,7 +126,7 @@ def find_strategy(name: str) -> AnyStrategy:
 
 
 def declared(name: str) -> AnyStrategy:
-    """For reading results, which may hold an unregistered strategy. That has no capability."""
+    """Like `find_strategy`, but a stored result's unregistered name gets a blank declaration."""
     return _register.get(name) or replace(_UNKNOWN, name=name, label=name)
 
 
@@ -126,9 +149,51 @@ def register_strategy(
     tolerance: float = 1e-3,
     per_realisation: bool = False,
 ) -> None:
-    """Add your own precoder under `name`, or replace one that you added before.
+    """Add a precoder of your own as a strategy, for `design` and `Study` in this process.
 
-    docs/own-precoder.md describes how it is called and scored.
+    It is scored by the same model as the optimal designs, on the same channels. Beams that hold
+    NaN are an outage where no beams could serve A and B, and `unsolved` elsewhere.
+    docs/own-precoder.md has the details.
+
+    Parameters
+    ----------
+    name : str
+        Up to 40 letters, digits, spaces and the marks `_ . + -`, starting with a letter or digit.
+        A name that you registered before is replaced.
+    precoder : callable
+        `precoder(channels, system)` returns `(primary, secondary)`, shaped as in `Beams`. It gets
+        the relay's estimate if there is a CSI error, and a `System` with a fixed phase split. If it
+        has a parameter `rng`, that gets a seeded `numpy.random.Generator`.
+    relaying : {"af", "df-xor", "df-joint", "df-sup", "tdma"}
+        What its beams carry.
+    tolerance : float, default 1e-3
+        From 0 to 0.5. Beams that miss an SINR threshold or the power limit by at most this share
+        are rescaled to keep every limit, if they can be. A larger miss is an outage. A lead of
+        under `tolerance` bit/s/Hz counts as a tie.
+    per_realisation : bool, default False
+        If true, `precoder` gets one `Realisation` in place of `channels`. It returns beams without
+        the first axis, or None if it finds none. It is not called where the relay needs to decode
+        and cannot.
+
+    Raises
+    ------
+    InputError
+        If the name is built in or malformed, or another argument has the wrong type or range.
+
+    Examples
+    --------
+    Half of the power goes to the XOR, and half to D.
+
+    >>> import cogtwr
+    >>> import numpy as np
+    >>> def halves(channels, system):
+    ...     g = np.array([channels.g_a + channels.g_b, channels.g_d])
+    ...     return g.conj() / np.linalg.norm(g, axis=2, keepdims=True) * (system.power_c / 2) ** 0.5
+    >>> cogtwr.register_strategy("halves", halves, relaying="df-xor")
+    >>> channels = cogtwr.Channels(h_a=[2, 0, 0], h_b=[0, 2, 0], g_d=[0, 0, 1])
+    >>> system = cogtwr.System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5)
+    >>> [cogtwr.design(channels, system, name).sinr_d.round(4) for name in ("halves", "df-xor")]
+    [array([5.]), array([8.5])]
     """
     check_callable("precoder", precoder)
     kind, tolerance = Relaying.named(relaying), check_number("tolerance", tolerance, 0, 0.5)

@@ -23,7 +23,33 @@ Precoder = Callable[..., Any]
 
 
 class Realisation(NamedTuple):
-    """One realisation, as a precoder with `per_realisation` gets it."""
+    """One channel realisation, as a precoder registered with `per_realisation=True` gets it.
+
+    Attributes
+    ----------
+    h_a, h_b : complex ndarray, shape (M,)
+        From the primary users A and B to the relay.
+    g_a, g_b, g_d : complex ndarray, shape (M,)
+        From the relay to A, B and the secondary receiver D. Node i receives g_iᵀx, with no
+        conjugate. Under a CSI error these are the relay's estimates.
+    h_ad, h_bd : complex
+        From A and B to D.
+    d_has_a, d_has_b : bool
+        Whether D decoded A's message, and B's, in phase 1. It can cancel an XOR only with both.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> def matched(link, system):
+    ...     print(link, link.d_has_a)
+    ...     return (link.g_a + link.g_b).conj() / 2, link.g_d.conj()
+    >>> cogtwr.register_strategy("matched", matched, relaying="df-xor", per_realisation=True)
+    >>> channels = cogtwr.Channels(h_a=[2, 0, 0], h_b=[0, 2, 0], g_d=[0, 0, 1])
+    >>> system = cogtwr.System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5)
+    >>> cogtwr.design(channels, system, "matched").feasible
+    <Realisation at 3 antennas> False
+    array([ True])
+    """
 
     h_a: Array
     h_b: Array
@@ -41,7 +67,7 @@ class Realisation(NamedTuple):
 
 @dataclass(frozen=True)
 class UserPlanner:
-    """A class, so that it can be sent to worker processes."""
+    """Calls a user's precoder. It is a class so that it can be pickled for worker processes."""
 
     name: str
     precoder: Precoder
@@ -73,7 +99,7 @@ class UserPlanner:
     def _one_by_one(
         self, call: Precoder, known: Channels, problem: Problem, relaying: Relaying
     ) -> tuple[Array, Array]:
-        """Where C has nothing to relay, the precoder is not asked."""
+        """The precoder is not called where a decoding relay cannot decode."""
         count, antennas, (decoded, has_a, has_b) = len(known), known.antennas, problem.decoding
         w = np.full((count, *relaying.shape(antennas)), np.nan, dtype=complex)
         q = np.full((count, antennas), np.nan, dtype=complex)
