@@ -1,7 +1,21 @@
 """Optimal precoders and Monte Carlo studies for a cognitive two-way relay.
 
-The names are in api.py, which takes a second to load. That waits for their first use, so that the
-dashboard can give the browser its share of the work first.
+The primary users A and B exchange messages through C, a secondary relay with M antennas. In return,
+C sends its own data to the secondary receiver D. cogtwr finds the beams that give D the highest
+rate while A and B keep theirs.
+
+- For given channels: `Channels`, `System` and `design`.
+- For averages over fading: `Scenario`, `Study` and `simulate`, and then `draw_figure`.
+- For a precoder of your own: `register_strategy`.
+
+Each name in `__all__` has its own help, such as `help(cogtwr.Scenario)`.
+
+Examples
+--------
+>>> import cogtwr
+>>> result = cogtwr.simulate(cogtwr.Study(sweep={"relay_power_db": [0, 10]}, trials=100))
+>>> len(result.table)
+6
 """
 
 from importlib import import_module
@@ -9,6 +23,7 @@ from typing import TYPE_CHECKING, Any
 
 import cogtwr.interrupts  # noqa: F401  (first, for a Ctrl-C while the rest loads)
 
+# api.py takes a second to load. That waits for a name's first use, so the dashboard starts sooner.
 if TYPE_CHECKING:
     from cogtwr.api import *  # noqa: F403
 else:

@@ -21,9 +21,7 @@ def scenario_table():
     lines = ["| Field | Symbol | Default | Range | Meaning |", "|---|---|---|---|---|"]
     for name, field in FIELDS.items():
         default = "not set" if field.default is None else str(field.default).lower()
-        allowed = ", ".join(map(str, field.choices)).lower()
-        if field.limits:
-            allowed = "{:g} to {:g} {}".format(*field.limits, field.unit).strip()
+        allowed = field.accepted if field.limits else field.accepted.replace('"', "").lower()
         cells = [f"`{name}`{' †' * field.simulated}", field.symbol, default, allowed, field.help]
         lines.append("| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |")
     return "\n".join(lines) + "\n"

@@ -1,4 +1,4 @@
-"""Solving some of a study's draws both ways: by the search, and by the paper's methods."""
+"""Checking the compiled solver against the paper's convex programs, on a study's channels."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
@@ -26,10 +26,42 @@ def cross_check(
     *,
     turn: Callable[[], AbstractContextManager[object]] = nullcontext,
 ) -> pd.DataFrame:
-    """A row for each of the study's strategies that has a CVXPY program.
+    """Solve some of a study's trials by both methods of `design`, "fast" and "cvxpy", and compare.
 
-    The first `draws` trials of the middle point are solved. `largest_difference` is relative, in
-    D's SINR. `disagreements` counts outages of one method that the other served.
+    It takes the first trials of the study's middle point. Under a CSI error, both methods solve
+    the non-robust problem on the relay's estimate.
+
+    Parameters
+    ----------
+    study : Study
+        Baselines, "adaptive" and your own precoders are skipped.
+    channels : Channels, optional
+        Measured channels, as in `simulate`.
+    draws : int, default 30
+        The number of trials, from 1 to 5,000. No more than the study has are solved.
+    turn : callable, optional
+        Advanced: a hook by which a server shares its cores. It returns a context manager, which is
+        entered around each method's solves. Leave it out.
+
+    Returns
+    -------
+    DataFrame
+        A row per `strategy`, with its `draws`. `largest_difference` is the largest relative
+        difference in D's SINR. `disagreements` counts the trials that only one method served, and
+        `unsolved` those that either could not certify. `fast_seconds` and `cvxpy_seconds` are
+        elapsed times, and `methods` names the paper's programs that were used.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong type or range, or `simulate` would refuse these channels.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> row = cogtwr.cross_check(cogtwr.Study(strategies=["df-sup"]), draws=2).iloc[0]
+    >>> print(row["largest_difference"] < 1e-4, row["disagreements"])
+    True 0
     """
     check_callable("turn", turn)
     study = Run(study, channels).study

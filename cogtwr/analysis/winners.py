@@ -14,10 +14,34 @@ State = TypeVar("State", bound=Hashable)
 
 
 def winners(result: Result) -> pd.DataFrame:
-    """At each point, the strategy with the highest rate and its paired lead over the next.
+    """The strategy with the highest average secondary rate at each point, and its lead.
 
-    `clear` is whether its lead over every other strategy has a 95% interval above zero. One
-    measured realisation has no intervals, and there any lead beyond the solver's noise is clear.
+    Parameters
+    ----------
+    result : Result
+        From `simulate` or `read_result`.
+
+    Returns
+    -------
+    DataFrame
+        A row per point that has trials, or no rows if the study has one strategy. After the swept
+        fields come `winner`, `runner_up` and `lead`, their paired difference in bit/s/Hz, with its
+        95% confidence limits `lead_low` and `lead_high`. `clear` is whether the lower limit of the
+        lead over every other strategy is above 1e-6 bit/s/Hz, or above the `tolerance` of a
+        precoder of your own. One measured realisation has no limits, so its lead itself is judged.
+
+    Raises
+    ------
+    InputError
+        If `result` is not a `Result`.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> result = cogtwr.simulate(cogtwr.Study(strategies=["df-sup", "mrt"], trials=200))
+    >>> cogtwr.winners(result)[["winner", "runner_up", "clear"]]
+       winner runner_up  clear
+    0  df-sup       mrt   True
     """
     rankings = rankings_of(result)
     axes, names, rows = list(result.study.sweep), result.study.strategies, []

@@ -183,11 +183,36 @@ def _line_of_sight(angles: Array, antennas: int) -> tuple[Array, Array]:
 
 
 def draw_channels(scenario: Scenario, trials: int, seed: int = 1) -> Channels:
-    """The channels of the first `trials` trials of any study with this scenario and seed.
+    """Random channels: those of the first `trials` trials of a study with this scenario and seed.
 
-    They must fit in half of the machine's memory, at 16·(5M + 2) bytes a trial.
+    A link of length d has the mean power gain d^−n at each antenna, and Rayleigh or Rician fading
+    (docs/model.md). More trials or antennas extend a draw, and do not change it. These are the
+    true channels, whatever `csi_error` is. `draw_trial` also gives the relay's estimate.
 
-    >>> draw_channels(Scenario(antennas=2), trials=3)
+    Parameters
+    ----------
+    scenario : Scenario
+        Its antennas, geometry and fading apply.
+    trials : int
+        The number of realisations, from 1 to 10⁹. Each takes 16·(5M + 2) bytes.
+    seed : int, default 1
+        From 0 to 2⁵³ − 1.
+
+    Returns
+    -------
+    Channels
+        `trials` realisations at M = `scenario.antennas`.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong type or range, or the result would take over half of the
+        machine's memory.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> cogtwr.draw_channels(cogtwr.Scenario(antennas=2), trials=3)
     <Channels: 3 realisations at 2 antennas>
     """
     check_type("scenario", scenario, Scenario)
@@ -206,7 +231,40 @@ def draw_channels(scenario: Scenario, trials: int, seed: int = 1) -> Channels:
 def draw_trial(
     scenario: Scenario, trial: int, seed: int = 1, source: Channels | None = None
 ) -> Drawn:
-    """One trial of a study, counted from 1: its channels, and C's estimate if that differs."""
+    """One trial of a study: its true channels, and the relay's estimate of them.
+
+    With ε for `csi_error`, the MMSE estimate of a link g of mean gain G is (1 − ε)·g plus complex
+    Gaussian noise of variance ε·(1 − ε)·G. Only `g_a`, `g_b` and `g_d` are estimated.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The study's scenario at the point of interest.
+    trial : int
+        The trial's number, counted from 1, up to 10⁹.
+    seed : int, default 1
+        The study's seed, from 0 to 2⁵³ − 1.
+    source : Channels, optional
+        Measured channels, from which the trial is taken instead.
+
+    Returns
+    -------
+    channels : Channels
+        One realisation.
+    estimate : Channels or None
+        For the `estimate` of `design`. It is None if `csi_error` is 0.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong type or range, or `source` has fewer realisations than `trial`.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> cogtwr.draw_trial(cogtwr.Scenario(), trial=9)
+    (<Channels: 1 realisation at 4 antennas>, None)
+    """
     trial = check_integer("trial", trial, 1, MAX_TRIALS)
     check_type("scenario", scenario, Scenario)
     if source is not None and trial > len(check_type("source", source, Channels)):

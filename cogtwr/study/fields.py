@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from textwrap import fill, indent
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ class Field:
     A field that is no number has `choices` instead, each with the words for it in a legend.
 
     A default of None means that the value follows from other fields. A `simulated` field shapes
-    the random channels, so it has no say over measured ones.
+    the random channels, so it is ignored on measured ones.
     """
 
     default: Any
@@ -42,6 +43,23 @@ class Field:
         """Such as "Relay power P_C (dB)"."""
         return " ".join(filter(None, (self.label, self.symbol, self.unit and f"({self.unit})")))
 
+    @property
+    def accepted(self) -> str:
+        """The range with its unit, such as "0 to 60 dB", or the choices as Python spells them."""
+        if self.limits is None:
+            return ", ".join(map(_literal, self.choices))
+        return "{:g} to {:g} {}".format(*self.limits, self.unit).strip()
+
+    def docstring_entry(self, name: str) -> str:
+        """Its entry under Parameters, in NumPy's style."""
+        if self.limits is None:
+            kind, values = "bool" if self.is_switch else f"{{{self.accepted}}}", ""
+        else:
+            kind, values = "int" if self.whole else "float", f"from {self.accepted}"
+        default = "optional" if self.default is None else f"default {_literal(self.default)}"
+        text = ", ".join(filter(None, (self.label, self.symbol, values))) + f". {self.help}"
+        return f"{name} : {kind}, {default}\n" + indent(fill(text, 88), "    ")
+
     def describe(self, first: float, last: float | None = None) -> str:
         """Such as "P_C = 0 to 20 dB"."""
         values = f"{first:g}" if last in (None, first) else f"{first:g} to {last:g}"
@@ -59,7 +77,7 @@ class Field:
         return shown if self.choices else f"{self.symbol} = {shown} {self.unit}".strip()
 
     def spaced(self, first: float, last: float, points: int) -> tuple[float, ...]:
-        """Evenly spaced values without float dust, and without repeats if they must be whole."""
+        """Evenly spaced values, rounded to 10 decimals or to distinct whole numbers."""
         values = (
             round(x) if self.whole else round(x, 10)
             for x in np.linspace(first, last, points).tolist()
@@ -84,6 +102,10 @@ class Field:
         if self.whole:
             return check_integer(name, value, int(low), int(high))
         return check_number(name, value, low, high)
+
+
+def _literal(value: object) -> str:
+    return f'"{value}"' if isinstance(value, str) else str(value)
 
 
 def declare(default: Any, *arguments: Any, **options: Any) -> Any:

@@ -74,10 +74,34 @@ def current_versions() -> dict[str, str]:
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """Every table starts with the swept fields. docs/results.md describes the columns.
+    """What a study found, as `simulate` and `read_result` return it.
 
-    `channels` is the fingerprint of the measured channels, or None if they were simulated.
-    `resampling` is set if they were drawn from a pool of vectors, and may repeat.
+    Start with `table`. Every table is a pandas `DataFrame` whose first columns are the swept
+    fields. Rates are in bit/s/Hz, and probabilities and shares run from 0 to 1. Columns that end in
+    `_low` and `_high` are 95% confidence limits. docs/results.md describes every column.
+
+    Attributes
+    ----------
+    study : Study
+        What was run. On measured channels, its `trials` and `antennas` are theirs.
+    channels : str or None
+        The fingerprint of the measured channels, or None if the channels were simulated.
+    versions : dict of str to str
+        The versions of cogtwr, Python and the numerical libraries that were used.
+    resampling : Resampling or None
+        Set if the measured realisations were drawn from a pool of vectors, and so may repeat.
+    progress : tuple
+        Internal: each point's running totals, from which the tables are built.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> result = cogtwr.simulate(cogtwr.Study(trials=500))
+    >>> result.table[["strategy", "trials", "su_rate"]].round(1)
+      strategy  trials  su_rate
+    0       af     500      2.5
+    1   df-xor     500      2.6
+    2   df-sup     500      2.5
     """
 
     study: Study
@@ -107,16 +131,20 @@ class Result:
 
     @property
     def finished(self) -> bool:
+        """Whether every point has all its trials or has met its `Stop` targets."""
         return all(point.stop_reason(self.study) for point in self.progress)
 
     @property
     def single_realisation(self) -> bool:
-        """One measured realisation is no sample, so its tables have no intervals."""
+        """Whether this is one measured realisation. Its confidence limits are then NaN."""
         return self.channels is not None and self.study.trials == 1
 
     @cached_property
     def metrics(self) -> list[Metric]:
-        """Those that apply at some point, but for any that a stored run is too old to have."""
+        """The quantities in `table`, each with a `column`, a `title` and a `unit`.
+
+        They are those that apply at some point, less any that an older stored run lacks.
+        """
         points = self.study.points
         parts = (tally.strategies[0] for tally in self._first_tallies)
         tallied = {name for part in parts for name in (*part.means, *part.events)}
@@ -134,7 +162,11 @@ class Result:
 
     @cached_property
     def table(self) -> DataFrame:
-        """A row per point and strategy. A point with no trials yet has none."""
+        """A row per point and strategy. A point with no trials yet has none.
+
+        `su_rate` is the average secondary rate, with outages as 0. `outage` is the outage
+        probability of the primary users. `unsolved` counts the trials that are in neither.
+        """
         rows = [
             where | self._main_row(point, name, part, reason)
             for point, where, tally, reason in self._points()
@@ -144,7 +176,7 @@ class Result:
 
     @cached_property
     def differences(self) -> DataFrame:
-        """`strategy` minus `versus` on the same draws, for every ordered pair."""
+        """Paired differences: `strategy` minus `versus` on the same channels, in both orders."""
         rows, metrics = [], [metric for metric in self.metrics if metric.has_interval]
         for _, where, tally, _ in self._points():
             pairs = combinations(zip(self.study.strategies, tally.strategies, strict=True), 2)
@@ -172,7 +204,7 @@ class Result:
 
     @cached_property
     def outage_notes(self) -> list[str]:
-        """Why an outage curve stops short, in sentences. Empty if none does."""
+        """Sentences on why an outage curve has missing points. Empty if none has."""
         cells = [
             (scenario, name, part)
             for scenario, point in zip(self.study.points, self.progress, strict=True)
@@ -183,7 +215,7 @@ class Result:
 
     @cached_property
     def warnings(self) -> list[str]:
-        """A sentence for each of your precoders of whose outages many are near misses."""
+        """A sentence for each precoder of your own that often misses a limit only narrowly."""
         found = []
         for index, name in enumerate(self.study.strategies):
             parts = [tally.strategies[index] for point in self.progress for tally in point if tally]
@@ -195,7 +227,11 @@ class Result:
 
     @cached_property
     def distribution(self) -> DataFrame:
-        """The share of solved trials in which D's rate is below `su_rate`; at 0, the outages."""
+        """The empirical CDF of the secondary rate, in steps of 1/32 bit/s/Hz.
+
+        `probability` is the share of solved trials with a rate below `su_rate`. At 0, it is the
+        share in outage.
+        """
         rows = [
             (*where, name, edge / BINS_PER_BIT, _over(count, part.rate.size))
             for where, name, part in self._cells()

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, fields
+from inspect import cleandoc
 
 from cogtwr.arrays import from_db
 from cogtwr.errors import InputError, check_name, quoted
@@ -18,10 +19,31 @@ POWER_LIMITS = (-100, 100)
 # fmt: off
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Scenario:
-    """The defaults are the paper's set-up. docs/scenario.md describes every field.
+    """The network's settings: antennas, powers in dB, rates, geometry, fading and CSI.
 
-    >>> round(Scenario(rate_factor=1).system.rate_a, 4)
-    0.5143
+    The primary users A, at (0, 0), and B, at (1, 0), exchange messages through the relay C, which
+    stands between them. C also sends its own data to the secondary receiver D. Unless they are
+    given, the primary rates are R_A = α·K·R_0 and R_B = (1 − α)·K·R_0.
+
+    The defaults are the paper's set-up. Every field is a keyword, and a `Study` can sweep any.
+    A scenario is immutable: `dataclasses.replace` gives a changed copy.
+
+    Parameters
+    ----------
+    {fields}
+
+    Raises
+    ------
+    InputError
+        If a value has the wrong type or range, D is within 0.001 of another node, or a primary
+        rate is above 50 bit/s/Hz.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> scenario = cogtwr.Scenario(relay_power_db=10, rate_factor=1)
+    >>> scenario.system.power_c, round(scenario.system.rate_a, 4)
+    (10.0, 0.5143)
     """
 
     antennas: int = declare(
@@ -163,7 +185,7 @@ class Scenario:
 
     @property
     def rates(self) -> tuple[float, float]:
-        """R_A and R_B."""
+        """R_A and R_B, the rates that A and B send, in bit/s/Hz."""
         direct = 0.5 * math.log2(1 + from_db(self.primary_power_db - self.noise_db))
         total = self.rate_factor * direct
         return (
@@ -173,7 +195,7 @@ class Scenario:
 
     @property
     def distances(self) -> dict[str, float]:
-        """The length of each link."""
+        """The length of each link of `Channels`, in units of the distance from A to B."""
         c, x, y = self.relay_position, self.secondary_x, self.secondary_y
         return {
             **{"h_a": c, "h_b": 1 - c, "g_a": c, "g_b": 1 - c},
@@ -182,6 +204,7 @@ class Scenario:
 
     @property
     def mean_gains(self) -> dict[str, float]:
+        """Each link's linear mean power gain per antenna: its length to the power −n."""
         return {link: d**-self.path_loss_exponent for link, d in self.distances.items()}
 
     @property
@@ -210,14 +233,20 @@ class Scenario:
 
     @property
     def has_equal_phases(self) -> bool:
+        """Whether the phases are fixed at half of the frame each, as in the paper."""
         return self.phase_design == "fixed" and self.phase_split == HALF
 
     @property
     def is_robust(self) -> bool:
+        """Whether there is a CSI error and `csi_design` is "robust"."""
         return self.csi_design == "robust" and self.csi_error > 0
 
     def guard(self, mean_gains: dict[str, float] | None = None) -> Guard | None:
-        """What `design` needs to be robust here. Give the `mean_gains` of measured channels."""
+        """The `Guard` that `design` needs for a robust design, or None unless `is_robust`.
+
+        Each error variance is `csi_error` times that link's mean gain. For measured channels,
+        pass their `mean_gains`.
+        """
         if not self.is_robust:
             return None
         gains = mean_gains or self.mean_gains
@@ -226,16 +255,19 @@ class Scenario:
 
     @property
     def changes(self) -> dict[str, object]:
-        """The fields that differ from the defaults."""
+        """The fields that differ from the defaults, with their values."""
         return {name: x for name, x in vars(self).items() if x != FIELDS[name].default}
 
 
 FIELDS: dict[str, Field] = {item.name: item.metadata["field"] for item in fields(Scenario)}
 NUMERIC = tuple(name for name, field in FIELDS.items() if field.limits)
+Scenario.__doc__ = cleandoc(Scenario.__doc__ or "").replace(
+    "{fields}", "\n".join(field.docstring_entry(name) for name, field in FIELDS.items())
+)
 
 
 def check_field(kind: str, name: object) -> str:
-    """Like `check_name`, but a name that is near a field of another meaning gets better advice."""
+    """Like `check_name`, with advice for a name that asks for an SNR, or for dB in error."""
     if isinstance(name, str) and name not in FIELDS:
         linear = re.sub("_db$", "", name.lower())
         if re.search("(^|_)(snr|ebn0|esn0|eb_n0)(_|$)", linear):

@@ -26,11 +26,34 @@ MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
 
 @dataclass(frozen=True, kw_only=True)
 class Stop:
-    """End a point before the cap on trials, once every strategy meets each target given.
+    """Precision targets that end a point of a `Study` before its `trials` are used up.
 
-    `rate_width` is the full width of the 95% interval of `su_rate`, in bit/s/Hz. `outages` is
-    a count. `outage_width` is the full width of the outage's interval over its estimate, which
-    is that of importance sampling in a study with `rare_outage`.
+    They are checked after each block of 5,000 trials. A point stops once every strategy meets
+    every target given. Confidence intervals are not adjusted for the stopping.
+
+    Parameters
+    ----------
+    rate_width : float, optional
+        The full width of the 95% confidence interval of the average secondary rate, in bit/s/Hz,
+        from 1e-9 to 100.
+    outages : int, optional
+        The number of outages to see, from 1 to 10⁹.
+    outage_width : float, optional
+        The full width of the outage probability's 95% confidence interval, divided by the estimate,
+        from 1e-4 to 10. With `rare_outage`, the estimate is the table's `outage_estimate`.
+
+    Raises
+    ------
+    InputError
+        If a target is not a number in its range.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> study = cogtwr.Study(strategies=["df-sup"], trials=10**6, stop=cogtwr.Stop(rate_width=0.1))
+    >>> cogtwr.simulate(study).table[["trials", "stopped_by"]]
+       trials  stopped_by
+    0    5000  rate_width
     """
 
     rate_width: float | None = None
@@ -50,17 +73,48 @@ class Stop:
 
     @property
     def targets(self) -> dict[str, float]:
+        """The targets that are set, by name."""
         return {name: value for name, value in vars(self).items() if value is not None}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Study:
-    """`sweep` maps one or two scenario fields to their values, and may be left out.
+    """A Monte Carlo experiment, for `simulate` to run.
 
-    `rare_outage` also estimates the outage by importance sampling, far below 1/`trials`.
+    Each combination of swept values is a point. All points and strategies use the same random
+    numbers, so their differences are paired.
 
-    >>> len(Study(sweep={"antennas": [2, 4], "relay_power_db": [0, 10, 20]}).points)
-    6
+    Parameters
+    ----------
+    scenario : Scenario, default Scenario()
+        The settings that are not swept.
+    sweep : mapping of str to sequence, optional
+        One or two fields of `Scenario`, each with its distinct values, for at most 10,000 points.
+        Without it there is one point.
+    strategies : sequence of str, default ("af", "df-xor", "df-sup")
+        From 1 to 16 distinct names of `strategy_names()`.
+    trials : int, default 2000
+        Channel realisations at each point, from 1 to 10⁹. With `stop`, it is the most.
+    seed : int, default 1
+        From 0 to 2⁵³ − 1.
+    stop : Stop, optional
+        Precision targets that end a point early.
+    rare_outage : bool, default False
+        Also estimate the outage probability by importance sampling, which reaches far below
+        1/`trials`. docs/outage.md says where that applies.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong type or range, a point is not a valid `Scenario`, or other
+        settings override a swept `rate_factor`, `rate_split`, `phase_split` or `outage_target`.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> study = cogtwr.Study(sweep={"antennas": [2, 3], "relay_power_db": [0, 10, 20]})
+    >>> len(study.points), study.points[1]
+    (6, Scenario(antennas=2, relay_power_db=10.0))
     """
 
     scenario: Scenario = field(default_factory=Scenario)
@@ -116,7 +170,7 @@ class Study:
         ]
 
     def _takes_the_split(self, point: Scenario) -> bool:
-        """A user's precoder does so even when the others choose theirs."""
+        """Whether `phase_split` matters. A user's precoder keeps it even under optimal phases."""
         own = (not declared(name).compiled for name in self.strategies)
         return point.phase_design == "fixed" or any(own)
 

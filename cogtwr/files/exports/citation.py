@@ -23,7 +23,29 @@ def software_line(version: str = __version__) -> str:
 
 
 def bibtex(version: str = __version__) -> str:
-    """BibTeX entries for the paper whose model this is, and for this version of cogtwr."""
+    """BibTeX entries for the paper whose model this is, and for cogtwr.
+
+    Parameters
+    ----------
+    version : str, optional
+        The version of cogtwr to cite, such as `result.versions["cogtwr"]`. The default is this one.
+
+    Returns
+    -------
+    str
+        Two entries, with the keys `wang2013cognitive` and `cogtwr`.
+
+    Raises
+    ------
+    InputError
+        If `version` is not a string.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> [line for line in cogtwr.bibtex().splitlines() if line.startswith("@")]
+    ['@article{wang2013cognitive,', '@misc{cogtwr,']
+    """
     if not isinstance(version, str):
         raise InputError(f"version must be text, such as '{__version__}', not {quoted(version)}.")
     return (

@@ -42,7 +42,42 @@ def result_to_json(result: Result) -> bytes:
 
 
 def read_result(source: Source, max_bytes: int = MAX_BYTES) -> Result:
-    """The result in a run folder, its run.json, or an exported zip."""
+    """Read a stored result, of this or any earlier release.
+
+    The run may be unfinished, and precoders of your own in it need not be registered.
+
+    Parameters
+    ----------
+    source : str, path, bytes or binary file
+        A folder that `cogtwr run` wrote, its run.json, or an exported zip.
+    max_bytes : int, default 256·2²⁰
+        The largest size to accept, both as stored and unpacked.
+
+    Returns
+    -------
+    Result
+        With every table that the original had.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is too large, is damaged, or is of a newer format.
+
+    Examples
+    --------
+    `main` here does what `cogtwr run study.toml --out FOLDER` does in a shell.
+
+    >>> import cogtwr, pathlib, tempfile
+    >>> from cogtwr.cli import main
+    >>> with tempfile.TemporaryDirectory() as folder:  # doctest: +ELLIPSIS
+    ...     study = pathlib.Path(folder, "study.toml")
+    ...     _ = study.write_text("trials = 50")
+    ...     _ = main(["run", str(study), "--out", f"{folder}/run"])
+    ...     result = cogtwr.read_result(f"{folder}/run")
+    DF-...
+    >>> result.study.trials, result.finished
+    (50, True)
+    """
     max_bytes = int(min(check_number("max_bytes", max_bytes, 0, math.inf), sys.maxsize))
     if isinstance(source, str | os.PathLike) and Path(source).is_dir():
         source = Path(source) / RESULT_FILE

@@ -33,7 +33,33 @@ class StudyFile(NamedTuple):
 
 
 def read_study(source: Source) -> Study:
-    """The study in a TOML file."""
+    """Read a study from a TOML file, as the dashboard and `study_to_toml` write it.
+
+    Every key is optional (docs/runs.md). A `channels` fingerprint in the file is not part of the
+    `Study`, so pass those channels to `simulate` yourself.
+
+    Parameters
+    ----------
+    source : str, path, bytes or binary file
+        A path, or the file's content, of at most 1 MB. A `str` is always a path.
+
+    Returns
+    -------
+    Study
+        Ready for `simulate`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is not TOML, is of a newer format, or has an unknown key or a
+        bad value. A precoder of your own must be registered first.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> cogtwr.read_study(b"sweep.antennas = [2, 4]").sweep
+    {'antennas': (2, 4)}
+    """
     return read_study_file(source).study
 
 
@@ -58,9 +84,30 @@ def _as_a_list(text: str) -> str:
 
 
 def study_to_toml(study: Study, channels: str | None = None) -> str:
-    """The text of a study file.
+    """The text of a study file, for `read_study`, `cogtwr run` or the dashboard.
 
-    >>> read_study(study_to_toml(Study(seed=7)).encode()).seed
+    Parameters
+    ----------
+    study : Study
+        Its defaults are written out too.
+    channels : str, optional
+        The `fingerprint` of measured `Channels`. `cogtwr run` then accepts only those.
+
+    Returns
+    -------
+    str
+        TOML, to be saved as UTF-8.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong type.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> text = cogtwr.study_to_toml(cogtwr.Study(seed=7))
+    >>> cogtwr.read_study(text.encode()).seed
     7
     """
     if not isinstance(channels, str | None):

@@ -130,13 +130,54 @@ def simulate(
     progress: bool | None = None,
     evaluator: Evaluator | None = None,
 ) -> Result:
-    """Run `study` on random channels, or on each realisation of `channels` once.
+    """Run a Monte Carlo study: design and score every strategy, in every trial at every point.
 
-    `workers` local cores, or the Dask cluster at `scheduler`, give the same table sooner.
+    The result does not depend on the number of workers. For a run that can be resumed, use the
+    command `cogtwr run` (docs/runs.md).
 
-    >>> result = simulate(Study(sweep={"relay_power_db": [0, 10]}, strategies=["af"], trials=100))
-    >>> list(result.table["relay_power_db"])
-    [0.0, 10.0]
+    Parameters
+    ----------
+    study : Study
+        What to run.
+    channels : Channels, optional
+        Measured channels to use in place of random ones, each realisation once. They replace the
+        study's `trials` and `antennas`, and its geometry and fading are ignored.
+    workers : int, default 1
+        The number of local cores to use, from 1 to 256.
+    scheduler : str, optional
+        The address of a Dask scheduler, such as "tcp://HOST:8786", in place of `workers`.
+    progress : bool, optional
+        Whether to show a progress bar. By default, one appears after two seconds in a terminal or
+        a notebook.
+    evaluator : optional
+        Advanced: a hook by which a server shares its cache and its cores. Leave it out.
+
+    Returns
+    -------
+    Result
+        The averages and their confidence intervals, in `table`.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong type or range, `workers` and `scheduler` are both given, a
+        swept field is one that measured channels fix, or a link's SNR is above 200 dB.
+    RuntimeError
+        If the workers or the scheduler fail.
+
+    Warns
+    -----
+    UserWarning
+        If a precoder of your own often misses a limit only narrowly.
+
+    Examples
+    --------
+    >>> import cogtwr
+    >>> study = cogtwr.Study(sweep={"relay_power_db": [0, 10]}, strategies=["af"], trials=500)
+    >>> cogtwr.simulate(study).table[["relay_power_db", "su_rate"]].round(1)
+       relay_power_db  su_rate
+    0             0.0      0.8
+    1            10.0      3.5
     """
     run = Run(study, channels)
     if progress is not None:
