@@ -8,26 +8,23 @@ from typing import Any
 
 import pandas as pd
 
-from cogtwr.errors import InputError, check_number, quoted
+from cogtwr.analysis.power_search import PowerSearch, most_evaluations
+from cogtwr.analysis.summary.causes import floor_cause, floor_words
+from cogtwr.errors import InputError, check_number, check_type, quoted
 from cogtwr.model.channels import Channels
-from cogtwr.precoding.snr_limit import SnrLimitError
+from cogtwr.precoding.robust.guard import OUTAGE_TARGET_LIMITS
+from cogtwr.precoding.strategies import declared
+from cogtwr.study.metrics import ENDS
 from cogtwr.study.outage.notes import why_unweighted
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.run import Run, simulate
-from cogtwr.study.scenario import POWER_LIMITS
 from cogtwr.study.statistics.intervals import UNKNOWN, Interval, proportion
 from cogtwr.study.statistics.tally import IMPORTANCE, StrategyTally
-from cogtwr.study.statistics.weights import SMALLEST
 from cogtwr.study.study import MAX_TRIALS, Stop, Study
 
-RESOLUTION_DB = 0.05
-_STRIDE_DB = 10
 TARGET_LIMITS = (1e-12, 0.999)
-# For limits on work: the scan, and three bisections of one stride.
-MOST_EVALUATIONS = 21 + 3 * 8
 FOUND, UNREACHABLE, UNRESOLVED = "found", "unreachable", "unresolved"
 _OUTAGES_WANTED = 10  # at the target, when advising on a number of trials
-_ENDS = ("", "_low", "_high")
 
 
 def required_power(
@@ -38,22 +35,64 @@ def required_power(
     evaluator: Evaluator | None = None,
     on_step: Callable[[], object] = lambda: None,
 ) -> pd.DataFrame:
-    """For each strategy, the minimum `relay_power_db` with at most this outage, to 0.05 dB.
+    """The minimum relay power at which each strategy's outage probability meets a target.
 
-    The study's sweep is ignored. The 95% interval runs from where the outage's lower limit meets
-    the target to where its upper limit does. `answer` is "found"; or "unreachable", with inf for
-    the power and the floor in `least_outage`; or "unresolved", with NaN, if the trials cannot
-    tell. `note` then says why, and what is needed. Rare targets need `rare_outage`.
+    Every power from −100 to 100 dB meets the same channel draws, and the answer is found to
+    0.05 dB. With a CSI error, more power can raise the outage again, so there may be a maximum
+    as well. docs/minimum-power.md gives the method.
 
+    Parameters
+    ----------
+    study : Study
+        Its sweep, its stopping rule and its `relay_power_db` are ignored. A target under about
+        3.7/`trials` needs `rare_outage`. A robust design with no `outage_target` aims at `outage`.
+    outage : float
+        The target for the outage probability of A and B, from 1e-12 to 0.999.
+    channels : Channels, optional
+        Measured channels, in place of simulated ones.
+    evaluator : Evaluator, optional
+        Advanced, for hosting: the cache and scheduler of the designs.
+    on_step : callable, optional
+        Advanced, for hosting: called with no arguments before each power is tried.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each strategy. `answer` is "found", "unreachable" or "unresolved", and `note`
+        says more in words. `relay_power_db` is the minimum: inf if the target is unreachable, and
+        NaN if the trials cannot tell. `max_relay_power_db` is the power above which the target is
+        lost again, or inf. `least_outage` is the lowest outage seen, and `floor_cause` says what
+        blocks an unreachable target. Columns that end in `_low` and `_high` are 95% confidence
+        limits.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong type, or `outage` is out of range.
+
+    Examples
+    --------
+    >>> from cogtwr import Scenario, Study
+    >>> study = Study(scenario=Scenario(csi_error=0.01, sinr_margin_db=3), strategies=["df-xor"])
+    >>> row = required_power(study, 0.05).iloc[0]
+    >>> print(f"{row.relay_power_db:.0f} to {row.max_relay_power_db:.0f} dB")
+    3 to 6 dB
     >>> study = Study(strategies=["df-sup"], rare_outage=True)
-    >>> list(required_power(study, 1e-5)["answer"])
-    ['unreachable']
+    >>> list(required_power(study, 1e-5).loc[0, ["answer", "floor_cause"]])
+    ['unreachable', 'relay_decoding']
     """
     target = check_number("outage", outage, *TARGET_LIMITS)
-    if not isinstance(study, Study):
-        raise InputError(f"study must be a cogtwr.Study, not {quoted(study)}.")
+    check_type("study", study, Study)
+    if not isinstance(evaluator, Evaluator | None):
+        raise InputError(f"evaluator must be an Evaluator or None, not {quoted(evaluator)}.")
+    if not callable(on_step):
+        raise InputError(f"on_step must be a function, not {quoted(on_step)}.")
     study = Run(replace(study, sweep={}, stop=Stop()), channels).study
-    evaluator = evaluator or Evaluator()
+    if study.scenario.is_robust and study.scenario.outage_target is None:
+        least, most = OUTAGE_TARGET_LIMITS
+        aim = min(max(target, least), most)
+        study = replace(study, scenario=replace(study.scenario, outage_target=aim))
+    evaluator, measured = evaluator or Evaluator(), channels is not None
 
     def tally(name: str, power_db: float) -> StrategyTally:
         on_step()
@@ -63,116 +102,97 @@ def required_power(
         assert found is not None
         return found.strategies[0]
 
-    return pd.DataFrame(
-        _Search(study, name, channels is not None, target, partial(tally, name)).row()
-        for name in study.strategies
+    def row(name: str) -> dict[str, Any]:
+        single = measured and study.trials == 1
+        search = PowerSearch(partial(tally, name), target, _may_rise(study, name), single)
+        return _row(study, name, measured, search)
+
+    return pd.DataFrame(map(row, study.strategies))
+
+
+def most_steps(study: Study) -> int:
+    """The most powers that are tried for any one strategy, for limits on work."""
+    return most_evaluations(any(_may_rise(study, name) for name in study.strategies))
+
+
+def _may_rise(study: Study, name: str) -> bool:
+    """Nothing is known of how a user's precoder spends more power."""
+    return study.scenario.csi_error > 0 or not declared(name).compiled
+
+
+def _row(study: Study, name: str, measured: bool, search: PowerSearch) -> dict[str, Any]:
+    minimum, maximum, needed, cause = search.minimum(), UNKNOWN, math.nan, ""
+    seen, best = search.seen, search.seen[search.best_power]
+    least = best.outage_estimate
+    if search.single:
+        least = UNKNOWN._replace(value=least.value)
+    if not best.rate.size:
+        answer, minimum, note = UNRESOLVED, UNKNOWN, "No trial was solved at any power."
+    elif search.unreachable:
+        top = max(power for power, part in seen.items() if part.rate.size)
+        status = floor_cause(seen[top], search.target)
+        answer, cause = UNREACHABLE, status.name.lower()
+        why = floor_words(status, study.scenario, name)
+        note = f"No relay power up to {top:g} dB brings the outage below {_shown(least)}. {why}"
+    elif math.isfinite(minimum.high) and all(_resolves(search, seen[x]) for x in minimum):
+        answer, maximum = FOUND, search.maximum()
+        lost = f"Above {maximum.value:.1f} dB, more power raises the outage past the target again."
+        note = lost if math.isfinite(maximum.value) else ""
+    else:
+        answer, minimum = UNRESOLVED, UNKNOWN
+        needed, note = _what_is_needed(study, name, measured, search, best)
+    if search.single:
+        minimum, maximum = (UNKNOWN._replace(value=x.value) for x in (minimum, maximum))
+    aims = study.scenario.is_robust and declared(name).robust
+    return {
+        "strategy": name,
+        **_columns("relay_power_db", minimum),
+        **_columns("least_outage", least),
+        "unsolved": max(sum(part.statuses) - part.rate.size for part in seen.values()),
+        "answer": answer,
+        "trials_needed": needed,
+        "outage_estimator": seen.get(minimum.value, best).estimator,
+        "note": note,
+        **_columns("max_relay_power_db", maximum),
+        "floor_cause": cause,
+        "outage_target": study.scenario.outage_target if aims else math.nan,
+    }
+
+
+def _columns(name: str, interval: Interval) -> dict[str, float]:
+    return {name + end: value for end, value in zip(ENDS, interval, strict=True)}
+
+
+def _resolves(search: PowerSearch, part: StrategyTally) -> bool:
+    """Whether this estimate could show an outage to be under the target."""
+    weighted = part.estimator == IMPORTANCE or part.weights.too_small
+    return search.single or weighted or proportion(0, part.rate.size).high <= search.target
+
+
+def _what_is_needed(
+    study: Study, name: str, measured: bool, search: PowerSearch, best: StrategyTally
+) -> tuple[float, str]:
+    target, least = search.target, best.outage_estimate
+    unit = "realisations" if measured else "trials"
+    if least.value and _resolves(search, best):
+        gap = max(abs(least.value - target), 1e-3 * target)
+        needed = _rounded_up(2 * study.trials * max((least.high - least.value) / gap, 1) ** 2)
+        return needed, (
+            f"The lowest outage, {_shown(least)}, is too near the target to tell whether any "
+            f"power reaches it. That needs about {_amount(needed)} {unit}."
+        )
+    needed = _rounded_up(_OUTAGES_WANTED / target)
+    why = why_unweighted(study.scenario, name, best, study.rare_outage, measured)
+    beyond = ", more than a study can take" if needed > MAX_TRIALS else ""
+    return needed, (
+        f"{study.trials:,} {unit} cannot resolve an outage of {target:g}. Counting needs "
+        f"about {_amount(needed)}{beyond}. {why[0].upper()}{why[1:]}."
     )
 
 
-class _Search:
-    def __init__(
-        self,
-        study: Study,
-        strategy: str,
-        measured: bool,
-        target: float,
-        tally: Callable[[float], StrategyTally],
-    ) -> None:
-        self.study, self.strategy, self.measured = study, strategy, measured
-        self.target, self._tally = target, tally
-        self.single = measured and study.trials == 1  # no sample, so no intervals
-        self.seen: dict[float, StrategyTally] = {}
-        self.scanned = self._scan()
-
-    def row(self) -> dict[str, Any]:
-        powers = Interval(*map(self._crossing, range(3)))
-        # The least of many weighted estimates would be too low, and more power never hurts them.
-        last = self.seen[self.scanned[-1]]
-        best = last if last.weights.draws else min(self.seen.values(), key=lambda x: x.outage)
-        least, needed = best.outage_estimate, math.nan
-        if not any(part.rate.size for part in self.seen.values()):
-            answer, powers, note = UNRESOLVED, UNKNOWN, "No trial was solved at any power."
-        elif math.isinf(powers.low):
-            answer = UNREACHABLE
-            note = f"No relay power is enough: the least outage is {self._shown(least)}."
-        elif math.isfinite(powers.high) and all(self._resolves(self.seen[x]) for x in powers):
-            answer, note = FOUND, ""
-        else:
-            answer, powers = UNRESOLVED, UNKNOWN
-            needed, note = self._what_is_needed(best)
-        if self.single:
-            powers, least = (UNKNOWN._replace(value=x.value) for x in (powers, least))
-        return {
-            "strategy": self.strategy,
-            **{f"relay_power_db{end}": x for end, x in zip(_ENDS, powers, strict=True)},
-            **{f"least_outage{end}": x for end, x in zip(_ENDS, least, strict=True)},
-            "unsolved": max(sum(part.statuses) - part.rate.size for part in self.seen.values()),
-            "answer": answer,
-            "trials_needed": needed,
-            "outage_estimator": self.seen.get(powers.value, best).estimator,
-            "note": note,
-        }
-
-    def _outage(self, power_db: float) -> Interval:
-        if power_db not in self.seen:
-            self.seen[power_db] = self._tally(power_db)
-        part = self.seen[power_db]
-        if self.single:
-            return Interval(*[part.outage.value] * 3)
-        return Interval(0, 0, 10 * SMALLEST) if part.weights.too_small else part.outage_estimate
-
-    def _scan(self) -> list[float]:
-        """Upwards, since with imperfect CSI more power can also hurt."""
-        scanned: list[float] = []
-        for power_db in range(POWER_LIMITS[0], POWER_LIMITS[1] + 1, _STRIDE_DB):
-            try:
-                enough = self._outage(power_db).high <= self.target
-            except SnrLimitError:
-                if not scanned:
-                    raise
-                break
-            scanned.append(float(power_db))
-            if enough:
-                break
-        return scanned
-
-    def _crossing(self, end: int) -> float:
-        def enough(power_db: float) -> bool:
-            return self._outage(power_db)[end] <= self.target
-
-        high = next(filter(enough, self.scanned), math.inf)
-        low = max(high - _STRIDE_DB, POWER_LIMITS[0])
-        while math.isfinite(high) and high - low > RESOLUTION_DB:
-            middle = (low + high) / 2
-            low, high = (low, middle) if enough(middle) else (middle, high)
-        return high
-
-    def _resolves(self, part: StrategyTally) -> bool:
-        """Whether this estimate could show an outage to be under the target."""
-        weighted = part.estimator == IMPORTANCE or part.weights.too_small
-        return self.single or weighted or proportion(0, part.rate.size).high <= self.target
-
-    def _what_is_needed(self, best: StrategyTally) -> tuple[float, str]:
-        study, target, least = self.study, self.target, best.outage_estimate
-        unit = "realisations" if self.measured else "trials"
-        if least.value and self._resolves(best):
-            gap = max(abs(least.value - target), 1e-3 * target)
-            needed = _rounded_up(2 * study.trials * max((least.high - least.value) / gap, 1) ** 2)
-            return needed, (
-                f"The least outage, {self._shown(least)}, is too near the target to tell whether "
-                f"any power is enough. That needs about {_amount(needed)} {unit}."
-            )
-        needed = _rounded_up(_OUTAGES_WANTED / target)
-        why = why_unweighted(study.scenario, self.strategy, best, study.rare_outage, self.measured)
-        beyond = ", more than a study can take" if needed > MAX_TRIALS else ""
-        return needed, (
-            f"{study.trials:,} {unit} cannot resolve an outage of {target:g}. Counting needs "
-            f"about {_amount(needed)}{beyond}. {why[0].upper()}{why[1:]}."
-        )
-
-    def _shown(self, outage: Interval) -> str:
-        ends = "" if self.single else f" [{outage.low:.3g}, {outage.high:.3g}]"
-        return f"{outage.value:.3g}{ends}"
+def _shown(outage: Interval) -> str:
+    ends = "" if math.isnan(outage.low) else f" [{outage.low:.3g}, {outage.high:.3g}]"
+    return f"{outage.value:.3g}{ends}"
 
 
 def _rounded_up(count: float) -> float:

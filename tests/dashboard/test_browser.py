@@ -149,7 +149,7 @@ def test_the_map_and_the_least_power(visit, site):
     page = visit(f"{site}/map?trials=500&x_values=0.1,0.5&y_values=1,3&rate_split=0.1")
     sweep = {"rate_split": [0.1, 0.5], "rate_factor": [1, 3]}
     assert_table(page, replace(DEFAULT, sweep=sweep, trials=500))
-    expect(page.get_by_text("None is enough")).to_have_count(3)
+    expect(page.get_by_text("Unreachable")).to_have_count(3)
     for tab in ("Rate", "Outage"):
         click(page, "tab", tab)
         expect(page.get_by_role("tabpanel", name=tab).locator(CHART)).to_have_count(3)

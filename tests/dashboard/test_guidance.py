@@ -143,7 +143,8 @@ def test_a_newcomer_on_a_phone(site, visit):
     for box in (picture.bounding_box() for picture in pictures):
         assert 0 <= box["x"] < box["x"] + box["width"] <= NARROW["width"]
     click(page, "link", "Unequal rates")
-    page.get_by_text("must give both the higher").wait_for()
+    page.get_by_text("Why?").click()
+    page.get_by_text("at the higher of the two rates").wait_for()
     click(page, "link", "Rare outage")  # from Compare to Compare, which must drop the old sweep
     page.get_by_text("Outage is as low as").wait_for()
     assert "rate_split" not in page.url

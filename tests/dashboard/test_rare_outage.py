@@ -70,4 +70,4 @@ def test_the_map_gives_a_power_only_where_the_trials_resolve_the_target():
     assert exact_outage(scenario, "df-sup") == pytest.approx(1e-12, rel=0.5, abs=0)
     verdict, note = least_power(rare_outage="false", **easy)
     assert (verdict, "Counting needs" in note, "dB" in note) == ("Not resolved", True, False)
-    assert least_power(target_outage="0.00001")[0] == "None is enough"
+    assert least_power(target_outage="0.00001")[0] == "Unreachable"

@@ -1,1 +1,1 @@
-"""The parts of a result in words: its headline, the reason for it, and notes."""
+"""The claims that a result supports. Each holds its own facts, and words them as one sentence."""

@@ -2,13 +2,21 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Protocol
 
-from cogtwr.analysis.ranking import Ranking
 from cogtwr.analysis.winners import stretches
 from cogtwr.study.scenario import FIELDS, NUMERIC, Scenario
 from cogtwr.study.study import Study
 
-_MOST_STRETCHES = 3
+Points = tuple[Scenario, ...]
+_LONGEST_PLACE = 40  # characters
+
+
+class Claim(Protocol):
+    """Facts about a result. The tests check every kind against the result's tables."""
+
+    def words(self, study: Study) -> str:
+        """One sentence."""
 
 
 def number(value: float, digits: int = 2) -> str:
@@ -19,8 +27,9 @@ def number(value: float, digits: int = 2) -> str:
     """
     rounded = float(f"{value:.{digits}g}")
     if abs(rounded) < 1e-4:
-        return f"{rounded:g}"
-    return f"{value:.{max(0, digits - 1 - math.floor(math.log10(abs(rounded))))}f}"
+        return f"{rounded:zg}"
+    places = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
+    return f"{value:.{places}f}".replace("-", "−")
 
 
 def tenths(value: float) -> str:
@@ -49,11 +58,6 @@ def listed(items: Iterable[str], last: str = " and ") -> str:
     return ", ".join(others) + last + final if others else final
 
 
-def sentence(text: str) -> str:
-    """For text that starts with our own words, since a user's name must keep its case."""
-    return f"{text[0].upper()}{text[1:]}."
-
-
 def setting(name: str, scenario: Scenario) -> str:
     """Such as "σ² = −10 dB"."""
     value, field = getattr(scenario, name), FIELDS[name]
@@ -62,7 +66,9 @@ def setting(name: str, scenario: Scenario) -> str:
 
 def at_point(study: Study, scenario: Scenario) -> str:
     """Such as " at α = 0.1 and K = 3", or nothing if the study has one point."""
-    return _placed({name: setting(name, scenario) for name in _varied(study)}, " and ")
+    idle = () if scenario.is_robust else ("outage_target",)
+    names = (name for name in _varied(study) if name not in idle)
+    return _placed({name: setting(name, scenario) for name in names}, " and ")
 
 
 def _placed(settings: dict[str, str], between_numbers: str) -> str:
@@ -77,7 +83,7 @@ def _varied(study: Study) -> list[str]:
     return [name for name, values in study.sweep.items() if len(values) > 1]
 
 
-def at_places(study: Study, points: Sequence[Ranking]) -> str:
+def at_places(study: Study, points: Points) -> str:
     """These points by their values if that is short, and otherwise by their number.
 
     Such as " at every point", or nothing if the study has one point.
@@ -85,26 +91,23 @@ def at_places(study: Study, points: Sequence[Ranking]) -> str:
     total = len(study.points)
     if len(points) == total:
         return " at every point" * (total > 1)
-    taken = {name: {getattr(p.scenario, name) for p in points} for name in _varied(study)}
+    taken = {name: {getattr(x, name) for x in points} for name in _varied(study)}
     limits = {
         name: _values(name, study.sweep[name], values)
         for name, values in taken.items()
         if len(values) < len(study.sweep[name])
     }
-    if all(limits.values()) and math.prod(map(len, taken.values())) == len(points):
-        return _placed(limits, " with ")
-    count = f" at {len(points):,} of {total:,} points"
-    shared = [name for name, values in taken.items() if len(values) == 1]
-    return f"{count} (all with {setting(shared[0], points[0].scenario)})" if shared else count
+    words, whole_grid = _placed(limits, " with "), math.prod(map(len, taken.values()))
+    if whole_grid == len(points) and len(words) <= _LONGEST_PLACE:
+        return words
+    return f" at {len(points):,} of {total:,} points"
 
 
 def _values(name: str, swept: Sequence[float], taken: Collection[float]) -> str:
-    """Such as "α = 0.1 to 0.4 and 0.6 to 0.9", or nothing if they are too scattered."""
+    """Such as "α = 0.1 to 0.4 and 0.6 to 0.9"."""
     if choices := FIELDS[name].choices:
         return listed((choices[x] for x in swept if x in taken), " or ")
     runs = [ends for inside, *ends in stretches((x, x in taken) for x in swept) if inside]
-    if len(runs) > _MOST_STRETCHES:
-        return ""
     return _equals(name, listed(span(ends, _spelt) for ends in runs))
 
 

@@ -150,7 +150,9 @@ class Job:
             del earlier[oldest], kept[oldest]
 
     def _key_of(self, study: Study) -> str:
-        return study_to_toml(study, fingerprint_of(self._channels))
+        # The same values may come with or without a record of their pool, which a result holds.
+        pool = self._channels and self._channels.resampling
+        return f"{study_to_toml(study, fingerprint_of(self._channels))}{pool!r}"
 
 
 def _in_step(

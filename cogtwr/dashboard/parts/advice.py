@@ -4,31 +4,45 @@ from functools import partial
 
 import streamlit as st
 
-from cogtwr.analysis.sentences import summarise
-from cogtwr.analysis.summary.csi import ROBUST_OFFER
+from cogtwr.analysis.sentences import ROBUST_OFFER, summarise
+from cogtwr.analysis.summary.direct import relay_gains
+from cogtwr.charts.layers import Layer
+from cogtwr.dashboard.controls import overlays
 from cogtwr.dashboard.parts.display import typeset
 from cogtwr.dashboard.state.derived import derived
 from cogtwr.dashboard.state.visitor import visitor
-from cogtwr.model.channels import fingerprint_of
 from cogtwr.study.result import Result
 
 
 def explain(result: Result, offer_robust: bool = False) -> bool:
     """Returns whether there is anything to chart. `offer_robust` is for a page that can rerun."""
-    channels = visitor().channels
-    make = partial(summarise, result, channels)
-    summary = derived(result, "summary", fingerprint_of(channels), make)
+    own = visitor()
+    identity = own.channels and (own.channels.fingerprint, own.channels.normalisation)
+    summary = derived(result, "summary", identity, partial(summarise, result, own.channels))
+    caveats = " ".join(summary.caveats)
     if summary.served:
-        st.markdown(f"**{typeset(summary.headline)}**")
-        for reason in summary.reasons:
-            st.markdown(typeset(reason))
+        st.markdown(f"{_scope(result)}**{typeset(summary.headline)}** {typeset(caveats)}")
+        st.expander("Why?", type="compact").markdown("\n\n".join(map(typeset, summary.reasons)))
     else:
-        st.warning(typeset(" ".join([summary.headline, *summary.reasons])), icon=":material/block:")
+        text = " ".join([summary.headline, caveats, *summary.reasons])
+        st.warning(typeset(text), icon=":material/block:")
     for note in summary.notes:
         st.info(typeset(note), icon=":material/lightbulb:")
     if summary.offers_robust:
         offer_robust_design(with_button=offer_robust)
     return summary.served
+
+
+def relay_against_direct_link(result: Result) -> None:
+    """For an outage chart that shows the direct link."""
+    if visitor().settings["direct"] and (
+        gains := derived(result, "relay gains", None, partial(relay_gains, result))
+    ):
+        text = " ".join(gain.words(result.study) for gain in gains)
+        st.caption(
+            f"{_scope(result)}{typeset(text)} This is beyond the paper, and is judged by the "
+            "outage's 95% confidence intervals."
+        )
 
 
 def offer_robust_design(with_button: bool) -> None:
@@ -39,3 +53,8 @@ def offer_robust_design(with_button: bool) -> None:
             icon=":material/shield:",
             on_click=lambda: visitor().change(csi_design="robust"),
         )
+
+
+def _scope(result: Result) -> str:
+    pinned = bool(visitor().pins) and len(overlays.plot_of(Layer.of(result)).layers) > 1
+    return "In the current scenario, not the pinned curves: " * pinned

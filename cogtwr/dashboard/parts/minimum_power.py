@@ -9,9 +9,9 @@ import streamlit as st
 
 from cogtwr.analysis.required_power import (
     FOUND,
-    MOST_EVALUATIONS,
     TARGET_LIMITS,
     UNREACHABLE,
+    most_steps,
     required_power,
 )
 from cogtwr.dashboard.controls.widgets import bound, field_widget
@@ -27,7 +27,7 @@ from cogtwr.study.study import Study
 
 def search_work(study: Study, channels: Channels | None) -> int:
     """The search's size in designs, or 0 if the host's limit leaves no room for it."""
-    work = MOST_EVALUATIONS * work_of(replace(study, sweep={}), channels)
+    work = most_steps(study) * work_of(replace(study, sweep={}), channels)
     return work if work + work_of(study, channels) <= host_limits().max_designs else 0
 
 
@@ -57,7 +57,7 @@ def show(running: Job, study: Study, channels: Channels | None) -> pd.DataFrame 
         return None
     if running.stopped:
         return None
-    steps, most = count(), MOST_EVALUATIONS * len(study.strategies)
+    steps, most = count(), most_steps(study) * len(study.strategies)
 
     def on_step() -> None:
         running.show(next(steps) / most, "Searching for the minimum power", may_end_early=True)
@@ -72,17 +72,22 @@ def show(running: Job, study: Study, channels: Channels | None) -> pd.DataFrame 
         hide_index=True,
         alt="The minimum relay power of each strategy",
     )
+    if len(aims := table["outage_target"].dropna()):
+        st.caption(
+            f"In this search the robust C aims at an outage of {aims.iloc[0]:g}. Its design is not "
+            "proven optimal, so a better one might need less power."
+        )
     return table
 
 
 def _answer(row: dict) -> tuple[str, str]:
     if row["answer"] != FOUND:
-        verdict = "None is enough" if row["answer"] == UNREACHABLE else "Not resolved"
+        verdict = "Unreachable" if row["answer"] == UNREACHABLE else "Not resolved"
         return verdict, typeset(row["note"])
     power, low, high = (row[f"relay_power_db{end}"] for end in ("", "_low", "_high"))
-    if math.isnan(low):
-        return f"{power:.1f} dB", "For this one realisation"
-    return f"{power:.1f} dB", f"95% confidence interval: {low:.1f} to {high:.1f} dB"
+    interval = f"95% confidence interval: {low:.1f} to {high:.1f} dB."
+    basis = "For this one realisation." if math.isnan(low) else interval
+    return f"{power:.1f} dB", f"{basis} {row['note']}".strip()
 
 
 def _power_of_ten(value: float) -> str:

@@ -8,7 +8,7 @@ import streamlit as st
 from cogtwr.charts.network import network_svg
 from cogtwr.charts.plot import Plot
 from cogtwr.dashboard.controls import overlays
-from cogtwr.dashboard.parts import result_parts
+from cogtwr.dashboard.parts import advice, result_parts
 from cogtwr.dashboard.parts.display import chart
 from cogtwr.dashboard.state.derived import derived
 from cogtwr.study.metrics import OUTAGE, SU_RATE, compared
@@ -32,6 +32,7 @@ def overview(result: Result, plot: Plot) -> None:
                 _chart(result, plot, metric.column)
                 if metric is OUTAGE:
                     result_parts.outage_notes(result)
+                    advice.relay_against_direct_link(result)
                 else:
                     st.caption(metric.note)
     st.caption(

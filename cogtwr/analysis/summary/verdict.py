@@ -1,0 +1,108 @@
+"""The headline's first sentence: who gives D the highest rate, and where."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cogtwr.analysis.ranking import Ranking
+from cogtwr.analysis.summary.phrases import Claim, Points, at_places, listed, number, span
+from cogtwr.precoding.strategies import label_of
+from cogtwr.study.result import Result
+from cogtwr.study.study import Study
+
+
+class Leads(NamedTuple):
+    """Each point with trials has a clear leader or is a tie, as the winner map's cells are."""
+
+    leaders: dict[str, Points]
+    ties: Points
+    margins: tuple[float, ...]  # over the runner-up
+    pooled: bool
+
+    def words(self, study: Study) -> str:
+        if not self.leaders:
+            return "No strategy leads clearly."
+        (first, points), *others = self.leaders.items()
+        scope = "On this pool of channels, " * self.pooled
+        clauses = [f"{scope}{label_of(first)} gives D the highest rate{at_places(study, points)}"]
+        clauses += [label_of(name) + at_places(study, points) for name, points in others]
+        margin = "" if others else f", by {span(self.margins)} bit/s/Hz"
+        ties = f"; no strategy leads clearly{at_places(study, self.ties)}" if self.ties else ""
+        return f"{listed(clauses, ', and ')}{margin}{ties}."
+
+
+class SameRate(NamedTuple):
+    """These strategies have the highest rate, and the same one, wherever there are trials."""
+
+    names: tuple[str, ...]
+
+    def words(self, study: Study) -> str:
+        return f"{listed(map(label_of, self.names))} tie for the highest rate to D."
+
+
+class OnlyRate(NamedTuple):
+    name: str
+    rates: tuple[float, ...]
+
+    def words(self, study: Study) -> str:
+        rates = span(self.rates, lambda rate: number(rate, 3))
+        return (
+            f"{label_of(self.name)} gives D {rates} bit/s/Hz{' on average' * (study.trials > 1)}."
+        )
+
+
+class NothingForD(NamedTuple):
+    def words(self, study: Study) -> str:
+        return "D gets nothing, even when A and B are served."
+
+
+class NoneServed(NamedTuple):
+    some_unsolved: bool
+
+    def words(self, study: Study) -> str:
+        return f"Every {'solved ' * self.some_unsolved}trial is an outage."
+
+
+class NoneSolved(NamedTuple):
+    any_run: bool
+
+    def words(self, study: Study) -> str:
+        return "No trial was solved." if self.any_run else "No trial has been run."
+
+
+def verdict(result: Result, rankings: Sequence[Ranking]) -> Claim:
+    if not (solved := [point for point in rankings if point.parts]):
+        return NoneSolved(bool(rankings))
+    if all(point.least_outage == 1 for point in solved):
+        return NoneServed(bool(result.table["unsolved"].any()))
+    rates = tuple(point.parts[point.best].rate.mean for point in solved)
+    if not any(rates):
+        return NothingForD()
+    if len(result.study.strategies) == 1:
+        return OnlyRate(solved[0].best, rates)
+    top = solved[0].top_group
+    if len(top) > 1 and all(x.top_group == top and x.level and _all_solved(x) for x in rankings):
+        return SameRate(top)
+    led = leaders(rankings)
+    return Leads(
+        {name: tuple(point.scenario for point in points) for name, points in led.items()},
+        tuple(point.scenario for point in rankings if not _has_leader(point)),
+        tuple(point.lead for points in led.values() for point in points),
+        result.resampling is not None,
+    )
+
+
+def leaders(points: Sequence[Ranking]) -> dict[str, list[Ranking]]:
+    """The points at which each strategy clearly leads, with the most frequent leader first."""
+    found = defaultdict(list)
+    for point in filter(_has_leader, points):
+        found[point.best].append(point)
+    return dict(sorted(found.items(), key=lambda item: -len(item[1])))
+
+
+def _has_leader(point: Ranking) -> bool:
+    return len(point.parts) == len(point.names) > 1 and len(point.top_group) == 1
+
+
+def _all_solved(point: Ranking) -> bool:
+    return sum(part.rate.size for part in point.parts.values()) == point.trials * len(point.names)
