@@ -99,6 +99,9 @@ def _marks(panels: Sequence[Chart | Grid], layers: Sequence[Layer]) -> list[str]
         "which goes beyond the paper": "reference" in kinds,
         "Where curves coincide, their markers take turns": any(map(is_staggered, charts)),
         "A marker with an arrow is an upper limit, where no outage was seen": "limit" in kinds,
+        "A label under the limits marks where those of its curves begin": any(
+            line.kind == "limit" and line.variant and not line.values for line in lines
+        ),
         "Unshaded cells saw no outage": any(
             isinstance(panel, Grid) and panel.scale.log and not (panel.values > 0).all()
             for panel in panels

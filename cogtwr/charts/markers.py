@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cogtwr.arrays import Array
+from cogtwr.charts.appearance import rank_of
 from cogtwr.charts.description import Axis, Chart, Line
 from cogtwr.charts.scales import bounded
 
 _MOST_MARKERS = 21  # on a curve
-_LIMIT_SPACING = 1.3  # markers' widths
+# In markers. A point that no line joins has only its marker, so it gives way less readily.
+_TOUCHING, _HIDDEN, _LIMIT_SPACING = 0.8, 0.5, 1.3
 
 # A marker's width and height, as shares of the axes'.
 Size = tuple[float, float]
@@ -44,7 +46,7 @@ def marks_of(chart: Chart, size: Size = ONE_COLUMN) -> list[Marks]:
     limits: list[_Point] = []
     for index, line in enumerate(lines):
         if line.values:  # each has a place of its own, with its number
-            places[index][:] = line.x
+            places[index][:] = np.where(abs(up.position(line.y) - 0.5) <= 0.5, line.x, np.nan)
         elif line.marker:
             (limits if line.kind == "limit" else points).extend(_visible(index, line, across, up))
     for point in _staggered(points, lines, size):
@@ -84,11 +86,12 @@ def _staggered(points: list[_Point], lines: tuple[Line, ...], size: Size) -> lis
     shown: list[_Point] = []
     last: dict[int, int] = {}
     for turn, column in enumerate(sorted(columns)):
-        taken: dict[int, list[_Point]] = defaultdict(list)  # by height, in half markers
+        taken: dict[int, list[_Point]] = defaultdict(list)  # by height, in markers
         for point in sorted(columns[column], key=lambda each: last.get(each.line, -1)):
-            level, marker = math.floor(2 * point.up / size[1]), lines[point.line].marker
+            level, marker = math.floor(point.up / size[1]), lines[point.line].marker
+            near_by = size[1] * (_TOUCHING if lines[point.line].joined else _HIDDEN)
             if not any(
-                abs(other.up - point.up) < size[1] / 2 and lines[other.line].marker != marker
+                abs(other.up - point.up) < near_by and lines[other.line].marker != marker
                 for near in (level - 1, level, level + 1)
                 for other in taken[near]
             ):
@@ -106,7 +109,7 @@ def _side_by_side(points: list[_Point], lines: tuple[Line, ...], size: Size) -> 
     shown, step = [], _LIMIT_SPACING * size[0]
     before: dict[int, tuple[float, set[int]]] = {}  # at each height: the right end, and whose
     for (level, middle), group in sorted(places.items()):
-        markers = list(dict.fromkeys(lines[point.line].marker for point in group))
+        markers = sorted({lines[point.line].marker for point in group}, key=rank_of)
         width, owners = step * (len(markers) - 1), {point.line for point in group}
         left = min(max(middle - width / 2, step / 2), 1 - step / 2 - width) if width else middle
         end, earlier = before.get(level, (-math.inf, set()))

@@ -51,7 +51,7 @@ def test_a_strategy_has_one_marker_in_every_chart_family_member_and_legend():
 
 
 def test_coinciding_curves_take_turns_and_others_keep_every_marker():
-    chart = chart_of(0.5, 0.5, 0.505, 0.53, points=12)
+    chart = chart_of(0.5, 0.5, 0.505, 0.54, points=12)
     marks = shown(chart)
     assert (marks[:3].sum(axis=0) == 1).all() and marks.sum(axis=1).tolist() == [4, 4, 4, 12]
     traces = screen_spec(chart)["data"]
@@ -60,7 +60,7 @@ def test_coinciding_curves_take_turns_and_others_keep_every_marker():
         None,
     ]
     assert "take turns" in chart_sheet(chart, []).caption
-    assert "take turns" not in chart_sheet(chart_of(0.5, 0.53, points=100), []).caption
+    assert "take turns" not in chart_sheet(chart_of(0.5, 0.54, points=100), []).caption
 
 
 @pytest.mark.parametrize("points", [1, 3, 11, 200])

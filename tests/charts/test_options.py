@@ -13,6 +13,7 @@ from cogtwr.charts.draw.printed import print_figure
 from cogtwr.charts.draw.screen import screen_spec
 from cogtwr.charts.layers import Layer
 from cogtwr.charts.maps import metric_map
+from cogtwr.charts.markers import marks_of
 from cogtwr.charts.options import FigureOptions
 from cogtwr.charts.plot import Plot
 from cogtwr.charts.sheets import curve_sheets, map_sheets
@@ -41,6 +42,8 @@ def test_names_reach_an_axis_of_strategies_and_maps_but_limits_do_not():
     axes = cogtwr.draw_figure(unswept(), names={"AF": "Mine"}).axes[0]
     assert axes.get_xticklabels()[0].get_text() == "Mine"
     assert cogtwr.draw_figure(grid(), names={"DF-XOR": "Mine"}).axes[0].get_title() == "Mine"
+    cut = FigureOptions(y_limits=(0, 0.1)).chart(Plot(Layer.of(unswept())).chart("su_rate"))
+    assert np.isnan([marks.x for marks in marks_of(cut)]).all()
     for result in (unswept(), grid()):
         with pytest.raises(cogtwr.InputError, match="has no limits"):
             cogtwr.draw_figure(result, x_limits=(0, 1))

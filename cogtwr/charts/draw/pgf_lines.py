@@ -91,7 +91,7 @@ def _markers(line: Line, marks: Marks, chart: Chart) -> list[str]:
         )
         style = f"{look}, mark=none, error bars/.cd, y dir=both, y explicit"
         plots += [_plot(style, bars)] if bars else []
-    if (shown := np.isfinite(marks.x) & (abs(chart.y.position(y) - 0.5) < 0.5001)).any():
+    if (shown := np.isfinite(marks.x)).any():
         names = [str(line.marker), *["arrow"] * (line.kind == "limit")]
         plots += [_plot(f"{look}, {_mark(x)}", _points(marks.x[shown], y[shown])) for x in names]
     return plots

@@ -30,7 +30,7 @@ _NARROW_PLOT = 280  # pixels across, on a phone
 _LEGEND_LETTERS = 30  # in a line, which fits there
 LINE_WIDTH = 2
 _MARKER = 8
-_MARKER_SIZE = (_MARKER / 360, _MARKER / _PLOT_HEIGHT)
+_MARKER_SIZE = (_MARKER / _NARROW_PLOT, _MARKER / _PLOT_HEIGHT)
 
 
 def screen_figure(chart: Chart | go.Figure) -> go.Figure:
@@ -154,7 +154,8 @@ def _trace(line: Line, marks: Marks) -> Trace:
 
 def _limit(line: Line, marks: Marks) -> Trace:
     if not line.marker:  # the key, for which Plotly has no arrow
-        return {"name": f"↓ {as_text(line.legend)}", "mode": "markers", "marker": {"opacity": 0}}
+        blank = {"mode": "markers", "marker": {"color": translucent(GREY, 0)}}
+        return {"name": f"↓ {as_text(line.legend)}", **blank}
     arrow = {"text": "↓", "textposition": "bottom center", "textfont": {"color": line.colour}}
     return {"x": _listed(marks.x), "customdata": _listed(line.x), "mode": "markers+text", **arrow}
 

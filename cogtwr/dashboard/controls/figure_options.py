@@ -6,7 +6,7 @@ from cogtwr.charts.description import LEGEND_PLACES, Axis, Chart, Sheet
 from cogtwr.charts.options import MOST_LETTERS, FigureOptions, Limits, names_in
 from cogtwr.dashboard.parts.display import plain
 
-_CONTROL_WIDTH = 170
+_CONTROL_WIDTH = 130  # two fit side by side on a phone
 
 
 def figure_options(sheet: Sheet, key: str) -> FigureOptions:
@@ -52,8 +52,9 @@ def _axis(name: str, axis: Axis, key: str) -> tuple[str | None, Limits | None]:
         if axis.labels:
             return label, None
         unit, scale = (" (%)", 100) if axis.percent else ("", 1)
+        ends = st.container(horizontal=True, width="content")
         low, high = (
-            st.number_input(
+            ends.number_input(
                 f"{end} {name}{unit}",
                 -1e100,
                 1e100,
