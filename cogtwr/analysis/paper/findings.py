@@ -9,6 +9,7 @@ import pandas as pd
 from cogtwr.analysis.paper import verdicts
 from cogtwr.analysis.paper.figures import FIGURES, Series
 from cogtwr.analysis.paper.verdicts import Check, above, all_of, below
+from cogtwr.errors import InputError, check_type, quoted
 from cogtwr.precoding.strategies import PAPER_STRATEGIES, label_of
 from cogtwr.study.result import Result
 from cogtwr.study.scenario import FIELDS
@@ -25,6 +26,10 @@ class _Curves:
     """A series' estimates, and the paired differences between its strategies."""
 
     def __init__(self, series: Series, result: Result) -> None:
+        if not isinstance(series, Series):
+            raise InputError(f"The keys of results must be of PAPER_SERIES, not {quoted(series)}.")
+        if series.axis not in check_type("Each of results", result, Result).study.sweep:
+            raise InputError(f"The result for {series} must sweep {series.axis}.")
         self.series, self.values = series, result.study.sweep[series.axis]
         self._rows = {
             (row[series.axis], row["strategy"], row.get("versus")): row
@@ -33,7 +38,9 @@ class _Curves:
         }
 
     def get(self, metric: str, at: float, strategy: str, minus: str | None = None) -> Interval:
-        row = self._rows[at, strategy, minus]
+        if (row := self._rows.get((at, strategy, minus))) is None:
+            lacking = " and ".join(filter(None, (strategy, minus)))
+            raise InputError(f"results needs trials of {lacking} at {self.where(at)}.")
         if metric == "outage" and "outage_estimate" in row:
             metric = "outage_estimate"
         paired = Interval(row[metric], row[f"{metric}_low"], row[f"{metric}_high"])
@@ -66,6 +73,12 @@ class Judged(NamedTuple):
     def figures(self) -> list[int]:
         series = [c.series for c in self.curves]
         return [figure.number for figure in FIGURES if figure.shows(self.metric, series)]
+
+
+def _some(cases: list[Any]) -> list[Any]:
+    if not cases:
+        raise InputError("results leaves a finding with no case. Simulate all of PAPER_SERIES.")
+    return cases
 
 
 def _everywhere(curves: list[_Curves], state: Callable[[_Curves, float], str]) -> list[Check]:
@@ -127,7 +140,7 @@ def _midpoint(curves: list[_Curves]) -> Judged:
                 Check(f"{label_of(name)} at {c.series.label}", all_of(map(above, leads.values())))
             )
             gaps += [(lead, c.where(x), name) for x, lead in leads.items()]
-    gap, where, name = min(gaps)
+    gap, where, name = min(_some(gaps))
     evidence = f"The midpoint's least lead is {_shown(gap)}, for {label_of(name)} over {where}."
     return Judged(checks, evidence, "su_rate", curves)
 
@@ -158,7 +171,7 @@ def _claims(results: Mapping[Series, Result]) -> Iterator[tuple[str, Judged]]:
     curves = [_Curves(series, result) for series, result in results.items()]
 
     def with_(**wanted: Any) -> list[_Curves]:
-        return [c for c in curves if wanted.items() <= c.series._asdict().items()]
+        return _some([c for c in curves if wanted.items() <= c.series._asdict().items()])
 
     yield (
         f"At α = 0.5 and K = 1 the three strategies are close: within {CLOSE:.0%} in rate.",
@@ -178,7 +191,7 @@ def _claims(results: Mapping[Series, Result]) -> Iterator[tuple[str, Judged]]:
     )
     yield (
         f"At K = 1 and M = 4 outage is near zero: under {NEAR_ZERO:.0%}.",
-        _rarely_out([c for c in with_(rate_factor=1) if c.series.axis != "antennas"]),
+        _rarely_out(_some([c for c in with_(rate_factor=1) if c.series.axis != "antennas"])),
     )
     yield (
         "At K = 3 AF has the most outage, and DF-XOR has less than DF-SUP at α = 0.5 but more "
@@ -193,12 +206,49 @@ def _claims(results: Mapping[Series, Result]) -> Iterator[tuple[str, Judged]]:
     yield "The midpoint is the best place for C.", _midpoint(with_(axis="relay_position"))
     yield (
         "At α = 0.5 more antennas bring the strategies together, and outage vanishes.",
-        _converging(with_(rate_split=0.5, axis="antennas")),
+        _converging([c for c in with_(rate_split=0.5) if c.series.axis == "antennas"]),
     )
 
 
 def judge_findings(results: Mapping[Series, Result]) -> pd.DataFrame:
-    """A row per finding, from the results of all the paper's series."""
+    """Test the paper's nine findings against simulations of its figures.
+
+    Each finding is tested with 95% confidence intervals, at every simulated point that it covers.
+    docs/paper.md lists the findings and the rules.
+
+    Parameters
+    ----------
+    results : mapping
+        From each series of `PAPER_SERIES` to the `Result` of `series.study(trials, seed)`. With
+        fewer series, the findings are judged on fewer cases.
+
+    Returns
+    -------
+    DataFrame
+        A row per `finding`, with its `claim`, the `evidence` and the `figures` that show it.
+        `verdict` is "holds", "holds in part", "fails" or "too close to call". `holds_at`,
+        `fails_at` and `too_close_at` name the cases.
+
+    Raises
+    ------
+    InputError
+        If `results` is not such a mapping, or lacks the series, strategies or points that a
+        finding needs.
+
+    Examples
+    --------
+    A real verdict takes thousands of trials.
+
+    >>> import cogtwr
+    >>> results = {
+    ...     series: cogtwr.simulate(series.study(trials=20, seed=1, rare_outage=False))
+    ...     for series in cogtwr.PAPER_SERIES
+    ... }
+    >>> cogtwr.judge_findings(results)["claim"][7]
+    'The midpoint is the best place for C.'
+    """
+    if not hasattr(results, "items"):
+        raise InputError(f"results must map PAPER_SERIES to their results, not {quoted(results)}.")
     rows = []
     for number, (claim, judged) in enumerate(_claims(results), start=1):
         checks, evidence = judged.checks, judged.evidence
