@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check benchmark
+.PHONY: run test check docs benchmark
 
 run: .venv/installed
 	$(BIN)/cogtwr app $(ARGS)
@@ -14,6 +14,10 @@ check: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# ARGS=serve shows the site at http://localhost:8000.
+docs: .venv/installed-docs
+	$(BIN)/mkdocs $(or $(ARGS),build)
+
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -24,4 +28,8 @@ benchmark: .venv/installed-dev
 
 .venv/installed-dev: .venv/installed
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+.venv/installed-docs: .venv/installed requirements-docs.txt
+	$(BIN)/pip install --quiet --requirement requirements-docs.txt
 	touch $@
