@@ -56,9 +56,8 @@ class Field:
             kind, values = "bool" if self.is_switch else f"{{{self.accepted}}}", ""
         else:
             kind, values = "int" if self.whole else "float", f"from {self.accepted}"
-        default = "optional" if self.default is None else f"default {_literal(self.default)}"
         text = ", ".join(filter(None, (self.label, self.symbol, values))) + f". {self.help}"
-        return f"{name} : {kind}, {default}\n" + indent(fill(text, 88), "    ")
+        return f"{name} : {kind}, default {_literal(self.default)}\n" + indent(fill(text, 88), "    ")
 
     def describe(self, first: float, last: float | None = None) -> str:
         """Such as "P_C = 0 to 20 dB"."""
