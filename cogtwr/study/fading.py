@@ -50,10 +50,10 @@ def stream(seed: int, block: int, purpose: Purpose, part: int) -> Generator:
 
 @cache
 def streams_digest() -> str:
-    """Tells this NumPy's random numbers from another's, as NumPy does not promise to keep them."""
+    """A hash of NumPy's random streams, which NumPy does not promise to keep between versions."""
     source = stream(1, 2, Purpose.ERROR, 4)
     numbers = [source.standard_normal(10_000), source.uniform(0, 7, 100), source.random(100)]
-    # Single precision, since a C library's last digit is not another stream.
+    # Single precision, so that a C library's rounding does not change the hash.
     return hashlib.sha256(np.concatenate(numbers).astype("<f4").tobytes()).hexdigest()[:12]
 
 
@@ -64,7 +64,7 @@ def shape_of_draw(scenario: Scenario) -> tuple[object, ...]:
 
 @dataclass(frozen=True)
 class Measured:
-    """A block's share of a user's channels, with what is needed of the whole."""
+    """A block's rows of a user's channels, with the mean gains and fingerprint of all rows."""
 
     channels: Channels
     mean_gains: dict[str, float]

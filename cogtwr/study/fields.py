@@ -48,7 +48,8 @@ class Field:
         """The range with its unit, such as "0 to 60 dB", or the choices as Python spells them."""
         if self.limits is None:
             return ", ".join(map(_literal, self.choices))
-        return "{:g} to {:g} {}".format(*self.limits, self.unit).strip()
+        low, high = self.limits
+        return f"{low:g} to {high:g} {self.unit}".strip()
 
     def docstring_entry(self, name: str) -> str:
         """Its entry under Parameters, in NumPy's style."""
@@ -57,7 +58,8 @@ class Field:
         else:
             kind, values = "int" if self.whole else "float", f"from {self.accepted}"
         text = ", ".join(filter(None, (self.label, self.symbol, values))) + f". {self.help}"
-        return f"{name} : {kind}, default {_literal(self.default)}\n" + indent(fill(text, 88), "    ")
+        head = f"{name} : {kind}, default {_literal(self.default)}"
+        return f"{head}\n{indent(fill(text, 88), '    ')}"
 
     def describe(self, first: float, last: float | None = None) -> str:
         """Such as "P_C = 0 to 20 dB"."""

@@ -119,7 +119,7 @@ class Result:
 
     @property
     def _headline(self) -> str:
-        return import_module("cogtwr").summarise(self).headline  # a later layer's, so fetched late
+        return import_module("cogtwr").summarise(self).headline  # a late import, to avoid a cycle
 
     @property
     def _brief(self) -> DataFrame:
@@ -251,7 +251,7 @@ class Result:
 
     @cached_property
     def _first_tallies(self) -> list[Tally]:
-        """Of each point that has trials. They show what is tallied, at no cost of merging."""
+        """One tally of each point that has trials, to see what is tallied without merging."""
         return [tally for point in self.progress if (tally := point.whole or point.part)]
 
     def _has_trials_where(self, metric: Metric) -> bool:

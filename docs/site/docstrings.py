@@ -11,6 +11,7 @@ _REWRITES = (
     # Griffe would show the first of {choices} as a default, and read these types as Python.
     (r"^([\w, ]+ : )\{(.*?)\}", r"\1one of \2"),
     (r"^((?:[\w, ]+ : )?[\w ]*(?:ndarray|array_like)), shape", r"\1 of shape"),
+    (r"^(\w+ : .*)path-like", r"\1PathLike"),
 )
 
 

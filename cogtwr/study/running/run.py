@@ -1,4 +1,4 @@
-"""Running a study: taking in what each point's blocks gave, until every point is finished.
+"""Running a study: merging each point's blocks of trials until every point is finished.
 
 Blocks are merged in order whoever computed them, and a point stops only at the end of a whole
 block. So the table is the same for any number of workers, and after any interruption.
@@ -41,7 +41,7 @@ class Run:
         self.study = study if channels is None else _on_measured(study, channels)
         self.channels, self.versions = channels, current_versions()
         self.progress = [
-            # A part block is redone when the run is extended, to keep the order of merging.
+            # A partial block is redone when the run is extended, to keep the order of merging.
             point if point.trials == self.study.trials else Progress(point.whole)
             for point in progress or [Progress()] * len(self.study.points)
         ]
@@ -63,7 +63,7 @@ class Run:
     def steps(
         self, workers: Workers | None = None, evaluator: Evaluator | None = None
     ) -> Generator[None]:
-        """Do the work, yielding after each piece. It is safe to leave off at any time.
+        """Do the work, yielding after each piece. It is safe to stop at any yield.
 
         With workers, it also yields every tenth of a second while it waits for them.
         """
@@ -149,7 +149,7 @@ def simulate(
     progress : bool, optional
         Whether to show a progress bar. By default, one appears after two seconds in a terminal or
         a notebook.
-    evaluator : optional
+    evaluator : Evaluator, optional
         Advanced: a hook by which a server shares its cache and its cores. Leave it out.
 
     Returns
