@@ -9,7 +9,7 @@ from cogtwr.study.scenario import FIELDS, NUMERIC, Scenario
 from cogtwr.study.study import Study
 
 Points = tuple[Scenario, ...]
-_LONGEST_PLACE = 40  # characters
+_LONGEST_PLACE = 36  # characters
 
 
 class Claim(Protocol):

@@ -36,7 +36,8 @@ class OptimalPhaseGain(NamedTuple):
     clear: bool
 
     def words(self, study: Study) -> str:
-        gain = f"{span(self.gains)} bit/s/Hz" if self.clear else "nothing clear"
+        gains = span(self.gains, "{:z.2f}".format).replace("-", "−")
+        gain = f"{gains} bit/s/Hz" if self.clear else "nothing clear"
         return f"Under {label_of(self.name)}, D gains {gain} from optimal phases."
 
 
