@@ -2,6 +2,7 @@
 
 import io
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,8 +10,10 @@ import pytest
 import cogtwr
 from cogtwr.analysis.explanation import Explanation, explanation_table
 from cogtwr.charts import one_design, one_frame
-from cogtwr.dashboard.parts import design_details
+from cogtwr.dashboard.hosting.request import OverBudget
+from cogtwr.dashboard.parts import design_details, design_tradeoffs
 from cogtwr.dashboard.views import design as design_page
+from cogtwr.precoding import strategies
 from cogtwr.precoding.strategies import BUILT_IN_NAMES
 from tests.dashboard.scripted import figures, messages, show
 
@@ -32,6 +35,7 @@ def words(app):
         {"phase_design": "optimal", "rate_factor": "0", "tab": "symbols"},
         {"phase_design": "optimal", "rate_factor": "50"},
         {"phase_design": "optimal", "csi_error": "0.05", "tab": "symbols"},
+        {"phase_design": "optimal", "csi_error": "0.02", "csi_design": "robust", "antennas": "2"},
         {"phase_split": "0.001", "tab": "beam-weights"},
         {"typed": "true", "h_a": "0", "h_b": "0", "g_d": "0"},
     ],
@@ -125,6 +129,27 @@ def test_no_chart_of_phase_two_is_drawn_where_c_is_silent():
     app = show("design", antennas="1")
     assert [item.value for item in app.metric] == ["Outage"] * 3
     assert "How C shares" not in words(app)
+    assert "No phase split lets these strategies serve" in words(app)
+    channels = cogtwr.draw_trial(cogtwr.Scenario(antennas=1), 1)[0]
+    for split in np.arange(1, 20) / 20:
+        system = cogtwr.Scenario(phase_split=split).system
+        assert cogtwr.design(channels, system, "adaptive").outage[0]
+
+
+def test_a_users_precoder_is_named_where_it_is_not_traced(monkeypatch):
+    monkeypatch.setattr(strategies, "_register", dict(strategies._register))
+    cogtwr.register_strategy("mine", lambda c, _: (c.g_a.conj() / 99, 0 * c.g_d), relaying="df-xor")
+    app = show("design", strategies="mine,df-xor", phase_design="optimal")
+    assert not messages(app)
+    assert "and not mine." in words(app)
+
+
+def test_the_curves_end_when_the_hosts_time_is_spent(monkeypatch):
+    def spent():
+        raise OverBudget("The time is spent.")
+
+    monkeypatch.setattr(design_tradeoffs, "current_request", lambda: SimpleNamespace(pause=spent))
+    assert "The time is spent" in messages(show("design"))
 
 
 def test_each_stream_has_a_colour_of_its_own():

@@ -101,7 +101,7 @@ def _overridden(name: str, swept: Collection[str], given_channels: bool) -> str:
     if name == "outage_target" and not (
         settings["csi_design"] == "robust" or "csi_design" in swept
     ):
-        return "Only a robust C has one."
+        return "Only a robust design has one."
     return ""
 
 
@@ -153,7 +153,7 @@ def trials(from_file: bool = False) -> None:
         channels, hint = _named_channels(), "Each realisation in your file is used once."
         row.text_input("Trials", str(len(channels)) if channels else "", help=hint, disabled=True)
     else:
-        hint = "Random channel draws at each point."
+        hint = "Channel realisations at each point."
         row.number_input("Trials", 1, MAX_TRIALS, step=1000, help=hint, **bound("trials"))
     with row:
         seed()

@@ -16,6 +16,7 @@ from cogtwr.model.system import HALF
 from cogtwr.precoding.strategies import label_of
 
 _SYMBOLS, _MOST_SAMPLES = 20_000, 640_000  # samples are symbols times antennas
+_LEAST_RISK = 1e-5
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _IN_SLOTS = (
     "Under time division each beam has all of C's power in its own slot, and a receiver listens "
@@ -60,9 +61,11 @@ def card(item: Explanation) -> None:
     needs = [*map(_decibels, item.thresholds), ""]
     _sinr_table(item, {"SINR": [_decibels(x) for x in item.sinrs.values()], "SINR needed": needs})
     if item.robust:
+        risk = item.design.risk[0]
+        chance = f"under {percent(_LEAST_RISK)}" if risk < _LEAST_RISK else percent(risk)
         st.markdown(
-            f"Back-off: **{item.design.back_off_db[0]:z.2f} dB**. Outage probability given "
-            f"C's estimate: **{percent(item.design.risk[0])}**."
+            f"Back-off: **{item.design.back_off_db[0]:z.2f} dB**. Conditional outage "
+            f"probability: **{chance}**."
         )
     st.caption(f"{_timing(item)} {_claim(item)}")
 
@@ -77,12 +80,7 @@ def _timing(item: Explanation) -> str:
 
 def _claim(item: Explanation) -> str:
     if item.robust:
-        certified = (
-            "Its beams are a baseline's."
-            if not item.used.optimal
-            else "A certificate covers only the designs that its beam directions come from."
-        )
-        return f"A robust design, with no proof that it is the best. {certified}"
+        return "A robust design, with no proof that it is the best."
     if math.isnan(gap := item.design.gap[0]):
         return "A baseline, with no claim to be optimal."
     claim = "Optimal for C's estimate of the channels" if item.on_estimate else "Proven optimal"

@@ -55,7 +55,13 @@ def show(items: Sequence[Explanation], estimate: Channels | None) -> Shown:
 
 def _splits(channels: Channels, system: System, names: list[str]) -> Shown:
     found = split_curves(channels, system, names, current_request().pause)
+    tables = {"rate_against_split": found.curves}
+    if found.optima["phase_split"].isna().all() and not found.optima["su_rate"].isna().any():
+        st.markdown("No phase split lets these strategies serve A and B in this realisation.")
+        return Shown([], tables)
     curves = one_frame.split_chart(found)
+    falls_back = (len({x.optimal_split for x in declared(name).parts}) > 1 for name in names)
+    level = " Where a curve is level above zero, its strategy uses AF." if any(falls_back) else ""
     left, right = st.columns(2, gap="medium")
     with left:
         _titled(curves, "split-curves")
@@ -66,9 +72,9 @@ def _splits(channels: Channels, system: System, names: list[str]) -> Shown:
         st.table(pd.DataFrame(rows), border="horizontal", hide_index=True, alt=alt)
         st.caption(
             "A longer phase 1 pays only where it lets C or D decode more. So each optimum, shown "
-            f"by a marker, lies at such a point. {AF_KEEPS_HALVES} {SAME_POWER}"
+            f"by a marker, lies at such a point. {AF_KEEPS_HALVES}{level} {SAME_POWER}"
         )
-    return Shown([curves], {"rate_against_split": found.curves})
+    return Shown([curves], tables)
 
 
 def _optimum(row: dict[Any, Any]) -> dict[str, str]:
@@ -86,14 +92,20 @@ def _optimum(row: dict[Any, Any]) -> dict[str, str]:
 def _regions(channels: Channels, system: System, names: list[str]) -> Shown:
     st.subheader("Rate regions (beyond the paper)")
     found = rate_regions(channels, system, names, current_request().pause)
-    charts = [one_frame.region_chart(found, system), one_frame.left_for_d_chart(found, system)]
+    charts = [one_frame.region_chart(found, system)]
+    words = (
+        "With the phase lengths in the sidebar, a strategy can serve the pairs inside its edge. "
+        "Any other pair is an outage."
+    )
+    if len(found.left_for_d):
+        charts.append(one_frame.left_for_d_chart(found, system))
+        words += (
+            " The second chart goes from zero to that edge, while A sends the share "
+            f"α = {rate_split_of(system):.3g} of the sum."
+        )
     for each in side_by_side(charts):
         _titled(each, each.title)
-    st.caption(
-        "With the phase lengths in the sidebar, a strategy can serve the pairs inside its edge. "
-        "Any other pair is an outage. The second chart goes from zero to that edge, while A sends "
-        f"the share α = {rate_split_of(system):.3g} of the sum."
-    )
+    st.caption(words)
     return Shown(charts, {"rate_region": found.edges, "rate_left_for_d": found.left_for_d})
 
 

@@ -151,8 +151,10 @@ def _phase_two(items: list[Explanation], study: Study) -> None:
 def _knowledge(scenario: Scenario) -> None:
     if scenario.is_robust:
         st.markdown(
-            "C has only an estimate of its outgoing links, so it **backs off**: it aims above the "
-            "SINR needed, at a cost to D. The SINRs below are those on the true channels."
+            "C has only an estimate of its outgoing links, and the **robust design** allows for "
+            "its error. The back-off is how far the weaker of A and B would be above its "
+            "threshold if the estimate were right. The outage probability is conditional on that "
+            "estimate. The SINRs are those on the true channels."
         )
     elif scenario.csi_error:
         advice.offer_robust_design(with_button=True)
