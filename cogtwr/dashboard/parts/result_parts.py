@@ -36,7 +36,8 @@ def introduce(result: Result, saved: bool = False) -> bool:
         else:
             unsolved_warning(result.table)
             worth_charting = advice.explain(result, offer_robust=not saved)
-            timing_caption([result.study, *(pin.study for pin in visitor().pins if pin.study)])
+            pinned = (pin.study for pin in visitor().pins if pin.study)
+            timing_caption([result.study, *pinned], _has_unequal_phases(result.study))
         if not saved:
             settings_caption(swept=result.study.sweep)
     return worth_charting
@@ -65,14 +66,22 @@ def settings_caption(with_upload: bool = True, swept: Collection[str] = ()) -> N
         st.caption(" · ".join(map(plain, notes)))
 
 
-def timing_caption(studies: Iterable[Study]) -> None:
-    """What a gain from unequal phases rests on, if any of these studies has them."""
-    timed = [s for s in studies if not all(point.has_equal_phases for point in s.points)]
+def timing_caption(studies: Iterable[Study], in_headline: bool = False) -> None:
+    """What a gain from unequal phases rests on, if any of these studies has them.
+
+    With `in_headline`, the headline has said so, and only the reason for AF's halves is left.
+    """
+    timed = list(filter(_has_unequal_phases, studies))
     parts = (part for study in timed for name in study.strategies for part in declared(name).parts)
-    amplifies = any(part.relaying is Relaying.AF for part in parts)
-    if timed:
-        halves = f" {AF_KEEPS_HALVES}" if amplifies else ""
-        st.caption(f"Unequal phases go beyond the paper. {SAME_POWER}{halves}")
+    said = [] if in_headline or not timed else ["Unequal phases go beyond the paper.", SAME_POWER]
+    if any(part.relaying is Relaying.AF for part in parts):
+        said.append(AF_KEEPS_HALVES)
+    if said:
+        st.caption(" ".join(said))
+
+
+def _has_unequal_phases(study: Study) -> bool:
+    return not all(point.has_equal_phases for point in study.points)
 
 
 def outage_notes(result: Result, saved: bool = False) -> None:
