@@ -18,7 +18,7 @@ from benchmarks.measure import Row, at_most
 from cogtwr.dashboard.hosting.limits import Limits, work_of
 from cogtwr.dashboard.state.links import from_query
 from cogtwr.dashboard.state.requests import study_of
-from tests.browser import CHART, download, serve, settle
+from tests.browser import CHART, download_table, serve, settle
 from tests.stress import peak_megabytes, stress_test
 from tests.tab import SLOW_SOLVER, Tab
 
@@ -68,8 +68,7 @@ def fifty_visitors() -> Iterator[Row]:
             page.locator(CHART).first.wait_for()
             waits = [time.perf_counter() - start, *others]
         settle(page)
-        first = io.BytesIO(download(page, "Download CSV"))
-        tables = [pd.read_csv(first), *(tab.table() for tab in tabs)]
+        tables = [download_table(page), *(tab.table() for tab in tabs)]
         peak = peak_megabytes(process.pid)
     right = sum(is_exact(table, **query) for table, query in zip(tables, queries, strict=True))
     measure = f"Of {VISITORS} visitors at once, those with their own exact table"

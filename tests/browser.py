@@ -114,8 +114,15 @@ def download(page, label, index=0):
 
 
 def download_table(page, index=0):
-    data = download(page, "Download CSV", index)
-    return pd.read_csv(io.BytesIO(data))
+    return table_in(download(page, "Download CSV", index))
+
+
+def table_in(data):
+    """A downloaded CSV, less the column that names the outage in the charts."""
+    table = pd.read_csv(io.BytesIO(data))
+    if "outage_estimate" in table:
+        assert set(table.pop("outage_plotted")) == {"outage_estimate"}
+    return table
 
 
 class Traffic:

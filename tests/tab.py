@@ -1,19 +1,17 @@
 """A visitor without a browser, who speaks Streamlit's protocol to a server of tests/browser.py."""
 
-import io
 import sys
 import time
 from contextlib import suppress
 from urllib.parse import urlencode
 
-import pandas as pd
 import requests
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.sync.client import connect
 
-from tests.browser import figures_in
+from tests.browser import figures_in, table_in
 
 PATIENCE_SECONDS = 120
 # A server whose search gives up at once, so that CVXPY solves every design.
@@ -42,6 +40,7 @@ class Tab:
             ping_interval=None,
         ).__enter__()
         self._session, self._page, self._query = "", "", ""
+        self._popovers = {}
         self._elements, self._finished = {}, False
 
     def __enter__(self):
@@ -134,8 +133,12 @@ class Tab:
     def fetch(self, url):
         return self._http.get(self._site + url, timeout=PATIENCE_SECONDS)
 
+    def open_menu(self, label):
+        menu = self._popovers[label]
+        return self._rerun(WidgetState(id=menu.id, bool_value=True)).settle()
+
     def table(self):
-        return pd.read_csv(io.BytesIO(self.download("Download CSV")))
+        return table_in(self.download("Download CSV"))
 
     def _rerun(self, *widgets):
         state = {
@@ -164,6 +167,8 @@ class Tab:
             self._elements, self._finished = {}, False
         elif message.HasField("page_info_changed"):
             self._query = message.page_info_changed.query_string
+        elif message.delta.add_block.HasField("popover"):
+            self._popovers[message.delta.add_block.popover.label] = message.delta.add_block.popover
         elif message.delta.HasField("new_element"):
             self._elements[tuple(message.metadata.delta_path)] = message.delta.new_element
         elif message.HasField("script_finished"):

@@ -1,6 +1,8 @@
 """What each release gave and stored. Its own code wrote its folder in tests/data."""
 
+import json
 import shutil
+from dataclasses import replace
 from importlib import import_module
 
 import pandas as pd
@@ -55,6 +57,34 @@ def test_a_run_folder_of_0_2_0_opens_with_every_table_as_it_was(name):
     for stem, table in tables.items():
         pinned = pd.read_csv(folder / f"{stem}.csv")
         pd.testing.assert_frame_equal(table, pinned, check_dtype=False, rtol=1e-9, atol=0)
+
+
+def test_a_robust_run_never_mixes_two_methods(tmp_path, capsys):
+    folder = shutil.copytree(RELEASES[1] / "robust", tmp_path / "run")
+    study = replace(cogtwr.read_study(RELEASES[1] / "robust.toml"), trials=10_000)
+    (tmp_path / "study.toml").write_text(cogtwr.study_to_toml(study))
+    command = ["run", str(tmp_path / "study.toml"), "--out", str(folder)]
+    assert main(command) == 0 and "starts again" in capsys.readouterr().err
+    assert cogtwr.read_result(folder).table.equals(cogtwr.simulate(study).table)
+    kept = (folder / "run.before-1.json").read_bytes()
+    assert kept == (RELEASES[1] / "robust/run.json").read_bytes()
+    assert main(command) == 0 and "robust" not in capsys.readouterr().err
+
+
+def test_a_finished_robust_run_stays_as_it_is_until_it_is_extended(tmp_path, capsys):
+    document = json.loads((RELEASES[1] / "robust/run.json").read_text())
+    document["study"] |= {"trials": 5000, "sweep": {"relay_power_db": [20]}}
+    (tmp_path / "run.json").write_text(
+        json.dumps(document | {"progress": document["progress"][1:]})
+    )
+    earlier = cogtwr.read_result(tmp_path)
+    for trials, said in ((5000, "keeps the robust"), (5000, "keeps the robust"), (5001, "again")):
+        assert cogtwr.read_result(tmp_path).table.equals(earlier.table)
+        (tmp_path / "s.toml").write_text(
+            cogtwr.study_to_toml(replace(earlier.study, trials=trials))
+        )
+        assert main(["run", str(tmp_path / "s.toml"), "--out", str(tmp_path)]) == 0
+        assert said in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

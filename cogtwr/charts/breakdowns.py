@@ -7,7 +7,6 @@ import pandas as pd
 from cogtwr.charts.appearance import styles_of
 from cogtwr.charts.description import Axis, Chart, Line
 from cogtwr.charts.layers import Layer
-from cogtwr.charts.lines import nested
 from cogtwr.charts.plot import Plot
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import SU_RATE
@@ -28,9 +27,7 @@ def distribution_chart(distribution: pd.DataFrame) -> Chart:
         for name, rows in distribution.groupby("strategy", sort=False)
     ]
     shares = Axis("Share of trials below this rate", limits=(-0.04, 1.04), percent=True)
-    return Chart(
-        shares.title, Axis("Secondary rate (bit/s/Hz)"), shares, tuple(nested(lines, shares))
-    )
+    return Chart(shares.title, Axis("Secondary rate (bit/s/Hz)"), shares, tuple(lines))
 
 
 def wins_chart(wins: pd.DataFrame, log_x: bool = False) -> Chart:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cogtwr.arrays import Array
 from cogtwr.charts.appearance import DASHES, styles_of
-from cogtwr.charts.description import Axis, Line
+from cogtwr.charts.description import Line
 from cogtwr.charts.layers import Layer, layer_labels, setting_text
 from cogtwr.precoding.strategies import label_of
 
@@ -107,11 +107,6 @@ def split_at_zero(line: Line) -> Iterator[Line]:
     if (bounded := unseen & (high > 0)).any():
         x = np.asarray(line.x)[bounded]
         yield replace(line, x=x, y=high[bounded], low=(), high=(), kind="limit", key="")
-
-
-def nested(lines: Sequence[Line], axis: Axis) -> Sequence[Line]:
-    """The lines as they are, for `breakdowns`. `markers.marks_of` parts those that coincide."""
-    return lines
 
 
 def _numbers(variant: Variant, metric: str) -> tuple[Array, Array]:

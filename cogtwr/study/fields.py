@@ -48,8 +48,7 @@ class Field:
         """The range with its unit, such as "0 to 60 dB", or the choices as Python spells them."""
         if self.limits is None:
             return ", ".join(map(_literal, self.choices))
-        low, high = self.limits
-        return f"{low:g} to {high:g} {self.unit}".strip()
+        return f"{self.limits[0]:g} to {self.limits[1]:g} {self.unit}".strip()
 
     def docstring_entry(self, name: str) -> str:
         """Its entry under Parameters, in NumPy's style."""

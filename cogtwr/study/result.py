@@ -2,15 +2,16 @@
 
 import html
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib import import_module
 from importlib.metadata import version
-from itertools import accumulate, chain, combinations, repeat, zip_longest
+from itertools import chain, combinations, repeat, zip_longest
 from platform import python_version
 from typing import Any, NamedTuple
 
+import numpy as np
 from pandas import DataFrame
 
 from cogtwr.model.channels import Resampling
@@ -19,9 +20,10 @@ from cogtwr.study.fading import BLOCK
 from cogtwr.study.metrics import ENDS, METRICS, Metric
 from cogtwr.study.outage.notes import outage_notes
 from cogtwr.study.scenario import Scenario
+from cogtwr.study.statistics.histogram import BINS_PER_BIT
 from cogtwr.study.statistics.intervals import Interval
 from cogtwr.study.statistics.near_misses import near_miss_warning
-from cogtwr.study.statistics.tally import BINS_PER_BIT, COUNTED, StrategyTally, Tally
+from cogtwr.study.statistics.tally import COUNTED, StrategyTally, Tally
 from cogtwr.study.study import Stop, Study
 from cogtwr.version import __version__
 
@@ -167,9 +169,10 @@ class Result:
         `su_rate` is the average secondary rate, with outages as 0. `outage` is the outage
         probability of the primary users. `unsolved` counts the trials that are in neither.
         """
+        reasons = (point.stop_reason(self.study) for point in self.progress if point.trials)
         rows = [
             where | self._main_row(point, name, part, reason)
-            for point, where, tally, reason in self._points()
+            for (point, where, tally), reason in zip(self._points(), reasons, strict=True)
             for name, part in zip(self.study.strategies, tally.strategies, strict=True)
         ]
         return self._frame(rows, *self._main_columns)
@@ -178,7 +181,7 @@ class Result:
     def differences(self) -> DataFrame:
         """Paired differences: `strategy` minus `versus` on the same channels, in both orders."""
         rows, metrics = [], [metric for metric in self.metrics if metric.has_interval]
-        for _, where, tally, _ in self._points():
+        for _, where, tally in self._points():
             pairs = combinations(zip(self.study.strategies, tally.strategies, strict=True), 2)
             for ((first, one), (second, two)), pair in zip(pairs, tally.pairs, strict=True):
                 found = [pair.estimate(metric, one, two) for metric in metrics]
@@ -232,12 +235,22 @@ class Result:
         `probability` is the share of solved trials with a rate below `su_rate`. At 0, it is the
         share in outage.
         """
-        rows = [
-            (*where, name, edge / BINS_PER_BIT, _over(count, part.rate.size))
-            for where, name, part in self._cells()
-            for edge, count in enumerate(accumulate(part.histogram, initial=part.outages))
-        ]
-        return self._frame(rows, "strategy", "su_rate", "probability")
+        return self.distribution_at(range(len(self.progress)))
+
+    def distribution_at(self, points: Iterable[int]) -> DataFrame:
+        """The rows of `distribution` for some points, by their places in `study.points`.
+
+        The whole table has up to 2,200 rows for each point and strategy.
+        """
+        cells = list(self._cells(points))
+        table = self._frame([(*where, name) for where, name, _ in cells], "strategy")
+        below = [np.cumsum([part.outages, *part.histogram.from_zero()]) for *_, part in cells]
+        lengths = np.array([len(counts) for counts in below], dtype=np.intp)
+        solved = np.repeat([part.rate.size or np.nan for *_, part in cells], lengths)
+        edges = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
+        table = table.take(np.repeat(table.index, lengths)).reset_index(drop=True)
+        probability = np.concatenate([[], *below]) / solved
+        return table.assign(su_rate=edges / BINS_PER_BIT, probability=probability)
 
     @cached_property
     def wins(self) -> DataFrame:
@@ -258,14 +271,16 @@ class Result:
         pairs = zip(self.study.points, self.progress, strict=True)
         return any(done.trials and metric.applies_at(point) for point, done in pairs)
 
-    def _points(self) -> Iterator[tuple[Scenario, Row, Tally, str]]:
-        for scenario, point in zip(self.study.points, self.progress, strict=True):
-            if tally := point.tally:
-                where = {name: getattr(scenario, name) for name in self.study.sweep}
-                yield scenario, where, tally, point.stop_reason(self.study)
+    def _points(self, places: Iterable[int] | None = None) -> Iterator[tuple[Scenario, Row, Tally]]:
+        for place in range(len(self.progress)) if places is None else places:
+            if tally := self.progress[place].tally:
+                scenario = self.study.points[place]
+                yield scenario, {name: getattr(scenario, name) for name in self.study.sweep}, tally
 
-    def _cells(self) -> Iterator[tuple[tuple[float, ...], str, StrategyTally]]:
-        for _, where, tally, _ in self._points():
+    def _cells(
+        self, places: Iterable[int] | None = None
+    ) -> Iterator[tuple[tuple[float, ...], str, StrategyTally]]:
+        for _, where, tally in self._points(places):
             for name, part in zip(self.study.strategies, tally.strategies, strict=True):
                 yield tuple(where.values()), name, part
 

@@ -2,8 +2,9 @@
 
 import io
 import json
+import time
 import zipfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -11,7 +12,7 @@ import pandas as pd
 from cogtwr.charts.sheets import Sheets
 from cogtwr.files.channels.writing import EXPORT_FORMAT
 from cogtwr.files.exports import citation, excel
-from cogtwr.files.exports.tables import to_csv
+from cogtwr.files.exports.tables import csv_rows, to_csv
 from cogtwr.files.exports.tex_text import escape
 from cogtwr.study.result import current_versions
 from cogtwr.version import __version__
@@ -24,7 +25,8 @@ class Export:
     `charts` gives a web page, and `sheets` are the figures to print. `cells` has the size of any
     table that may be too large to make lightly, and `rows` the length of the main one. A long
     step calls `pause` now and then. `outage_plotted` is the column that the outage's chart draws,
-    and `notes` are what a reader of the numbers must know.
+    and `notes` are what a reader of the numbers must know. A table in `pieces` goes into the zip
+    a piece at a time.
     """
 
     tables: Mapping[str, Callable[[], pd.DataFrame]]
@@ -38,6 +40,7 @@ class Export:
     pause: Callable[[], None] = lambda: None
     outage_plotted: str = ""
     notes: Sequence[str] = ()
+    pieces: Mapping[str, Callable[[], Iterable[pd.DataFrame]]] = field(default_factory=dict)
 
     @property
     def about(self) -> dict[str, str]:
@@ -83,7 +86,6 @@ class Export:
     def to_zip(self) -> bytes:
         about = {"format": EXPORT_FORMAT, "versions": self.versions, **self.about}
         members = {
-            **{f"{name}.csv": to_csv(table) for name, table in self.all_tables().items()},
             **self.files(),
             "versions.json": json.dumps(about, indent=2).encode(),
             "charts.html": self.web_page(),
@@ -94,6 +96,22 @@ class Export:
         }
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name in self.tables:
+                self._add_table(archive, name)
             for name, data in members.items():
                 archive.writestr(name, data)
         return buffer.getvalue()
+
+    def _add_table(self, archive: zipfile.ZipFile, name: str) -> None:
+        """Only the main table is written if it has no rows."""
+        pieces = self.pieces[name]() if name in self.pieces else [self.tables[name]()]
+        wanted = (x for x in pieces if len(x) or name == next(iter(self.tables)))
+        if (first := next(wanted, None)) is None:
+            return
+        entry = zipfile.ZipInfo(f"{name}.csv", time.localtime()[:6])
+        entry.compress_type, entry.external_attr = zipfile.ZIP_DEFLATED, 0o600 << 16
+        with archive.open(entry, "w", force_zip64=name in self.pieces) as file:
+            file.write(to_csv(first))
+            for piece in wanted:
+                self.pause()
+                file.write(csv_rows(piece))

@@ -1,6 +1,7 @@
 """The export of a result, of a bare table, and of the paper's figures and findings."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -19,9 +20,11 @@ from cogtwr.files.exports.code import CHANNELS_FILE, paper_code, study_code
 from cogtwr.files.stored.result_file import RESULT_FILE, result_to_json
 from cogtwr.files.stored.study_file import study_to_toml
 from cogtwr.model.channels import Channels
+from cogtwr.study.metrics import compared
 from cogtwr.study.result import Result
 
 _DETAILS = ("differences", "causes", "distribution", "wins")
+_CELLS_PER_PIECE = 100  # points times strategies
 
 
 def result_export(
@@ -37,12 +40,12 @@ def result_export(
         return {
             "study.toml": study_to_toml(result.study, result.channels).encode(),
             RESULT_FILE: result_to_json(result),
-            **({CHANNELS_FILE: to_npz(channels.links)} if channels else {}),
+            **({CHANNELS_FILE: to_npz(channels)} if channels else {}),
         }
 
     return Export(
         {"results": partial(shown_table, plot) if plot else lambda: result.table}
-        | {name: partial(getattr, result, name) for name in _DETAILS},
+        | {name: partial(_detail, result, name) for name in _DETAILS},
         charts,
         study_code(result.study, result.channels is not None),
         files,
@@ -52,6 +55,7 @@ def result_export(
         len(result.table),
         outage_plotted=column_of(result.table, "outage"),
         notes=_pool_notes(plot.layers if plot else [Layer.of(result)]),
+        pieces={"distribution": partial(_distribution_pieces, result)},
     )
 
 
@@ -96,13 +100,24 @@ def _pool_notes(layers: list[Layer]) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
+def _detail(result: Result, name: str) -> pd.DataFrame:
+    """From a copy, so that a result which the server keeps does not keep the table as well."""
+    return getattr(replace(result), name)
+
+
+def _distribution_pieces(result: Result) -> Iterator[pd.DataFrame]:
+    places, step = range(len(result.progress)), _CELLS_PER_PIECE // len(result.study.strategies)
+    return (result.distribution_at(places[start : start + step]) for start in places[::step])
+
+
 def _detail_cells(result: Result) -> dict[str, int]:
     """The sizes of the two tables that can dwarf the main one, without making them."""
     tallies = [tally for point in result.progress if (tally := point.tally)]
-    steps = sum(len(part.histogram) + 1 for tally in tallies for part in tally.strategies)
+    steps = sum(part.histogram.bins + 1 for tally in tallies for part in tally.strategies)
     pairs = sum(2 * len(tally.pairs) for tally in tallies)
     swept = len(result.study.sweep)
-    return {"distribution": steps * (swept + 3), "differences": pairs * (swept + 12)}
+    columns = swept + 3 + 3 * len(compared(result.table))
+    return {"distribution": steps * (swept + 3), "differences": pairs * columns}
 
 
 def _paper_export(

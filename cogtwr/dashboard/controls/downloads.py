@@ -18,6 +18,7 @@ from cogtwr.dashboard.hosting.server import scheduled, turn
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.files.channels.writing import to_npz
 from cogtwr.files.exports.code import CHANNELS_FILE
+from cogtwr.files.exports.tables import to_csv
 from cogtwr.files.stored.study_file import study_to_toml
 from cogtwr.model.channels import Channels
 from cogtwr.study.result import Result
@@ -44,9 +45,7 @@ def channel_download(channels: Channels | None) -> Downloads:
     if not channels:
         return {}
     size = sum(link.nbytes for link in channels.links.values())
-    return {
-        "Your channels, as read": (CHANNELS_FILE, scheduled(partial(to_npz, channels.links), size))
-    }
+    return {"Your channels, as read": (CHANNELS_FILE, scheduled(partial(to_npz, channels), size))}
 
 
 def print_button(chart: Chart, stem: str, result: Result | None = None) -> None:
@@ -65,12 +64,12 @@ def export_buttons(
     files: dict[str, tuple[str, Callable[[], bytes | str]]] = {
         kind.label: (
             stem + kind.suffix,
-            scheduled(partial(kind.write, export), 0 if name == "csv" else size),
+            scheduled(partial(kind.write, export), size),
         )
         for name, kind in FORMATS.items()
         if name != without and (export.sheets or name != "pgfplots")
     }
-    name, content = files.pop("CSV")
+    name, content = files.pop("CSV")[0], scheduled(partial(_csv, export))
     icon = ":material/download:"
     hint = _TWO_OUTAGES if export.outage_plotted == "outage_estimate" else None
     st.download_button(
@@ -104,6 +103,13 @@ def export_buttons(
         )
         if panel.open:
             panel.code(export.code, "python")
+
+
+def _csv(export: Export) -> bytes:
+    """A CSV has no other place than a last column to say which of two outages was drawn."""
+    table = export.main_table()
+    two = export.outage_plotted == "outage_estimate"
+    return to_csv(table.assign(outage_plotted=export.outage_plotted) if two else table)
 
 
 def _yield_turn() -> None:

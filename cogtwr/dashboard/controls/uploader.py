@@ -9,6 +9,7 @@ from cogtwr.dashboard.hosting.server import reading_upload
 from cogtwr.dashboard.hosting.session import Session
 from cogtwr.dashboard.parts.display import plain
 from cogtwr.errors import InputError
+from cogtwr.user_warnings import warnings_to
 
 
 def file_box(label: str, key: str, take: Callable[[str, bytes], None], **options: Any) -> None:
@@ -21,7 +22,7 @@ def file_box(label: str, key: str, take: Callable[[str, bytes], None], **options
     if file is None:
         return
     try:
-        with reading_upload(file.size):
+        with reading_upload(file.size), warnings_to(_show):
             take(file.name, file.getvalue())
         problem = ""
     except InputError as error:
@@ -30,6 +31,11 @@ def file_box(label: str, key: str, take: Callable[[str, bytes], None], **options
         st.session_state[key] = (taken + 1, problem)
         release(file)
     st.rerun()  # with an empty box
+
+
+def _show(warning: str) -> None:
+    """A toast outlasts the rerun that follows an upload."""
+    st.toast(plain(warning), icon=":material/warning:", duration="infinite")
 
 
 def release(file: Any) -> None:

@@ -26,6 +26,7 @@ class Limits:
 
     max_designs: int = 40_000_000
     max_rows: int = 5000
+    max_opened_rows: int = 160_000
     max_seconds: int = 120
     max_jobs: int = 2
     cores: int = field(default_factory=lambda: min(usable_cores(), _MOST_CORES))
@@ -70,3 +71,8 @@ def work_of(study: Study, channels: Channels | None = None) -> int:
 def rows_of(study: Study) -> int:
     """Of its results table. Memory, charts and exports grow with these, whatever the trials."""
     return len(study.points) * len(study.strategies)
+
+
+def compared_rows_of(study: Study) -> int:
+    """Of its results table and its paired differences together."""
+    return rows_of(study) * len(study.strategies)

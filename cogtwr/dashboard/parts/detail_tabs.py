@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import pandas as pd
 import streamlit as st
@@ -10,7 +11,7 @@ import streamlit as st
 from cogtwr.charts import breakdowns
 from cogtwr.charts.causes import causes_chart
 from cogtwr.charts.description import Chart
-from cogtwr.charts.layers import Layer, setting_text
+from cogtwr.charts.layers import Layer, setting_text, unsolved_note
 from cogtwr.charts.plot import Plot
 from cogtwr.dashboard.controls.downloads import print_button
 from cogtwr.dashboard.controls.tabs import linked_tab
@@ -62,7 +63,8 @@ def titled_by_point(shown: Chart, rows: pd.DataFrame, fields: Iterable[str]) -> 
 
 def printable(shown: Chart, stem: str, result: Result, caption: str = "") -> None:
     """A chart with its own Print figure button."""
-    chart(shown, stem)
+    note = unsolved_note([result.table])
+    chart(replace(shown, note=note) if note else shown, stem)
     if caption:
         st.caption(caption)
     print_button(shown, stem, result)
@@ -86,7 +88,10 @@ def _differences(log_x: bool, result: Result) -> None:
 
 
 def _distribution(result: Result) -> None:
-    rows = at_one_point(result.distribution, result.study.sweep)
+    sweep = result.study.sweep
+    points = pd.DataFrame(product(*sweep.values()), columns=list(sweep))
+    started = points[[point.trials > 0 for point in result.progress]]
+    rows = result.distribution_at(at_one_point(started, sweep).index)
     caption = "A curve starts at the outage probability, since D gets nothing in an outage."
     shown = titled_by_point(breakdowns.distribution_chart(rows), rows, result.study.sweep)
     printable(shown, "distribution", result, caption)

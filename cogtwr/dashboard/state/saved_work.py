@@ -7,20 +7,20 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import pandas as pd
-import streamlit as st
 
-from cogtwr.dashboard.parts.display import plain
+from cogtwr.dashboard.hosting.limits import compared_rows_of, host_limits
 from cogtwr.errors import InputError
 from cogtwr.files.channels.reading import read_channels
 from cogtwr.files.exports.code import CHANNELS_FILE
 from cogtwr.files.source import read_bytes
-from cogtwr.files.stored.result_file import read_result
+from cogtwr.files.stored.result_file import read_checked_result
 from cogtwr.files.stored.study_file import read_study_file
 from cogtwr.files.stored.table_file import read_table
 from cogtwr.model.channels import Channels
 from cogtwr.study.result import Result
 from cogtwr.study.study import Study
-from cogtwr.user_warnings import warnings_to
+
+_TALLY_BYTES = 1000
 
 
 class StudyFile(NamedTuple):
@@ -36,31 +36,35 @@ class SavedRun(NamedTuple):
 def read_saved_work(
     name: str, data: bytes, max_bytes: int
 ) -> tuple[StudyFile | SavedRun | pd.DataFrame, int]:
-    """The content, and about how many bytes it takes. The page shows any warning about it."""
-    with warnings_to(_show):
-        return _read(name, data, max_bytes)
-
-
-def _show(warning: str) -> None:
-    """A toast outlasts the rerun that follows an upload."""
-    st.toast(plain(warning), icon=":material/warning:", duration="infinite")
-
-
-def _read(
-    name: str, data: bytes, max_bytes: int
-) -> tuple[StudyFile | SavedRun | pd.DataFrame, int]:
+    """The content, and about how many bytes it takes."""
     suffix = name.lower().rpartition(".")[2]
     if suffix == "toml":
         return StudyFile(*read_study_file(data)), len(data)
     if suffix == "csv":
         table = read_table(data, max_bytes)
+        _check_size(len(table))
         return table, int(table.memory_usage(deep=True).sum())
-    result = read_result(data, max_bytes)
+    result = read_checked_result(
+        data, max_bytes, lambda study: _check_size(compared_rows_of(study))
+    )
     channels = _channels_in_zip(data, result.channels, max_bytes) if result.channels else None
     tallies = (tally for point in result.progress for tally in point if tally)
-    size = sum(1000 + 8 * len(part.histogram) for tally in tallies for part in tally.strategies)
+    size = sum(
+        _TALLY_BYTES * (len(tally.pairs) + 2 * len(tally.strategies))
+        + 8 * sum(len(part.histogram.counts) for part in tally.strategies)
+        for tally in tallies
+    )
     size += sum(link.nbytes for link in channels.links.values()) if channels else 0
     return SavedRun(result, channels), size
+
+
+def _check_size(rows: int) -> None:
+    if rows > (limit := host_limits().max_opened_rows):
+        raise InputError(
+            f"Its tables have {rows:,} rows, and this server opens up to {limit:,}, which its host "
+            "sets with COGTWR_MAX_OPENED_ROWS. On your own machine, `cogtwr export` and "
+            "`cogtwr.read_result` have no such limit."
+        )
 
 
 def _channels_in_zip(data: bytes, fingerprint: str, max_bytes: int) -> Channels | None:

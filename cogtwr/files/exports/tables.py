@@ -15,11 +15,22 @@ def to_csv(table: pd.DataFrame) -> bytes:
 
     Excel reads UTF-8 only after a byte-order mark, so a file that goes beyond ASCII has one.
     """
-    text = table.select_dtypes(exclude=["number", "bool"])
-    guarded = text.map(lambda x: _FORMULA_START.sub("'", x) if isinstance(x, str) else x)
-    safe = table.assign(**dict(guarded.items()))
-    content = safe.to_csv(index=False, lineterminator="\n")
+    content = _guarded(table).to_csv(index=False, lineterminator="\n")
     return content.encode("ascii" if content.isascii() else "utf-8-sig")
+
+
+def csv_rows(table: pd.DataFrame) -> bytes:
+    """More rows for a file that `to_csv` began."""
+    return _guarded(table).to_csv(index=False, header=False, lineterminator="\n").encode()
+
+
+def _guarded(table: pd.DataFrame) -> pd.DataFrame:
+    safe = {}
+    for name, column in table.select_dtypes(exclude=["number", "bool"]).items():
+        risky = (x for x in column.unique() if isinstance(x, str) and _FORMULA_START.match(x))
+        if found := {text: f"'{text}" for text in risky}:
+            safe[name] = column.replace(found)
+    return table.assign(**safe)
 
 
 def to_mat(table: pd.DataFrame) -> bytes:

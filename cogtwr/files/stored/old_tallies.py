@@ -1,6 +1,6 @@
 """The tallies of formats 1 and 2, which stand by position, laid out by name as in format 3."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations, zip_longest
 from typing import Any
 
@@ -15,11 +15,9 @@ _STATUSES = (
 _ADDED_IN_FORMAT_2 = (34.0, (0, 0.0, 0.0, 0.0, 0.0), (0, 0.0, 0.0))
 
 
-def by_name(progress: Any, strategies: Sequence[str]) -> list[Any]:
-    return [
-        [None if tally is None else _tally(tally, strategies) for tally in point]
-        for point in progress
-    ]
+def by_name(progress: Any, strategies: Sequence[str]) -> Iterator[Any]:
+    for point in progress:
+        yield [None if tally is None else _tally(tally, strategies) for tally in point]
 
 
 def _tally(stored: Any, names: Sequence[str]) -> dict[str, Any]:
@@ -36,12 +34,13 @@ def _strategy(
     name: str, statuses: Any, rate: Any, share: Any, histogram: Any, choices: Any, *added: Any
 ) -> dict[str, Any]:
     ceiling, weights, back_off = added or _ADDED_IN_FORMAT_2
+    first = next((index for index, count in enumerate(histogram) if count), 0)
     options = [part.name for part in declared(name).parts]
     return {
         "statuses": dict(zip(_STATUSES, statuses, strict=True)),
         "means": {"su_rate": rate, "su_power_share": share, "back_off_db": back_off},
         "events": {"outage": [statuses[0], sum(statuses[2:])]},
-        "histogram": histogram,
+        "histogram": [first, histogram[first:]],
         "choices": dict(zip_longest(options, choices, fillvalue=0)) if options[1:] else {},
         "ceiling": ceiling,
         "weights": weights,

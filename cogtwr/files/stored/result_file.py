@@ -7,7 +7,7 @@ import os
 import sys
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -15,6 +15,7 @@ from pathlib import Path
 from cogtwr.errors import InputError, check_integer, check_number
 from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.files.stored import study_file
+from cogtwr.files.stored.lazy_json import load_lazily
 from cogtwr.files.stored.old_tallies import by_name
 from cogtwr.files.stored.tallies import read_progress, stored_progress
 from cogtwr.model.channels import Resampling
@@ -78,6 +79,11 @@ def read_result(source: Source, max_bytes: int = MAX_BYTES) -> Result:
     >>> result.study.trials, result.finished
     (50, True)
     """
+    return read_checked_result(source, max_bytes, lambda study: None)
+
+
+def read_checked_result(source: Source, max_bytes: int, check: Callable[[Study], None]) -> Result:
+    """`check` may refuse the study, before its tallies take any memory."""
     max_bytes = int(min(check_number("max_bytes", max_bytes, 0, math.inf), sys.maxsize))
     if isinstance(source, str | os.PathLike) and Path(source).is_dir():
         source = Path(source) / RESULT_FILE
@@ -86,7 +92,7 @@ def read_result(source: Source, max_bytes: int = MAX_BYTES) -> Result:
         if path and path.is_file() and not path.stat().st_size:
             raise _DamagedError("It is empty.")
         data = read_bytes(source, max_bytes)
-        return _parsed(_unzipped(data, max_bytes) if is_zip(data) else data)
+        return _parsed(_unzipped(data, max_bytes) if is_zip(data) else data, check)
     except _DamagedError as error:
         raise InputError(
             f"{path or 'This file'} is damaged, or is not cogtwr's {RESULT_FILE}. {error} "
@@ -98,9 +104,9 @@ def read_result(source: Source, max_bytes: int = MAX_BYTES) -> Result:
         raise InputError(f"{path}: {error}") from None
 
 
-def _parsed(data: bytes) -> Result:
+def _parsed(data: bytes, check: Callable[[Study], None]) -> Result:
     with _as_damage("It is not whole JSON."):
-        document = json.loads(decode_text(data))
+        document = load_lazily(decode_text(data), "progress", {"format", "versions", "study"})
     with _as_damage("It has no format."):
         found = check_integer("format", document["format"], 1, 1000)
     study_file.check_format("result", found, RESULT_FORMAT)
@@ -110,6 +116,7 @@ def _parsed(data: bytes) -> Result:
         versions = {str(name): str(value) for name, value in document["versions"].items()}
         pool = document.get("resampling")
         resampling = None if pool is None else Resampling.from_dict(pool)
+    check(study)
     with _as_damage("Its totals are missing or malformed."):
         stored = document["progress"]
         progress = read_progress(by_name(stored, study.strategies) if found < 3 else stored, study)

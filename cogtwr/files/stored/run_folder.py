@@ -14,15 +14,24 @@ from cogtwr.files.stored.extending import carried_over
 from cogtwr.files.stored.result_file import RESULT_FILE, read_result, result_to_json
 from cogtwr.files.stored.run_lock import run_lock
 from cogtwr.model.channels import Channels
+from cogtwr.precoding.robust.planning import ROBUST_METHOD
 from cogtwr.study.fading import streams_digest
 from cogtwr.study.result import Result
-from cogtwr.study.running.run import Run
+from cogtwr.study.running.run import ROBUST, Run
 from cogtwr.study.running.snr_check import check_snr_ahead
 from cogtwr.study.running.versions import log, with_versions
 from cogtwr.study.study import Study
 
 TABLE_FILE = "results.csv"
 STREAMS = "numpy_streams"
+_NEW_STRATEGY = (
+    "A new strategy is compared with the others trial by trial, so they are worked out again "
+    "beside it."
+)
+_NEW_METHOD = (
+    "This run began with the robust designs of another release. One table must not mix two "
+    "methods, so it starts again."
+)
 _SAVE_SECONDS = 1.0
 # What a run that is told to stop may still write within a second, in rows of the table.
 _ROWS_TO_SAVE, _ROWS_TO_TABULATE = 15_000, 4000
@@ -70,21 +79,34 @@ class RunFolder:
         fresh = self.run
         progress = carried_over(earlier, fresh.result(), self.path)
         if progress is None:
-            self._set_aside()
+            self._set_aside(_NEW_STRATEGY)
             return
-        self.run = Run(fresh.study, fresh.channels, progress)
-        self.run.versions = with_versions(fresh.versions, earlier.versions, "This run began with")
+        resumed = Run(fresh.study, fresh.channels, progress)
+        if _has_other_robust_method(earlier):
+            if resumed.done < resumed.total:
+                self._set_aside(_NEW_METHOD)
+                return
+            log.warning("This finished run keeps the robust designs of an earlier release.")
+            resumed.versions = earlier.versions
+        else:
+            resumed.versions = with_versions(
+                fresh.versions, earlier.versions, "This run began with"
+            )
+        self.run = resumed
         if warning := _about_streams(earlier, fresh.versions):
             log.warning(warning)
 
-    def _set_aside(self) -> None:
+    def _set_aside(self, reason: str) -> None:
         names = (self.path / f"run.before-{number}.json" for number in count(1))
         copy = next(name for name in names if not name.exists())
         write_atomically(copy, (self.path / RESULT_FILE).read_bytes())
-        log.warning(
-            "A new strategy is compared with the others trial by trial, so they are worked out "
-            f"again beside it. The earlier result is kept in {copy}."
-        )
+        log.warning(f"{reason} The earlier result is kept in {copy}.")
+
+
+def _has_other_robust_method(earlier: Result) -> bool:
+    pairs = zip(earlier.study.points, earlier.progress, strict=True)
+    began = any(point.is_robust and done.trials for point, done in pairs)
+    return began and earlier.versions.get(ROBUST) != str(ROBUST_METHOD)
 
 
 def _about_streams(earlier: Result, now: dict[str, str]) -> str:

@@ -11,12 +11,14 @@ from cogtwr.precoding.strategies import check_strategy_name
 from cogtwr.study.fading import BLOCK
 from cogtwr.study.metrics import METRICS, OUTAGE, POWER_SHARE, Kind
 from cogtwr.study.result import Progress
+from cogtwr.study.statistics.histogram import BINS_PER_BIT, Histogram
 from cogtwr.study.statistics.intervals import Moments
-from cogtwr.study.statistics.tally import BINS_PER_BIT, Counts, PairTally, StrategyTally, Tally
+from cogtwr.study.statistics.tally import Counts, PairTally, StrategyTally, Tally
 from cogtwr.study.statistics.weights import Weights
 from cogtwr.study.study import Study
 
 _ROUNDING = 1e-6
+_HIGHEST_RATE = 200
 _STATUSES = [status.name.lower() for status in Status]
 
 
@@ -36,8 +38,9 @@ def _stored_tally(tally: Tally, names: Sequence[str]) -> dict[str, Any]:
 
 def read_progress(stored: Any, study: Study) -> tuple[Progress, ...]:
     """Raises InputError for impossible totals, and Python's own errors for malformed ones."""
-    _require(len(stored) == len(study.points), "are for another number of points")
-    return tuple(_progress(point, study) for point in stored)
+    progress = tuple(_progress(point, study) for point in stored)
+    _require(len(progress) == len(study.points), "are for another number of points")
+    return progress
 
 
 def _progress(stored: Any, study: Study) -> Progress:
@@ -64,7 +67,7 @@ def _tally(stored: Any, study: Study) -> Tally:
     _require(study.rare_outage or not any(x.weights.draws for x in parts), "have stray weights")
     for pair, (first, second) in zip(pairs, combinations(parts, 2), strict=True):
         (_, one, two), share = pair.events[OUTAGE.column], pair.means[POWER_SHARE.column]
-        top = max(len(first.histogram), len(second.histogram)) / BINS_PER_BIT
+        top = max(first.histogram.bins, second.histogram.bins) / BINS_PER_BIT
         _require(
             max(_sizes(pair)) == pair.rate.size == share.size
             and pair.rate.size <= min(first.rate.size, second.rate.size)
@@ -96,7 +99,7 @@ def _strategy(stored: Any) -> StrategyTally:
     part = StrategyTally(
         _counts([stored["statuses"][status] for status in _STATUSES]),
         *_by_metric(stored, 2),
-        _counts(stored["histogram"]),
+        _histogram(*stored["histogram"]),
         dict(zip(stored["choices"], _counts(list(stored["choices"].values())), strict=True)),
         _amount(stored["ceiling"]),
         _weights(*stored["weights"]),
@@ -109,20 +112,28 @@ def _strategy(stored: Any) -> StrategyTally:
     _require(
         solved == share.size == max(_sizes(part))
         and solved == sum(part.statuses) - part.statuses[Status.UNSOLVED]
-        and served == sum(part.histogram)
+        and served == sum(part.histogram.counts)
         and (not part.choices or served == sum(part.choices.values()))
         and part.events[OUTAGE.column] == (served, solved - served),
         "do not add up",
     )
-    least = sum(edge * count for edge, count in enumerate(part.histogram))
+    least = sum(
+        edge * count for edge, count in enumerate(part.histogram.counts, part.histogram.first)
+    )
     bins = part.rate.mean * solved * BINS_PER_BIT
     _require(
         least * (1 - _ROUNDING) <= bins <= (least + served) * (1 + _ROUNDING)
-        and _within(part.rate, 0, len(part.histogram) / BINS_PER_BIT)
+        and _within(part.rate, 0, part.histogram.bins / BINS_PER_BIT)
         and _within(share, 0, 1),
         "have an impossible mean or spread",
     )
     return part
+
+
+def _histogram(first: Any, counts: Any) -> Histogram:
+    histogram = Histogram(_counts([first])[0], _counts(counts))
+    _require(histogram.bins <= _HIGHEST_RATE * BINS_PER_BIT, "have an impossible rate")
+    return histogram
 
 
 def _weights(draws: Any, decoding: Any, power: Any, norm: Any, largest: Any) -> Weights:

@@ -12,6 +12,7 @@ from dataclasses import replace
 
 from cogtwr.errors import InputError, check_switch, check_type
 from cogtwr.model.channels import Channels, fingerprint_of
+from cogtwr.precoding.robust.planning import ROBUST_METHOD
 from cogtwr.progress import late_progress_bar
 from cogtwr.study.result import Progress, Result, current_versions
 from cogtwr.study.running.evaluator import Evaluator
@@ -29,6 +30,7 @@ from cogtwr.user_warnings import warn
 TASKS_PER_WORKER = 3
 # The first replies tell how large tasks should be, so a cluster is not flooded before them.
 _SENT_AT_ONCE = 32
+ROBUST = "robust_method"  # among a result's versions
 
 
 class Run:
@@ -40,6 +42,8 @@ class Run:
         check_type("study", study, Study)
         self.study = study if channels is None else _on_measured(study, channels)
         self.channels, self.versions = channels, current_versions()
+        if any(point.is_robust for point in self.study.points):
+            self.versions = self.versions | {ROBUST: str(ROBUST_METHOD)}
         self.progress = [
             # A partial block is redone when the run is extended, to keep the order of merging.
             point if point.trials == self.study.trials else Progress(point.whole)

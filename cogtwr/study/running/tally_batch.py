@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from cogtwr.arrays import Array
+from cogtwr.study.statistics.histogram import Histogram
 from cogtwr.study.statistics.intervals import Moments
 from cogtwr.study.statistics.tally import Counts, Tally
 from cogtwr.study.statistics.weights import Weights
@@ -57,7 +58,7 @@ class _WeightsStack:
 
 
 class _CountsStack:
-    def __init__(self, values: Sequence[Counts], divisible: bool) -> None:
+    def __init__(self, values: Sequence[Counts | Array], divisible: bool) -> None:
         self.lengths: Array = np.array([len(each) for each in values], dtype=np.uint16)
         self.table: Array = np.zeros((len(values), self.lengths.max()), np.uint16)  # up to BLOCK
         for row, each in zip(self.table, values, strict=True):
@@ -81,6 +82,14 @@ class _CountStack(_CountsStack):
         return super().merged_into((total,), rows)[0]
 
 
+class _HistogramStack(_CountsStack):
+    def __init__(self, values: Sequence[Histogram], divisible: bool) -> None:
+        super().__init__([value.from_zero() for value in values], divisible)
+
+    def merged_into(self, total: Any, rows: slice) -> Any:
+        return Histogram.trimmed(np.array(super().merged_into(total.from_zero(), rows)))
+
+
 class _ConstantStack:
     def __init__(self, values: Sequence[float]) -> None:
         self.value = values[0]  # a ceiling or a tolerance, the same in every block
@@ -96,6 +105,8 @@ def _stacked(values: Sequence[Any], divisible: bool) -> Any:
     first = values[0]
     if stack := _STACKS.get(type(first)):
         return stack(values)
+    if isinstance(first, Histogram):
+        return _HistogramStack(values, divisible)
     if isinstance(first, int):
         return _CountStack(values, divisible)
     if isinstance(first, dict):

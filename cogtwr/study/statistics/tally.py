@@ -11,6 +11,7 @@ from cogtwr.model.scoring import Status
 from cogtwr.precoding.result import Design
 from cogtwr.study.metrics import METRICS, OUTAGE, SU_RATE, Kind, Metric
 from cogtwr.study.scenario import Scenario
+from cogtwr.study.statistics.histogram import Histogram
 from cogtwr.study.statistics.intervals import (
     UNKNOWN,
     Interval,
@@ -21,7 +22,6 @@ from cogtwr.study.statistics.intervals import (
 from cogtwr.study.statistics.near_misses import misses_by_decade
 from cogtwr.study.statistics.weights import Weights
 
-BINS_PER_BIT = 32
 FEW_SERVED = 50
 # Counting is about as precise as weighting once it has seen this many outages, and this share.
 ENOUGH_OUTAGES, ENOUGH_SHARE = 100, 0.2
@@ -65,7 +65,7 @@ class StrategyTally(NamedTuple):
     statuses: Counts
     means: dict[str, Moments]
     events: dict[str, Counts]
-    histogram: Counts
+    histogram: Histogram
     choices: dict[str, int]
     ceiling: float
     weights: Weights
@@ -79,7 +79,7 @@ class StrategyTally(NamedTuple):
         return cls(
             _counts(trials.status, len(Status)),
             *_by_metric(trials.values, trials.status != _UNSOLVED, (0, 1)),
-            _counts((trials.values[SU_RATE.column][served] * BINS_PER_BIT).astype(np.intp)),
+            Histogram.of(trials.values[SU_RATE.column][served]),
             dict(zip(options, _counts(trials.choice[served], len(options)), strict=False)),
             trials.ceiling,
             weights,
@@ -92,7 +92,7 @@ class StrategyTally(NamedTuple):
             _added(self.statuses, other.statuses),
             _merged(self.means, other.means, Moments.merged),
             _merged(self.events, other.events, _added),
-            _added(self.histogram, other.histogram),
+            self.histogram.merged(other.histogram),
             _merged(self.choices, other.choices, int.__add__),
             min(self.ceiling, other.ceiling),
             self.weights.merged(other.weights),
