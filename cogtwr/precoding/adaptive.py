@@ -40,7 +40,10 @@ def best_columns(parts: Sequence[Columns]) -> tuple[Array, Columns]:
 
 
 def merit(design: Columns) -> Array:
-    """D's expected rate, with outages as zero. If D gets nothing, a lower risk is better."""
+    """D's expected rate, with outages as zero. If D gets nothing, a lower risk is better.
+
+    A robust design that misses its outage target gives D nothing, so any that keeps it is ahead.
+    """
     sinr, risk = design["planned_sinr_d"], design["risk"]
     expected = rate_of(sinr, design["secondary_time"])
     if not np.isnan(risk).all():

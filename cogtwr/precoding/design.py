@@ -157,7 +157,7 @@ class Designer:
         solve = partial(certified_plan, strategy=strategy, method=self.method, pause=self._pause)
         gap, prediction = CERTIFIED_GAP[self.method], None
         if problem.guard and strategy.robust:
-            plan, prediction = plan_robustly(problem, relaying, problem.guard, solve)
+            plan, prediction = plan_robustly(problem, strategy, problem.guard, solve)
             verified = verify(problem, relaying, plan, gap)
         else:
             plan, verified = solve(problem)

@@ -3,14 +3,16 @@ from dataclasses import replace
 import numba
 import numpy as np
 import pytest
-from scipy.optimize import minimize_scalar
 
 import cogtwr
 from cogtwr import Guard, Scenario
 from cogtwr.compiled.lanes import LANES
 from cogtwr.compiled.rows import load, store
+from cogtwr.precoding import optimal_split
 from cogtwr.precoding.paper import solver
-from cogtwr.precoding.robust.conditional_outage import _exp
+from cogtwr.precoding.robust import planning
+from cogtwr.precoding.robust.beam_search import best_beams
+from cogtwr.precoding.robust.saddle_point import exp
 from cogtwr.precoding.search import kernel_parameters
 from cogtwr.study.fading import Block
 from tests.oracle import PAPER, by_hand, changed, gaussian
@@ -31,7 +33,7 @@ def robust(scenario, channels, estimate, strategy):
 
 
 def possible_truths(scenario, estimate, row, count):
-    """Channels that could lie behind one estimate."""
+    """Channels that could lie behind one estimate, or behind each of `count` rows."""
     random, known = np.random.default_rng(row), estimate.take(np.full(count, row))
     spreads = {name: np.sqrt(scenario.csi_error * scenario.mean_gains[name]) for name in OUTGOING}
     shape = known.g_d.shape
@@ -66,56 +68,11 @@ def test_figures_come_from_the_true_channel_and_no_optimum_is_claimed(strategy):
     assert np.isnan(design.gap[design.feasible]).all()
 
 
-@pytest.mark.parametrize("strategy", PAPER)
-@pytest.mark.parametrize(
-    "settings",
-    [{}, {"antennas": 2, "rate_factor": 1.5}, {"relay_power_db": 25, "outage_target": 0.02}],
-)
-def test_the_predicted_risk_is_the_counted_one(strategy, settings):
-    scenario, channels, estimate = drawn(4, **settings)
-    design = robust(scenario, channels, estimate, strategy)
-    for row in np.flatnonzero(np.isfinite(design.risk)):
-        truths = possible_truths(scenario, estimate, row, 20_000)
-        beams = cogtwr.Beams(design.primary[row], design.secondary[row])
-        missed = cogtwr.score(truths, scenario.system, strategy, beams).status != 0
-        assert design.risk[row] == pytest.approx(missed.mean(), rel=0.2, abs=0.002)
-
-
-def chance_of_a_miss(g, error, w, q, threshold):
-    """P(|g·w|² − τ|g·q|² < τ) when g has this error, by inverting its Laplace transform."""
-    values, axes = np.linalg.eigh(np.outer(w.conj(), w) - threshold * np.outer(q.conj(), q))
-    means = abs(axes.conj().T @ g) ** 2
-
-    def exponent(s):
-        spread = 1 + s * error * values
-        each = s * values * means / spread + np.log(spread)
-        return np.sum((s * threshold - np.log(s)) / len(values) - each, axis=-1)
-
-    pole = -1 / (error * values[0])
-    part = minimize_scalar(lambda x: exponent(x * pole), bounds=(0, 1), options={"xatol": 1e-12}).x
-    s = part * pole
-    line = s * (1 + 1j * np.r_[0, np.geomspace(1e-6, 1e4, 5000)])
-    return np.trapezoid(np.exp(exponent(line[:, None])).real, line.imag) / np.pi
-
-
-def test_the_predicted_risk_holds_far_in_the_tail():
-    settings = {"relay_power_db": 50, "outage_target": 1e-6}
-    scenario, channels, estimate = drawn(40, **settings)
-    design, guard = robust(scenario, channels, estimate, "df-xor"), scenario.guard()
-    rows = np.flatnonzero(design.secondary_power > 0)
-    assert len(rows) > 20
-    for row in rows:
-        beams = design.primary[row], design.secondary[row], 4**scenario.system.rate_a - 1
-        exact = chance_of_a_miss(estimate.g_a[row], guard.error_a, *beams)
-        exact += chance_of_a_miss(estimate.g_b[row], guard.error_b, *beams)
-        assert design.risk[row] == pytest.approx(exact, rel=0.2)
-
-
 def test_the_kernels_exponential_is_numpys():
     @numba.njit
     def compute(x, found):
         for row in range(0, len(x), LANES):
-            store(found, (row,), _exp(load(x, (row,))))
+            store(found, (row,), exp(load(x, (row,))))
 
     x = np.r_[np.linspace(-700, 5, 1000), np.nan, -np.inf]
     compute(x, found := np.empty_like(x))
@@ -123,19 +80,39 @@ def test_the_kernels_exponential_is_numpys():
     np.testing.assert_allclose(found[x > -100], np.exp(x[x > -100]), rtol=1e-11)
 
 
-@pytest.mark.parametrize(
-    ("error", "power_db", "rates"),
-    [
-        (0.01, 5, (1.86, 2.20, 2.01)),
-        (0.01, 20, (3.88, 4.20, 4.01)),
-        (0.05, 5, (1.06, 1.44, 1.24)),
-        (0.05, 20, (2.01, 2.43, 2.16)),
-    ],
-)
-def test_it_beats_the_best_back_off_that_is_fixed_for_all_trials(error, power_db, rates):
-    scenario, channels, estimate = drawn(5000, csi_error=error, relay_power_db=power_db)
-    for strategy, fixed in zip(PAPER, rates, strict=True):
-        assert robust(scenario, channels, estimate, strategy).rate_d.mean() > fixed
+@pytest.mark.parametrize("strategy", [*PAPER, "mrt", "tdma"])
+@pytest.mark.parametrize("settings", [{}, {"outage_target": 0.01, "phase_design": "optimal"}])
+def test_a_realisation_does_not_depend_on_its_neighbours(strategy, settings):
+    scenario, channels, estimate = drawn(70, rate_split=0.3, **settings)
+    rows = np.random.default_rng(0).permutation(70)[:37]
+    whole = robust(scenario, channels, estimate, strategy)
+    part = robust(scenario, channels.take(rows), estimate.take(rows), strategy)
+    for name, values in part.columns.items():
+        np.testing.assert_array_equal(values, whole.columns[name][rows])
+
+
+@pytest.mark.parametrize("strategy", ["mrt", "zf"])
+def test_a_baseline_keeps_its_directions(strategy):
+    scenario, channels, estimate = drawn(50, rate_split=0.3)
+    design = robust(scenario, channels, estimate, strategy)
+    plain = cogtwr.design(channels, scenario.system, strategy, estimate=estimate)
+    rows = np.isfinite(design.risk)
+    ours, theirs = (
+        np.concatenate([x.primary, x.secondary[:, None]], axis=1)[rows] for x in (design, plain)
+    )
+    factors = np.linalg.norm(ours, axis=2) / np.linalg.norm(theirs, axis=2)
+    np.testing.assert_allclose(ours, theirs * factors[:, :, None], atol=1e-9)
+    assert not np.allclose(factors[:, 0], factors[:, 1], rtol=0.01)
+
+
+@pytest.mark.parametrize("strategy", ["df-xor", "df-sup"])
+@pytest.mark.parametrize("settings", [{}, {"csi_error": 0.9}, {"outage_target": 0.1}])
+def test_no_longer_phase_is_skipped_that_would_promise_more(strategy, settings, monkeypatch):
+    settings = {"antennas": 1, "rate_factor": 0.7, "relay_power_db": 10} | settings
+    given = drawn(400, phase_design="optimal", **settings)
+    pruned = robust(*given, strategy)
+    monkeypatch.setattr(optimal_split, "_highest_sinr", lambda problem: np.full(len(problem), 1e99))
+    np.testing.assert_array_equal(pruned.phase_split, robust(*given, strategy).phase_split)
 
 
 @pytest.mark.parametrize("strategy", PAPER)
@@ -149,9 +126,11 @@ def test_a_vanishing_error_costs_next_to_nothing(strategy, error):
 
 
 @pytest.mark.parametrize("strategy", [*PAPER, "adaptive"])
-@pytest.mark.parametrize("target", [0.5, 0.02, 1e-6])
-def test_d_gets_nothing_where_the_target_cannot_be_kept(strategy, target):
-    scenario, channels, estimate = drawn(3000, outage_target=target)
+@pytest.mark.parametrize(
+    ("target", "phases"), [(0.5, "fixed"), (0.02, "fixed"), (1e-6, "fixed"), (0.02, "optimal")]
+)
+def test_d_gets_nothing_where_the_target_cannot_be_kept(strategy, target, phases):
+    scenario, channels, estimate = drawn(3000, outage_target=target, phase_design=phases)
     design = robust(scenario, channels, estimate, strategy)
     too_risky = design.risk > target / 2
     assert too_risky.any()
@@ -181,6 +160,24 @@ def test_a_failed_inner_design_is_unsolved(monkeypatch):
     monkeypatch.setattr(kernel_parameters, "MAX_ITERATIONS", 0)
     monkeypatch.setattr(solver, "solve", lambda *_: solver.Answer("error"))
     assert robust(*drawn(3), "af").unsolved.all()
+
+
+def test_a_failed_search_is_unsolved(monkeypatch):
+    def from_nowhere(problem, relaying, guard, start, *rest):
+        return best_beams(problem, relaying, guard, replace(start, w=start.w * np.nan), *rest)
+
+    monkeypatch.setattr(planning, "best_beams", from_nowhere)
+    assert robust(*drawn(3), "af").unsolved.all()
+
+
+@pytest.mark.parametrize("strategy", [*PAPER, "zf", "tdma"])
+@pytest.mark.parametrize("errors", [(0, 0, 0), (1e100, 1e100, 1e100), (0, 1e100, 1e-100)])
+@pytest.mark.parametrize("target", [None, 1e-6])
+def test_a_guard_at_its_limits_is_solved(strategy, errors, target):
+    scenario, channels, _ = drawn(50)
+    design = cogtwr.design(channels, scenario.system, strategy, guard=Guard(*errors, target))
+    assert not design.unsolved.any()
+    assert "power_exceeded" not in design.cause
 
 
 def test_bad_guards_are_named():

@@ -41,7 +41,7 @@ def test_the_slot_is_the_best_of_a_grid_and_its_risk_is_the_exact_one(settings):
         assert shares[0] >= 0.99 * shares[risks <= 0.9 * accepted].max(initial=0)
 
 
-def test_the_risk_and_the_mean_snr_are_the_counted_ones():
+def test_the_risk_and_the_mean_rate_are_the_counted_ones():
     scenario, channels, estimate = drawn(3)
     design = robust(scenario, channels, estimate, "tdma")
     for row in range(3):
@@ -50,7 +50,8 @@ def test_the_risk_and_the_mean_snr_are_the_counted_ones():
         slot = design.primary_time[row]
         scored = cogtwr.score(truths, scenario.system, "tdma", beams, primary_time=slot)
         assert design.risk[row] == pytest.approx((scored.status != 0).mean(), rel=0.15)
-        assert design.planned_sinr_d[row] == pytest.approx(scored.sinr_d.mean(), rel=0.01)
+        mean_rate = np.log1p(scored.sinr_d).mean()
+        assert np.log1p(design.planned_sinr_d[row]) == pytest.approx(mean_rate, rel=0.002)
     assert (design.back_off_db > 0).all()
 
 

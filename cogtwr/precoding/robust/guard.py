@@ -9,10 +9,44 @@ OUTAGE_TARGET_LIMITS = (1e-6, 0.5)
 
 @dataclass(frozen=True)
 class Guard:
-    """The error's variance at each antenna on g_a, g_b and g_d, and an optional outage target.
+    """The statistics of the CSI error, which make `design` robust, and an optional outage target.
 
-    >>> Guard(0.4, 0.4, 0.4, outage=0.02).accepted_risk
+    Each outgoing link is modelled as g = ĝ + e, where ĝ is the relay's estimate and the error
+    e ~ CN(0, σ²·I) is independent of ĝ. An MMSE estimate of a Rayleigh link of mean gain G has
+    σ² = ε·G, for ε = `Scenario.csi_error`. `Scenario.guard()` works these variances out.
+
+    In each realisation the design maximises (1 − p)·E[R_D] over the error, where R_D is the
+    secondary rate, and p is the conditional outage probability of A or B given the estimate.
+    With a target, it does so subject to p ≤ `outage`/2 (docs/robust.md).
+
+    Parameters
+    ----------
+    error_a, error_b, error_d : float
+        The variance σ² at each antenna on `g_a`, `g_b` and `g_d`, in the linear units of |g|².
+        From 0 to 1e100.
+    outage : float, optional
+        The target for the primary users' outage probability, from 1e-6 to 0.5. Where no beams
+        keep p under half of it, A and B get all the power. By default there is no target.
+
+    Raises
+    ------
+    InputError
+        If a value is not a number in its range.
+
+    Examples
+    --------
+    The non-robust design gives A and B 1 of the 10 units of power here, with nothing to spare.
+    The robust one gives them more.
+
+    >>> import cogtwr
+    >>> estimate = cogtwr.Channels(h_a=[2, 0, 0], h_b=[0, 2, 0], g_d=[0, 0, 1])
+    >>> system = cogtwr.System(power_a=3, power_b=3, power_c=10, rate_a=1, rate_b=0.5)
+    >>> guard = cogtwr.Guard(0.04, 0.04, 0.01, outage=0.02)
+    >>> guard.accepted_risk
     0.01
+    >>> robust = cogtwr.design(estimate, system, "df-sup", guard=guard)
+    >>> robust.risk.round(2), robust.primary_power.round()
+    (array([0.01]), array([3.]))
     """
 
     error_a: float
@@ -29,5 +63,8 @@ class Guard:
 
     @property
     def accepted_risk(self) -> float:
-        """In one realisation. The target's other half is left for those that cannot keep to it."""
+        """The limit on p in one realisation: half the target, or 1 without one.
+
+        The other half is left for realisations that cannot keep to it.
+        """
         return 1.0 if self.outage is None else self.outage / 2

@@ -10,7 +10,18 @@ import math
 from typing import NamedTuple
 
 from cogtwr.compiled.kernels import inlined
-from cogtwr.compiled.lanes import Vector, any_lane, join, larger, log, parts, smaller, sqrt, where
+from cogtwr.compiled.lanes import (
+    Real,
+    Vector,
+    any_lane,
+    full,
+    larger,
+    log,
+    parts,
+    smaller,
+    sqrt,
+    where,
+)
 
 # Two or three steps are usual. What is left after a step of 10% is corrected to first order.
 _STEPS, _SETTLED = 30, 0.1
@@ -22,21 +33,20 @@ _B = 2 / (math.pi * _A * _A)
 
 
 class Axes(NamedTuple):
-    """Pairs, for A and B: the squared mean and the variance of x, y₁ and y₂. y₁ varies more."""
+    """The squared mean and the variance of x, y₁ and y₂. y₁ varies more."""
 
-    mean: Vector
-    variance: Vector
-    mean_1: Vector
-    variance_1: Vector
-    mean_2: Vector
-    variance_2: Vector
+    mean: Real
+    variance: Real
+    mean_1: Real
+    variance_1: Real
+    mean_2: Real
+    variance_2: Real
 
 
 class Tail(NamedTuple):
-    z: Vector  # P(Q < c) = Φ(−z)
-    slope: Vector  # −dz/dc
-    theta: Vector
-    inflation: Vector  # the factor by which tilting to the saddle point widens y₁
+    z: Real  # P(Q < c) = Φ(−z)
+    slope: Real  # −dz/dc
+    theta: Real
 
 
 class Normal(NamedTuple):
@@ -45,7 +55,7 @@ class Normal(NamedTuple):
 
 
 @inlined
-def tail_of(axes: Axes, c: Vector) -> Tail:
+def tail_of(axes: Axes, c: Real) -> Tail:
     """For c > 0 and a variance of x above 0."""
     w, u, a1, d1, a2, d2 = axes
     # Tilting scales the variances by s, s₁ and s₂. In ρ = s₁/s, the terms of x and y₁ in K′ are
@@ -55,7 +65,7 @@ def tail_of(axes: Axes, c: Vector) -> Tail:
     up_2, up_1 = a1 * of_d * of_d, (2 * a1 * of_u + d1) * of_d
     down_2, down_1 = w * of_u * of_u, (2 * w * of_d + u) * of_u
     fixed = c + (a1 * of_u + d1) * of_u - (w * of_d + u) * of_d
-    rho, low, high, moving = join(1, 1), join(0, 0), join(math.inf, math.inf), join(True, True)
+    rho, low, high, moving = full(1), full(0), full(math.inf), full(True)
     for _ in range(_STEPS):
         back, pole = 1 / rho, 1 / (u + d2 + (d1 - d2) * rho)
         s2 = (u + d1 * rho) * pole
@@ -73,7 +83,7 @@ def tail_of(axes: Axes, c: Vector) -> Tail:
         middle, step = sqrt(low * high), rho * root * root
         step = where(t > 1, smaller(step, middle), larger(step, middle))
         rho, moving = where(moving, step, rho), moving & (abs(step - rho) > _SETTLED * rho)
-        if not any_lane(parts(moving)[0] | parts(moving)[1]):
+        if not any_lane(moving):
             break
 
     theta, s1 = (rho - 1) / (u + d1 * rho), of_u + of_d * rho
@@ -90,7 +100,7 @@ def tail_of(axes: Axes, c: Vector) -> Tail:
     central, inverse = abs(v) < _CENTRE, 1 / r
     z = where(central, v + third * scale * scale * scale * (1 / 3), r + log(v * inverse) * inverse)
     slope = where(central, scale, theta * inverse)
-    return Tail(z - slope * residual, slope, theta, s1)
+    return Tail(z - slope * residual, slope, theta)
 
 
 @inlined
@@ -102,7 +112,7 @@ def normal(z: Vector) -> Normal:
 
 
 @inlined
-def either(chances: Vector) -> Vector:
+def either(chances: Vector) -> Real:
     """The probability of at least one of two independent events."""
     of_a, of_b = parts(chances)
     return of_a + (1 - of_a) * of_b
@@ -121,6 +131,6 @@ def exp(x: Vector) -> Vector:
 
 
 @inlined
-def log1p(x: Vector) -> Vector:
+def log1p(x: Real) -> Real:
     """ln(1 + x) for x ≥ 0, to 1e-10 relative."""
     return where(x < 1e-5, x - 0.5 * x * x, log(1 + x))

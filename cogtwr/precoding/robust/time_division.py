@@ -11,6 +11,7 @@ from cogtwr.model.scoring import Score, multicast_time
 from cogtwr.precoding.problem import Problem
 from cogtwr.precoding.robust.guard import Guard
 from cogtwr.precoding.robust.saddle_point import Axes, either, log1p, normal, tail_of
+from cogtwr.precoding.robust.secondary_rate import jensen_slope
 
 _BISECTIONS = 12
 # The best amplitude to count on lies within these multiples of the error's, around the estimate.
@@ -33,8 +34,12 @@ def best_slot(problem: Problem, guard: Guard, expected: Score) -> tuple[Array, A
     return np.where(snr > least, multicast_time(system, snr), 1 - problem.split), risk
 
 
-def mean_snr_d(problem: Problem, guard: Guard, q: Array, expected: Score) -> Array:
-    return expected.sinr_d + energy(q) * (guard.error_d / problem.system.noise_d)
+def mean_rate(problem: Problem, guard: Guard, q: Array, expected: Score) -> Array:
+    """D's, in nats of its own slot, as secondary_rate.py has it where nothing interferes."""
+    known, error = expected.sinr_d, energy(q) * (guard.error_d / problem.system.noise_d)
+    total_power = 1 + known + error
+    spread = (error / total_power) * ((2 * known + error) / total_power)
+    return np.log1p(known + error) - spread * jensen_slope(0.5 * spread)
 
 
 @kernel
@@ -44,19 +49,20 @@ def _find(
     """Bisect on the SNR that the slot needs, which is `least` when it takes all of phase 2."""
     for row in range(0, found.shape[0], LANES):
         known, floor = join(load(snrs, (row, 0)), load(snrs, (row, 1))), load(least, (row,))
-        error, nothing = larger(join(errors[0], errors[1]), _LEAST_ERROR * known), join(0, 0)
-        axes = Axes(known, error, nothing, nothing, nothing, nothing)
+        error, none = larger(join(errors[0], errors[1]), _LEAST_ERROR * known), full(0)
+        at_a = Axes(parts(known)[0], parts(error)[0], none, none, none, none)
+        at_b = Axes(parts(known)[1], parts(error)[1], none, none, none, none)
         low_a, low_b = parts(larger(sqrt(known) - _BELOW * sqrt(error), 0))
         high_a, high_b = parts(sqrt(known) + _ABOVE * sqrt(error))
         low, high = smaller(low_a, low_b), smaller(high_a, high_b)
         low, high = larger(low * low, floor), larger(high * high, floor)
         snr, risk, least_capacity = low, full(1), log1p(floor / margin)
         for step in range(_BISECTIONS + 1):
-            tail = tail_of(axes, join(snr, snr))
-            chances, capacity = normal(tail.z), log1p(snr / margin)
+            a, b = tail_of(at_a, snr), tail_of(at_b, snr)
+            chances, capacity = normal(join(a.z, b.z)), log1p(snr / margin)
             # D's time is in proportion to 1 − least_capacity/capacity. Compare the slopes of its
             # logarithm and of ln(1 − risk).
-            loss = total(chances.hazard * tail.slope) * (margin + snr) * capacity
+            loss = total(chances.hazard * join(a.slope, b.slope)) * (margin + snr) * capacity
             rising = loss * (capacity - least_capacity) < least_capacity
             keep = (rising & (either(chances.above) <= accepted)) | (step == 0)
             low, high = where(keep, snr, low), where(keep, high, snr)
