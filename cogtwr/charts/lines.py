@@ -10,6 +10,7 @@ import pandas as pd
 from cogtwr.arrays import Array
 from cogtwr.charts.appearance import DASHES, styles_of
 from cogtwr.charts.description import Line
+from cogtwr.charts.impossible_outage import cannot_fail
 from cogtwr.charts.layers import Layer, layer_labels, setting_text
 from cogtwr.precoding.strategies import label_of
 
@@ -115,4 +116,6 @@ def _numbers(variant: Variant, metric: str) -> tuple[Array, Array]:
     column, lacking = column_of(table, metric), np.full(len(table), np.nan)
     names = [field, column, f"{column}_low", f"{column}_high"]
     numbers = np.array([table[x].to_numpy(float) if x in table else lacking for x in names])
+    if metric == "outage":
+        numbers[3, cannot_fail(variant.layer)] = 0
     return numbers[0, variant.rows], numbers[1:, variant.rows]

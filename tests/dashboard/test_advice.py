@@ -5,7 +5,7 @@ import copy
 import cogtwr
 from cogtwr.model.channels import Resampling
 from tests.analysis.test_levels import LEVELS, NORMALISED, UNIT_GAIN
-from tests.dashboard.scripted import messages, show
+from tests.dashboard.scripted import figures, messages, show
 
 SCOPE = "In the current scenario, not the pinned curves"
 
@@ -71,3 +71,10 @@ def test_the_map_gives_the_upper_end_of_the_power_and_the_aim_of_a_robust_design
     app = show("map", csi_error="0.05", csi_design="robust", **cell)
     assert app.table[0].value.iloc[0, 1].endswith(" dB")
     assert "the robust C aims at an outage of 0.01" in text_of(app.caption)
+
+
+def test_an_outage_that_cannot_happen_has_no_upper_limit_on_the_page():
+    app = show("compare", rate_factor="0", sweep_points="2")
+    assert not messages(app)
+    assert "Upper limit" not in str(figures(app))
+    assert "Upper limit" in str(figures(show("compare", rare_outage="false", sweep_points="2")))

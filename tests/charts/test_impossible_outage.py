@@ -1,0 +1,19 @@
+import cogtwr
+from cogtwr.charts.layers import Layer
+from cogtwr.charts.plot import Plot
+from tests.analysis.summaries import POWERS, run
+
+
+def limits(result):
+    lines = Plot(Layer.of(result)).chart("outage").lines
+    return {x.name: [round(at) for at in x.x] for x in lines if x.kind == "limit" and len(x.x)}
+
+
+def test_no_upper_limit_is_drawn_where_a_and_b_demand_no_rate():
+    cogtwr.register_strategy("own", lambda c, s: cogtwr.design(c, s, "zf").beams, relaying="df-sup")
+    result = run({"rate_factor": [0, 1]}, ["df-xor", "own"], relay_power_db=20)
+    assert limits(result) == {"DF-XOR": [1], "own": [0, 1]}
+    assert (result.table["outage_high"] > 0).all()
+    for sweep in (POWERS, None):
+        assert not limits(run(sweep, rate_factor=0))
+        assert not limits(run(sweep, rate_factor=0, rare=True))
