@@ -36,8 +36,9 @@ class Design:
     planned_sinr_d : ndarray
         The SINR that the relay expected for D. With perfect CSI it is `sinr_d` wherever `feasible`.
     sinr_bound : ndarray
-        A proven upper bound on the `planned_sinr_d` of any beams that serve A and B. It is NaN for
-        the beams of baselines, robust designs and your own precoders.
+        A proven upper bound on `planned_sinr_d` under this strategy. Where time slots are
+        optimised too, it is the SINR that would carry the bound on D's rate in `secondary_time`.
+        It is NaN for the beams of baselines, robust designs and your own precoders.
     primary_power, secondary_power : ndarray
         What the relay spends on A and B, and on D, averaged over phase 2.
     phase_split : ndarray
