@@ -1,4 +1,4 @@
-"""How often the weighted outage's 95% interval holds the truth. Prints docs/validation.md's table.
+"""The coverage of importance sampling's 95% confidence interval, for docs/validation.md.
 
     python -m benchmarks.outage_coverage [PART ...] [--scale 1]
 
@@ -9,12 +9,13 @@ import argparse
 import math
 import time
 from collections.abc import Callable, Iterator
-from functools import reduce
+from functools import partial, reduce
 from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
 
+from cogtwr.model.system import sinr_for
 from cogtwr.precoding.design import design
 from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.fading import BLOCK, Block
@@ -22,10 +23,12 @@ from cogtwr.study.outage.exact import exact_outage
 from cogtwr.study.outage.sampling import LEAST_DRAWS, RICIAN_LIMITS, importance_sample
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.weights import Weights
+from tests.study.references import DEEP, TIMING, Reference
 
 SEEDS, TRIALS = 100, 2000
 COUNTED_OUTAGES = 10_000  # which leaves the truth a standard error of 1%
 DF, FORWARDING = ("df-xor", "df-sup", "df-joint"), ("af", "af", "adaptive")
+Fields = Callable[[np.random.Generator, tuple[int, ...]], dict]
 
 
 def independent(random: np.random.Generator, antennas: tuple[int, ...]) -> dict:
@@ -84,8 +87,32 @@ def parallel(random: np.random.Generator, antennas: tuple[int, ...]) -> dict:
     }
 
 
+def any_fading(random: np.random.Generator, antennas: tuple[int, ...]) -> dict:
+    return (rician if random.random() < 0.4 else correlated)(random, antennas)
+
+
+def timed(fading: Fields, design: str, random: np.random.Generator, antennas: tuple) -> dict:
+    """Both hops come near their thresholds at one random split, so that either or both may fail."""
+    while True:
+        fields, odds = fading(random, antennas), random.choice([1, 2, 6.9]) * random.uniform(-1, 1)
+        split, size = 1 / (1 + math.exp(-odds)), fields["antennas"]
+        up, down = 8 * size * 10 ** (random.uniform(-25 / math.sqrt(size), 0, 2) / 10)
+        rate = split * math.log2(1 + up * 10 ** (fields["primary_power_db"] / 10))
+        rate *= random.choice([1, random.uniform(0.5, 1)])  # which makes room for the sum rate
+        relay = 10 * math.log10(sinr_for(rate, 1 - split) / down)
+        if abs(relay) < 100:
+            scale = rate / max(fields["rate_a"], fields["rate_b"])
+            return fields | {
+                "rate_a": fields["rate_a"] * scale,
+                "rate_b": fields["rate_b"] * scale,
+                "relay_power_db": relay,
+                "phase_design": design,
+                "phase_split": split,
+            }
+
+
 def counted(scenario: Scenario, strategy: str) -> float:
-    """On a study's own channels, which share no code with the weighted draws."""
+    """On a study's own channels, which share no code with importance sampling."""
     outages, blocks = 0, count()
     while outages < COUNTED_OUTAGES:
         channels = Block(2**40, next(blocks), BLOCK).channels(scenario)
@@ -93,11 +120,15 @@ def counted(scenario: Scenario, strategy: str) -> float:
     return outages / (next(blocks) * BLOCK)
 
 
+def reference(scenario: Scenario, strategy: str) -> float:
+    return next(x.outage for x in DEEP + TIMING if x[:2] == (scenario, strategy))
+
+
 class Part(NamedTuple):
     """With no `truth`, each interval is held against the mean of all the seeds."""
 
     title: str
-    fields: Callable[[np.random.Generator, tuple[int, ...]], dict]
+    fields: Fields | list[Reference]
     strategies: tuple[str, ...]
     antennas: tuple[int, ...]
     truth: Callable[[Scenario, str], float] | None
@@ -105,8 +136,15 @@ class Part(NamedTuple):
     trials: int = TRIALS
 
 
+SOURCES = {exact_outage: "exact", reference: "reference", counted: "counted", None: "pooled"}
 FEW, MANY = (1, 2, 2, 3, 4, 4, 6, 8), (1, 2, 2, 2, 3, 3, 4, 4, 4, 6, 8, 16, 32)
 LARGE = (64, 128, 256)
+TIMED, ADAPTIVE = (*DF, "mrt", "tdma"), ("adaptive",)
+FIXED, FIXED_ANY, OPTIMAL, OPTIMAL_ANY = (
+    partial(timed, fading, phases)
+    for phases in ("fixed", "optimal")
+    for fading in (independent, any_fading)
+)
 PARTS = {
     "df": Part("DF, independent", independent, DF, MANY, exact_outage, 200),
     "few": Part("The same, 500 trials", independent, DF, MANY, exact_outage, 100, LEAST_DRAWS),
@@ -119,10 +157,23 @@ PARTS = {
     "deep-rician": Part("All, Rician, deep", rician, DF + FORWARDING, MANY, None, 40),
     "parallel": Part("All, parallel uplinks, deep", parallel, DF + FORWARDING, MANY, None, 40),
     "large-af": Part("AF and adaptive, M = 64 to 256", correlated, FORWARDING, LARGE, None, 4),
+    "fixed": Part("Fixed split, DF, independent", FIXED, TIMED, MANY, exact_outage, 30),
+    "fixed-adaptive": Part("Fixed split, adaptive", FIXED_ANY, ADAPTIVE, FEW, counted, 8),
+    "fixed-deep": Part("Fixed split, adaptive, deep", FIXED_ANY, ADAPTIVE, MANY, None, 15),
+    "optimal": Part("Optimal split, DF, independent", OPTIMAL, TIMED, MANY, exact_outage, 100),
+    "optimal-large": Part("The same, M = 64 to 256", OPTIMAL, TIMED, LARGE, exact_outage, 3),
+    "optimal-df": Part("Optimal split, DF", OPTIMAL_ANY, TIMED, FEW, counted, 10),
+    "optimal-adaptive": Part("Optimal split, adaptive", OPTIMAL_ANY, ADAPTIVE, FEW, counted, 8),
+    "optimal-deep": Part("Optimal split, deep", OPTIMAL_ANY, DF + ADAPTIVE * 2, MANY, None, 25),
+    "timing-references": Part("`timing-outages.csv`", TIMING, (), (), reference, len(TIMING)),
+    "deep-references": Part("`deep-outages.csv`", DEEP, (), (), reference, len(DEEP)),
 }
 
 
 def cases(part: Part, seed: int) -> Iterator[tuple[Scenario, str]]:
+    if isinstance(part.fields, list):
+        yield from ((x.scenario, x.strategy) for x in part.fields)
+        return
     random = np.random.default_rng(seed)
     low, high = {counted: (1e-3, 2e-2), None: (1e-100, 1e-3)}.get(part.truth, (1e-250, 0.1))
     while True:
@@ -179,7 +230,7 @@ def main() -> None:
         )
         found = {case: measure(part, *case, k * SEEDS) for k, case in enumerate(chosen)}
         truth, coverage, withheld, width, bias = np.array(list(found.values())).T
-        source = {exact_outage: "exact", counted: "counted", None: "pooled"}[part.truth]
+        source = SOURCES[part.truth]
         largest = f"{np.abs(bias).max():.1%}" if part.truth else ""
         print(
             f"| {part.title} | {source} | {len(found)} | {truth.min():.0e} | {coverage.mean():.1%} "

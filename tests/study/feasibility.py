@@ -13,7 +13,11 @@ def servable(channels: Channels, system: System, strategy: str) -> Mask:
     if strategy == "adaptive":
         return np.any([servable(channels, system, x) for x in ("af", "df-xor", "df-sup")], axis=0)
     relaying = Relaying.SUP if strategy == "mrt" else Relaying(strategy)
-    at_a, at_b = relaying.targets(system)
+    time, decoded = 1 - system.phase_split, decode(channels, system).relay
+    if system.optimises_split:
+        time = 1 - _shortest_first_phase(channels, system)
+        decoded = time > 0
+    at_a, at_b = relaying.targets(system, time)
     scales = system.power_c / system.noise_a, system.power_c / system.noise_b
     y_a, along, across = _triangle(channels.g_a, channels.g_b, *scales)
     if relaying is Relaying.AF:
@@ -23,7 +27,15 @@ def servable(channels: Channels, system: System, strategy: str) -> Mask:
     if relaying.single_stream:
         reach = sum(np.arccos(np.sqrt(np.minimum(u, 1))) for u in (u_a, u_b))
         served = (np.maximum(u_a, u_b) <= 1) & (reach >= np.arctan2(across, along))
-    return served & decode(channels, system).relay
+    return served & decoded
+
+
+def _shortest_first_phase(channels: Channels, system: System) -> Array:
+    scales = system.power_a / system.noise_c, system.power_b / system.noise_c
+    x, p, q = np.square(_triangle(channels.h_a, channels.h_b, *scales))
+    rates = np.array([system.rate_a, system.rate_b, system.rate_a + system.rate_b])[:, None]
+    capacities = 2 * system.mac_prelog * np.log2([1 + x, 1 + p + q, (1 + x) * (1 + q) + p])
+    return (rates / capacities).max(axis=0)
 
 
 def _triangle(a: Array, b: Array, scale_a: float, scale_b: float) -> tuple[Array, Array, Array]:

@@ -13,7 +13,7 @@ class Reference(NamedTuple):
     scenario: Scenario
     strategy: str
     outage: float
-    error: float  # the standard error, which is 0 unless the outage was counted
+    error: float  # the standard error, which is 0 unless the outage was simulated
 
 
 def _read(name):
@@ -30,3 +30,4 @@ def _read(name):
 
 
 OUTAGES, PUBLISHED = _read("outages.csv"), _read("published.csv")
+TIMING, DEEP = _read("timing-outages.csv"), _read("deep-outages.csv")

@@ -29,6 +29,12 @@ def test_the_reference_and_published_values_are_matched():
         ("df-joint", {"rate_split": 0}),
         ("mrt", {"rate_split": 1}),
         ("df-sup", {"antennas": 1, "antenna_correlation": 0.5}),
+        ("tdma", {"phase_split": 0.3, "sinr_margin_db": 1}),
+        ("df-joint", {"phase_split": 0.7, "mac_prelog": 1}),
+        ("tdma", {"phase_design": "optimal", "relay_power_db": -5}),
+        ("df-joint", {"phase_design": "optimal", "antennas": 2, "sinr_margin_db": 4}),
+        ("mrt", {"phase_design": "optimal", "antennas": 1, "mac_prelog": 1}),
+        ("af", {"phase_design": "optimal", "rate_split": 0}),
         ("af", {"rate_split": 1, "power_b_db": 15}),
         ("af", {"rate_split": 0, "antennas": 1, "sinr_margin_db": 1}),
     ],
@@ -65,7 +71,10 @@ def test_the_floor_is_the_outage_at_ample_power(strategy):
     assert failed.sum() > 300
 
 
-def test_the_ends_of_every_range_give_probabilities():
+@pytest.mark.parametrize(
+    "timing", [{}, {"phase_split": 0.001}, {"phase_split": 0.999}, {"phase_design": "optimal"}]
+)
+def test_the_ends_of_every_range_give_probabilities(timing):
     for changes in (
         {"rate_factor": 0},
         {"rate_a": 1e-30, "rate_b": 1e-30, "noise_db": -100},
@@ -73,7 +82,7 @@ def test_the_ends_of_every_range_give_probabilities():
         {"rate_a": 50, "rate_b": 1e-30, "noise_db": -200, "primary_power_db": 100},
     ):
         for antennas in (1, 2, 256):
-            scenario = Scenario(antennas=antennas, **changes)
+            scenario = Scenario(antennas=antennas, **changes, **timing)
             with np.errstate(divide="raise", invalid="raise"):
                 found = [exact_outage(scenario, name) for name in ("df-joint", "df-sup", "df-xor")]
                 found.append(exact_outage(replace(scenario, rate_b=0), "af"))

@@ -1,4 +1,4 @@
-"""The weighted estimates. benchmarks/outage_coverage.py is the long version of these checks."""
+"""Importance sampling. benchmarks/outage_coverage.py is the long version of these checks."""
 
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -12,15 +12,15 @@ from cogtwr import Scenario, Study, simulate
 from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.fading import Block
 from cogtwr.study.outage.distribution import link_distribution
-from cogtwr.study.outage.failure_modes import failure_modes
+from cogtwr.study.outage.failure_modes import mixture_tilts
 from cogtwr.study.outage.indicator import as_channels, outages
 from cogtwr.study.outage.mixture import Mixture
 from cogtwr.study.outage.sampling import importance_sample, why_counted
-from cogtwr.study.outage.tilts import COMPONENTS, choose_mixture
+from cogtwr.study.outage.tilts import COMPONENTS
 from tests.study.feasibility import servable
-from tests.study.references import OUTAGES, PUBLISHED
+from tests.study.references import DEEP, OUTAGES, PUBLISHED
 
-SAMPLED = ["af", "df-xor", "df-sup", "df-joint", "adaptive", "mrt"]
+SAMPLED = ["af", "df-xor", "df-sup", "df-joint", "adaptive", "mrt", "tdma"]
 PARALLEL_UPLINKS = Scenario(antennas=2, primary_power_db=60, relay_power_db=70, rate_factor=1.2)
 FEW_BEARINGS = Scenario(antennas=2, rician_factor=10, antenna_correlation=0.9, rate_factor=2)
 
@@ -51,6 +51,22 @@ def test_two_thousand_trials_match_every_reference_within_the_promised_width():
         assert value * (1 - limit) < low < value < high < value * (1 + limit), study
         assert abs(value - truth) < 3.5 * np.hypot((high - low) / 3.92, error), study
         assert row["outage_estimator"] == ("counted" if truth > 0.2 else "importance")
+
+
+def test_the_intervals_cover_the_deep_references():
+    covered = []
+    for seed, (scenario, strategy, truth, error) in enumerate(DEEP):
+        (value,), (low,), (high,) = intervals(scenario, strategy, [seed])
+        assert abs(value - truth) < 3.5 * np.hypot((high - low) / 3.92, error), scenario
+        covered.append(low <= truth <= high)
+    assert len(covered) == 115 and np.mean(covered) >= 0.92
+
+
+@pytest.mark.slow
+def test_long_runs_come_within_a_tenth_of_every_deep_reference():
+    for scenario, strategy, truth, _ in DEEP:
+        found = intervals(scenario, strategy, range(4), trials=5000)[0].mean()
+        assert found == pytest.approx(truth, rel=0.1, abs=0), scenario
 
 
 @pytest.mark.parametrize("trap", [PARALLEL_UPLINKS, FEW_BEARINGS])
@@ -126,12 +142,14 @@ def test_the_weights_undo_the_tilts(distribution):
 
 
 @pytest.mark.parametrize("strategy", SAMPLED)
-def test_a_draw_fails_exactly_when_its_design_is_an_outage(strategy):
-    scenario = Scenario(rate_split=0.4, sinr_margin_db=1, relay_power_db=7)
+@pytest.mark.parametrize(
+    "timing",
+    [{}, {"phase_split": 0.35, "mac_prelog": 1}, {"phase_split": 0.6}, {"phase_design": "optimal"}],
+)
+def test_a_draw_fails_exactly_when_its_design_is_an_outage(strategy, timing):
+    scenario = Scenario(rate_split=0.4, sinr_margin_db=1, relay_power_db=7, **timing)
     distribution = link_distribution(4, 0.0, 0.0)
-    tilts = choose_mixture(
-        failure_modes(scenario, find_strategy(strategy), distribution), distribution.spread
-    )
+    tilts = mixture_tilts(scenario, find_strategy(strategy), distribution)
     draws = drawn(Mixture(distribution, *tilts, reciprocal=False), 1000 // COMPONENTS)
     failed, undecoded = outages(draws, scenario, find_strategy(strategy))
     links = as_channels(draws, scenario).links | {"g_d": np.ones((1000, 2))}
@@ -162,11 +180,14 @@ def test_more_trials_narrow_the_interval():
         {"relay_position": 0.001, "path_loss_exponent": 6, "sinr_margin_db": 60},
     ],
 )
-def test_the_ends_of_the_ranges_give_usable_estimates(changes):
+@pytest.mark.parametrize(
+    "timing", [{}, {"phase_split": 0.001}, {"phase_split": 0.999}, {"phase_design": "optimal"}]
+)
+def test_the_ends_of_the_ranges_give_usable_estimates(changes, timing):
     for strategy in ("af", "df-xor", "adaptive"):
         with np.errstate(divide="raise", invalid="raise", over="raise"):
             weights = importance_sample(
-                Block(1, 0, 1000), Scenario(**changes), find_strategy(strategy)
+                Block(1, 0, 1000), Scenario(**changes, **timing), find_strategy(strategy)
             )
         assert weights.effective > 50
         assert 0 < weights.interval().low <= 1
@@ -192,8 +213,9 @@ def test_rician_fading_is_sampled_up_to_the_stated_limits(inside, outside):
     assert "Rician" in why_counted(Scenario(**outside), find_strategy("df-sup"), measured=False)
 
 
-def test_the_most_antennas_take_little_memory():
-    scenario = Scenario(antennas=256, relay_power_db=-20)
+@pytest.mark.parametrize(("phases", "power_db"), [("fixed", -20), ("optimal", -24)])
+def test_the_most_antennas_take_little_memory(phases, power_db):
+    scenario = Scenario(antennas=256, relay_power_db=power_db, phase_design=phases)
     tracemalloc.start()
     value, low, high = importance_sample(
         Block(1, 0, 1500), scenario, find_strategy("df-sup")

@@ -1,1 +1,1 @@
-"""Outages too rare to count: exact formulas, and importance sampling. See docs/outage.md."""
+"""Small outage probabilities: exact formulas and importance sampling. See docs/outage.md."""

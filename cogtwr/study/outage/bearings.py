@@ -1,4 +1,4 @@
-"""The bearings of A and B in Rician fading, drawn where a component makes a fade likely.
+"""The bearings of A and B in Rician fading, tilted towards those at which a link fades easily.
 
 With correlated antennas, a few bearings cause most outages. And two uplinks are nearly parallel
 mostly when their bearings nearly agree.
@@ -9,13 +9,13 @@ import numpy as np
 from cogtwr.arrays import Array
 from cogtwr.study.outage.distribution import (
     BEARING_CENTRES,
-    BEARING_CHANCES,
     BEARING_EDGES,
+    BEARING_MASSES,
     LinkDistribution,
 )
 from cogtwr.study.outage.tilts import DOWN
 
-_UNTILTED = 0.1  # the share of a component's bearings that keep their true law
+_UNTILTED = 0.1  # the share of a component's bearings that keep their true distribution
 _NEAR = 0.5  # the share of an aligned uplink's bearings that are drawn near the other's
 
 
@@ -29,17 +29,17 @@ class Bearings:
         self._near = _NEAR * (across[:DOWN] > 0)
         lost = distribution.sight_lost((tilts + across)[..., None], distribution.bin_powers)
         lost = lost[:DOWN] + lost[DOWN:]
-        chances = BEARING_CHANCES * np.exp(lost.min(axis=2, keepdims=True) - lost)
+        masses = BEARING_MASSES * np.exp(lost.min(axis=2, keepdims=True) - lost)
         # Phase steps crowd together along the array's axis, so bearings agree more often there.
         crowding = 1 / (np.cos(BEARING_CENTRES) + 0.5 * np.sqrt(self._scale))
-        chances[:, self._near.any(axis=0)] *= crowding
-        chances *= (1 - _UNTILTED) / chances.sum(axis=2, keepdims=True)
-        self._chances = chances + _UNTILTED * BEARING_CHANCES  # (user, component, bin)
+        masses[:, self._near.any(axis=0)] *= crowding
+        masses *= (1 - _UNTILTED) / masses.sum(axis=2, keepdims=True)
+        self._masses = masses + _UNTILTED * BEARING_MASSES  # (user, component, bin)
 
     def draw(self, uniforms: Array) -> Array:
         """Bearings, (2, K, n), from uniform numbers, (4, K, n)."""
         bearings = np.empty_like(uniforms[:2])
-        totals = np.pad(self._chances.cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))
+        totals = np.pad(self._masses.cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))
         for place in np.ndindex(totals.shape[:2]):
             bearings[place] = np.interp(uniforms[place], totals[place], BEARING_EDGES)
         shift = self._scale * np.tan(np.pi * (uniforms[2] - 0.5))
@@ -53,6 +53,6 @@ class Bearings:
         cauchy = np.sinh(scale) / (np.cosh(scale) - np.cos(steps[0] - steps[1])) / (2 * np.pi)
         total = np.zeros((self._near.shape[1], bearings.shape[1]))
         for user, near in enumerate(self._near[..., None]):
-            binned = (self._chances[user] / BEARING_CHANCES)[:, bins[user]]
+            binned = (self._masses[user] / BEARING_MASSES)[:, bins[user]]
             total += np.log((1 - near) * binned + near * cauchy * np.pi**2 * np.cos(bearings[user]))
         return total

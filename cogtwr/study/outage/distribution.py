@@ -1,8 +1,8 @@
-"""The law of a link with unit mean gain, and how far to tilt it to reach a ceiling.
+"""The distribution of a link with unit mean gain, and its exponential tilting.
 
-A tilt θ multiplies the density by exp(−θ·energy), and Z(θ) is what that leaves of the total
-probability. A `cost` is minus the logarithm of a probability, roughly: costs only share out the
-draws, so an error in one cannot bias an estimate.
+A tilt θ multiplies the density by exp(−θ·energy)/Z(θ), where Z is the energy's Laplace transform.
+A `ceiling` is an upper limit on the energy. A `cost` approximates minus the logarithm of a
+probability. Costs only allocate the draws, so an error in one cannot bias an estimate.
 """
 
 import math
@@ -17,7 +17,7 @@ _LOG_TILTS = np.arange(-12, 160, 0.1)
 # Bins of the bearing from broadside, finest there, where correlation makes fades likeliest.
 BEARING_EDGES = np.pi / 2 * np.linspace(-1, 1, 129) * np.abs(np.linspace(-1, 1, 129))
 BEARING_CENTRES = (BEARING_EDGES[1:] + BEARING_EDGES[:-1]) / 2
-BEARING_CHANCES = np.diff(BEARING_EDGES) / np.pi
+BEARING_MASSES = np.diff(BEARING_EDGES) / np.pi
 
 
 class LinkDistribution:
@@ -29,15 +29,18 @@ class LinkDistribution:
         self.variances = self.variances / (rician_factor + 1)
         # About the relative spread of the energy, deep in a fade.
         self.spread = 1 / math.sqrt(len(self.variances) * (1 + rician_factor / 2))
+        self.resolution = min(0.4, 0.8 * self.spread)  # in log energy: closer tilts overlap well
         tilts = np.exp(_LOG_TILTS)
         self._log_z_across = -np.log1p(tilts[:, None] * self.variances[1:]).sum(axis=1)
         self._log_z = self._log_z_across - np.log1p(tilts * self.variances[0])
         if self.sight:
             self.bin_powers = power(self.line_of_sight(BEARING_CENTRES))
             lost = self.sight_lost(tilts[:, None], self.bin_powers)
-            self._log_z += special.logsumexp(-lost, axis=1, b=BEARING_CHANCES)
+            self._log_z += special.logsumexp(-lost, axis=1, b=BEARING_MASSES)
         pull = -np.gradient(self._log_z, _LOG_TILTS, edge_order=2)  # θ times the tilted mean
         self._depths = _LOG_TILTS - np.log(pull)
+        spreads = np.sqrt(np.maximum(pull - np.gradient(pull, _LOG_TILTS), 0))  # θ times its s.d.
+        self._distances = spreads.cumsum() * (_LOG_TILTS[1] - _LOG_TILTS[0])
         self._costs = self._cost(-self._log_z - pull, pull)
 
     def line_of_sight(self, bearings: Array) -> Array:
@@ -62,12 +65,21 @@ class LinkDistribution:
         1. `across` is the smaller argument.
         """
         most = math.sqrt(self.antennas * (1 + 0.25 * self.sight / (1 - self.sight)))
-        pulls = np.arange(0, most + 0.3, 0.3)[:, None] ** 2
-        tilts_along, tilts_across = pulls / along, pulls / across
-        gains = -pulls - self._log_z_split(tilts_along, tilts_across)
-        best, columns = gains.argmax(axis=0), np.arange(len(along))
-        cost = self._cost(gains[best, columns], pulls[best, 0])
-        return tilts_along[best, columns], tilts_across[best, columns], cost
+        pulls = np.arange(0, most + 0.3, 0.3) ** 2
+        column = pulls.reshape(-1, *[1] * along.ndim)
+        gains = -column - self._log_z_split(column / along, column / across)
+        pull = pulls[gains.argmax(axis=0)]
+        return pull / along, pull / across, self._cost(gains.max(axis=0), pull)
+
+    def cost(self, along: Array, across: Array) -> Array:
+        """Of the event that these tilts, along and across another link, make typical."""
+        lower, upper = (self._log_z_split(along * x, across * x) for x in np.exp([-0.1, 0.1]))
+        pull = np.maximum(lower - upper, 0) / 0.2
+        return self._cost(-(lower + upper) / 2 - pull, pull)
+
+    def distance(self, tilts: Array) -> Array:
+        """From the true distribution, in standard deviations of the energy: Fisher's metric."""
+        return np.interp(np.log(np.maximum(tilts, 1e-300)), _LOG_TILTS, self._distances)
 
     def negative_tilt(self, along: Array, share: Array) -> Array:
         """A negative tilt, for a link whose energy is this `share` of another's ceiling along it.
@@ -97,7 +109,7 @@ class LinkDistribution:
         return scatter + np.maximum(apart, together)
 
     def _cost(self, exponent: Array, pull: Array) -> Array:
-        """Chernoff's exponent, with the saddlepoint's factor."""
+        """Chernoff's exponent, with the factor of the saddlepoint approximation."""
         return exponent + np.log1p(2.5 * np.minimum(self.spread * pull, np.sqrt(pull)))
 
 

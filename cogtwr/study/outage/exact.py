@@ -1,4 +1,4 @@
-"""The outage in independent Rayleigh fading, and its floor, without simulation."""
+"""The outage probability in independent Rayleigh fading, and its floor, without simulation."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -10,7 +10,8 @@ from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.field_support import FieldSupport
 from cogtwr.study.outage import integrals
 from cogtwr.study.outage.integrals import Snr, either
-from cogtwr.study.outage.link_budget import OUTAGE_MODEL, LinkBudget, Pair
+from cogtwr.study.outage.link_budget import OUTAGE_MODEL, LinkBudget
+from cogtwr.study.outage.split_integral import outage_at_optimal_split
 from cogtwr.study.scenario import Scenario
 
 _SAMPLE = "Simulate it, in a Study with rare_outage=True."
@@ -20,34 +21,92 @@ EXACT_OUTAGE = OUTAGE_FLOOR.declining(reciprocal="independent uplinks and downli
 
 
 def exact_outage(scenario: Scenario, strategy: str) -> float:
-    """The outage probability, to 1e-4 of itself. Values under 1e-290 may come out as 0.
+    """The outage probability of A and B, by numerical integration.
 
-    There are formulas for "df-xor", "df-sup", "df-joint" and "mrt", and for "af" when one of the
-    two rates is 0. They need independent Rayleigh fading and perfect CSI.
+    Under DF, let S(s) be the probability that C cannot decode both messages at the phase split s,
+    and G(s) that no beams can then serve A and B. The outage probability is S + G − S·G at a fixed
+    split, and S(1) − ∫ G dS over 0 < s < 1 at the optimal one. AF always keeps equal phases.
 
+    Parameters
+    ----------
+    scenario : Scenario
+        With independent Rayleigh fading and perfect CSI: `rician_factor`, `csi_error` and, from
+        two antennas, `antenna_correlation` are 0, and `reciprocal` is false. The other fields may
+        take any value, such as 1 to 256 `antennas` and a `phase_split` from 0.001 to 0.999.
+    strategy : str
+        "df-xor", "df-sup", "df-joint", "mrt" or "tdma", or "af" if one of the two rates is 0.
+
+    Returns
+    -------
+    float
+        From 0 to 1, with a relative error under 1e-4. Values under 1e-290 may come out as 0.
+
+    Raises
+    ------
+    InputError
+        If there is no formula for this strategy or scenario. The message names the cause.
+
+    See Also
+    --------
+    outage_floor : The limit at unlimited relay power.
+
+    Examples
+    --------
     >>> f"{exact_outage(Scenario(antennas=8), 'df-sup'):.3e}"
     '5.447e-09'
+    >>> f"{exact_outage(Scenario(phase_design='optimal'), 'df-xor'):.2e}"
+    '4.66e-05'
     """
-    relaying = _checked_relaying(scenario, strategy, EXACT_OUTAGE)
+    found = _checked_strategy(scenario, strategy, EXACT_OUTAGE)
+    relaying, system = found.relaying, scenario.system
     if relaying is Relaying.AF and all(scenario.rates):
         raise InputError(f"AF has an exact outage only when rate_a or rate_b is 0. {_SAMPLE}")
-    return min(_outage(scenario.antennas, relaying, LinkBudget.of(scenario, relaying)), 1.0)
+    budget = LinkBudget.of(scenario, relaying)
+    if found.fixed_split(system) is None and any(scenario.rates):
+        return min(outage_at_optimal_split(scenario.antennas, relaying, budget, system), 1.0)
+    return min(float(_at_fixed_split(scenario.antennas, relaying, budget)), 1.0)
 
 
 def outage_floor(scenario: Scenario, strategy: str) -> float:
-    """The outage at unlimited relay power, which is the chance that the first hop fails.
+    """The outage probability at unlimited relay power: that of the first hop alone.
 
-    Under DF, C cannot decode A and B. Under AF, it hears a message at a lower SNR than its
-    receiver needs. Unlike `exact_outage`, this covers two-way AF and reciprocal channels.
+    Under DF it is S(s), the probability that the rates lie outside the MAC region at the phase
+    split s. With optimal phases it is S(1), since phase 1 may then take nearly the whole frame.
+    Under AF it is the probability that C hears a message at a lower SNR than its receiver needs.
 
+    Parameters
+    ----------
+    scenario : Scenario
+        As for `exact_outage`, but `reciprocal` may be true. `relay_power_db` has no effect.
+    strategy : str
+        "af", "df-xor", "df-sup", "df-joint", "mrt" or "tdma". AF may be two-way.
+
+    Returns
+    -------
+    float
+        From 0 to 1, with a relative error under 1e-4. Values under 1e-290 may come out as 0.
+
+    Raises
+    ------
+    InputError
+        If there is no formula for this strategy or scenario. The message names the cause.
+
+    Examples
+    --------
     >>> f"{outage_floor(Scenario(), 'df-xor'):.3e}"
     '5.076e-04'
+    >>> f"{outage_floor(Scenario(phase_design='optimal'), 'df-xor'):.3e}"
+    '2.571e-06'
     """
-    relaying = _checked_relaying(scenario, strategy, OUTAGE_FLOOR)
-    return min(_first_hop(scenario.antennas, relaying, LinkBudget.of(scenario, relaying)), 1.0)
+    found = _checked_strategy(scenario, strategy, OUTAGE_FLOOR)
+    relaying, system = found.relaying, scenario.system
+    budget = LinkBudget.of(scenario, relaying)
+    if found.fixed_split(system) is None:
+        budget = budget.with_phases(system, relaying, 1.0, 0.0)
+    return min(float(_first_hop(scenario.antennas, relaying, budget)), 1.0)
 
 
-def _checked_relaying(scenario: Scenario, name: str, support: FieldSupport) -> Relaying:
+def _checked_strategy(scenario: Scenario, name: str, support: FieldSupport) -> Strategy:
     if not isinstance(scenario, Scenario):
         raise InputError(f"scenario must be a cogtwr.Scenario, not {quoted(scenario)}.")
     strategy = find_strategy(name)
@@ -59,28 +118,24 @@ def _checked_relaying(scenario: Scenario, name: str, support: FieldSupport) -> R
         scenario = replace(scenario, antenna_correlation=0)
     if objection := support.objection(scenario):
         raise InputError(f"The formula {objection}. {instead}")
-    return strategy.relaying
+    return strategy
 
 
 @lru_cache(4096)
-def _outage(antennas: int, relaying: Relaying, budget: LinkBudget) -> float:
-    up, down = _snrs(antennas, budget.up), _snrs(antennas, budget.down)
+def _at_fixed_split(antennas: int, relaying: Relaying, budget: LinkBudget) -> float:
+    up, down = Snr.pair(antennas, budget.up), Snr.pair(antennas, budget.down)
     if relaying is Relaying.AF:
         receiver = 0 if budget.targets[0] else 1
         need = budget.targets[receiver]
         return need and integrals.forwarding_fails(
             up[1 - receiver], up[receiver], down[receiver], need
         )
-    fails = integrals.one_beam_fails if relaying.single_stream else integrals.two_beams_fail
-    return either(_first_hop(antennas, relaying, budget), fails(*down, *budget.targets))
+    second_hop = integrals.downlinks_fail(relaying, *down, *budget.targets)
+    return either(_first_hop(antennas, relaying, budget), second_hop)
 
 
 def _first_hop(antennas: int, relaying: Relaying, budget: LinkBudget) -> float:
-    a, b = _snrs(antennas, budget.up)
+    a, b = Snr.pair(antennas, budget.up)
     if relaying is Relaying.AF:
         return either(a.below(budget.targets[1]), b.below(budget.targets[0]))
     return integrals.undecodable(a, b, *budget.decoding)
-
-
-def _snrs(antennas: int, means: Pair) -> tuple[Snr, Snr]:
-    return Snr(antennas, means[0]), Snr(antennas, means[1])

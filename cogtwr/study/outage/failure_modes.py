@@ -1,192 +1,70 @@
-"""The ways in which a strategy can fail, as tilts that make each of them typical.
+"""All the failure modes of a strategy, from which importance sampling takes its tilts."""
 
-Each way is traced along the edge of failure from the thresholds, since a probe could miss one.
-X is an uplink's SNR, Y a downlink's at full power, and τ a target.
-"""
-
-import math
-from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
-from cogtwr.arrays import Array
+from cogtwr.arrays import Array, Mask
 from cogtwr.model.relaying import Relaying
-from cogtwr.precoding.declaration import AnyStrategy, Strategy
+from cogtwr.precoding.declaration import AnyStrategy, BestOf
 from cogtwr.study.outage.distribution import LinkDistribution
-from cogtwr.study.outage.link_budget import LinkBudget, Pair
-from cogtwr.study.outage.tilts import DOWN, UP, Tilts
+from cogtwr.study.outage.link_budget import LinkBudget
+from cogtwr.study.outage.mode_tracer import ModeTracer, first_hop_modes
+from cogtwr.study.outage.pairing import covering_mixture, paired
+from cogtwr.study.outage.split_modes import hops_over_splits
+from cogtwr.study.outage.tilts import Tilts, choose_mixture
 from cogtwr.study.scenario import Scenario
 
-_USERS = (0, 1), (1, 0)
-_MOST_GRID_STEPS = 300
+_first_hop = lru_cache(16)(first_hop_modes)  # the DF strategies share these, at every relay power
 
 
-def failure_modes(
+def mixture_tilts(
     scenario: Scenario, strategy: AnyStrategy, distribution: LinkDistribution
-) -> list[Tilts]:
-    def modes(relaying: Relaying) -> _FailureModes:
-        return _FailureModes(distribution, LinkBudget.of(scenario, relaying), scenario.reciprocal)
-
-    if isinstance(strategy, Strategy):
-        own = modes(strategy.relaying)
-        if strategy.relaying is Relaying.AF:
-            return own.forwarding()
-        first_hop = _first_hop(distribution, own.budget.up, own.budget.decoding)
-        return [*first_hop, *own.downlinks(strategy.relaying.single_stream)]
-    assert {part.relaying for part in strategy.parts} == {Relaying.AF, Relaying.XOR, Relaying.SUP}
-    # AF fails wherever DF-SUP's downlinks do, or an uplink is too weak to decode. At nearly equal
-    # rates DF-XOR's one beam can serve where DF-SUP's two cannot.
-    sup, forwarding = modes(Relaying.SUP), modes(Relaying.AF).forwarding()
-    both = [sum_rate.crossed(mode) for sum_rate in sup.sum_rate() for mode in forwarding]
-    equal = min(sup.budget.targets) > (1 - distribution.spread) * max(sup.budget.targets)
-    return [*sup.uplinks(), *sup.downlinks(one_beam=equal), *both]
+) -> tuple[Array, Array]:
+    """The `tilts` and `across` of a `Mixture` that covers every failure mode."""
+    if isinstance(strategy, BestOf):
+        return _best_of(scenario, strategy, distribution)
+    relaying = strategy.relaying
+    own = _tracer(scenario, relaying, distribution)
+    if relaying is Relaying.AF:
+        return choose_mixture(own.forwarding(), distribution.spread)
+    if strategy.fixed_split(system := scenario.system) is None:
+        hops = hops_over_splits(own, system, relaying, lambda _: relaying.single_stream)
+        return covering_mixture(paired(*hops, distribution), distribution)
+    first_hop = _first_hop(distribution, own.budget.up, own.budget.decoding)
+    return choose_mixture([*first_hop, *own.downlinks(relaying.single_stream)], distribution.spread)
 
 
-@lru_cache(16)  # the DF strategies share these, at every relay power
-def _first_hop(distribution: LinkDistribution, up: Pair, decoding: Pair) -> tuple[Tilts, ...]:
-    modes = _FailureModes(distribution, LinkBudget(up, up, decoding, decoding), reciprocal=False)
-    return (*modes.uplinks(), *modes.sum_rate())
+def _best_of(
+    scenario: Scenario, strategy: BestOf, distribution: LinkDistribution
+) -> tuple[Array, Array]:
+    """The modes in which DF-SUP and AF both fail, each at its own split."""
+    parts = {part.relaying: part for part in strategy.parts}
+    assert parts.keys() == {Relaying.AF, Relaying.XOR, Relaying.SUP}
+    sup, af = (_tracer(scenario, each, distribution) for each in (Relaying.SUP, Relaying.AF))
+    system = scenario.system
+
+    def one_beam(budget: LinkBudget) -> Mask:
+        """At nearly equal rates, DF-XOR's one beam can serve where DF-SUP's two cannot."""
+        return np.minimum(*budget.targets) > (1 - distribution.spread) * np.maximum(*budget.targets)
+
+    split = parts[Relaying.SUP].fixed_split(system)
+    if split == Relaying.AF.fixed_split(system):
+        # At equal splits, AF fails wherever DF-SUP's downlinks or one of its uplinks do.
+        forwarding = af.forwarding()
+        both = [sum_rate.crossed(mode) for sum_rate in sup.sum_rate() for mode in forwarding]
+        modes = [*sup.uplinks(), *sup.downlinks(one_beam(sup.budget)), *both]
+        return choose_mixture(modes, distribution.spread)
+    amplifying = Tilts.stacked(af.forwarding(strong_uplinks=True)).as_row()
+    if split is None:
+        hops = hops_over_splits(sup, system, Relaying.SUP, one_beam)
+        least = paired(paired(*hops, distribution), amplifying, distribution).costs.min()
+        decoding = paired(*hops, distribution, least)
+    else:
+        modes = [*sup.uplinks(), *sup.sum_rate(), *sup.downlinks(one_beam(sup.budget))]
+        decoding = Tilts.stacked(modes).as_row()
+    return covering_mixture(paired(decoding, amplifying, distribution), distribution)
 
 
-class _FailureModes:
-    def __init__(
-        self, distribution: LinkDistribution, budget: LinkBudget, reciprocal: bool
-    ) -> None:
-        self.distribution, self.budget, self.reciprocal = distribution, budget, reciprocal
-        self.means = (*budget.up, *budget.down)
-
-    def uplinks(self) -> Iterator[Tilts]:
-        return self._alone(UP, self.budget.decoding)
-
-    def sum_rate(self) -> Iterator[Tilts]:
-        """X_i + X_j + X_i·X_j⊥ < T: both uplinks weak, nearly parallel, or some of each."""
-        needs, up = self.budget.decoding, self.budget.up
-        if not all(needs):
-            return
-        for lead, other in _USERS:
-            span = needs[other] * (1 + needs[lead])  # T, less the lead's own need
-            reach = math.log(self._typical(lead) / span)
-            odds = self._log_grid(
-                min(math.log(needs[lead] / span), reach, 0) - 2, min(reach + 1, 3)
-            )
-            snr, rest = needs[lead] + span * special.expit(odds), span * special.expit(-odds)
-            tilts = self._under({lead: snr})
-            tilts.tighten(
-                other, *self.distribution.align(rest / up[other], rest / (1 + snr) / up[other])
-            )
-            yield tilts.traced()
-
-    def downlinks(self, one_beam: bool) -> Iterator[Tilts]:
-        """τ_A/Y_A + τ_B/Y_B > 1. One beam fails there too, if the links are nearly orthogonal."""
-        need_a, need_b = self.budget.targets
-        yield from self._alone(DOWN, self.budget.targets)
-        if need_a and need_b:
-            share = self._shares()
-            tilts = self._under({DOWN: need_a / share, DOWN + 1: need_b / (1 - share)})
-            if one_beam and len(self.distribution.variances) > 1:
-                # A cosine c between them pulls the edge in by 2c·√(share·(1 − share)).
-                shift = 4 * np.sqrt(share * (1 - share) * len(self.distribution.variances))
-                along, _, cost = tilts.values[:, 1 if self.reciprocal else DOWN + 1]
-                along *= 1 + shift**2 / 12
-                cost += np.log1p(0.6 * shift + shift**2 / 4)
-            yield tilts.traced()
-
-    def forwarding(self) -> list[Tilts]:
-        targets = self.budget.targets
-        modes = list(self._alone(DOWN, targets))
-        for sender, receiver in _USERS:
-            if targets[receiver]:
-                mode = self._one_message(sender, receiver)
-                modes += [mode, mode.at(-1)]  # at the end, the uplink fades alone
-        if all(targets):
-            modes.append(self._both_reciprocal() if self.reciprocal else self._both_messages())
-        return modes
-
-    def _one_message(self, sender: int, receiver: int) -> Tilts:
-        """X⊥/(1 + Y) + X∥/(1 + Y + X_other) < τ/(Y − τ), split on the other user's uplink."""
-        need, up, down = self.budget.targets[receiver], self.budget.up, self.budget.down
-        excess = self._excesses(receiver)
-        snr, level = need + excess, need / excess / up[sender]
-        # Allow for the other uplink, and the other message's share, being larger than usual.
-        larger = 1 + 2 * self.distribution.spread
-        taken = larger * self._usual_share(receiver, sender) * (not self.reciprocal)
-        full = snr / max(1 - taken, 0.5)
-        other: Array | float = self._typical(receiver) * larger
-        if self.reciprocal:
-            other = np.minimum(snr * up[receiver] / down[receiver], other)
-        tilts = self._under({DOWN + receiver: full})
-        along, across, cost = self.distribution.align(level * (1 + snr + other), level * (1 + snr))
-        tilts.tighten(sender, along, across, cost)
-        if not self.reciprocal:
-            tilts.values[:2, receiver] = self.distribution.negative_tilt(
-                along, other / (1 + snr + other)
-            )
-        return tilts.traced()
-
-    def _usual_share(self, sender: int, receiver: int) -> float:
-        """The share of C's power that a message needs on unfaded, orthogonal links."""
-        need, heard = self.budget.targets[receiver], self._typical(sender)
-        return need * (heard + 1) / max(heard - need, 1e-9 * need) / self._typical(DOWN + receiver)
-
-    def _both_messages(self) -> Tilts:
-        """For each split of the power, the likeliest way for each message to need its share."""
-        share = self._shares()
-        ceilings: dict[int, Array] = {}
-        for (sender, receiver), part in zip(_USERS, (share, 1 - share), strict=True):
-            need, excess = self.budget.targets[receiver], self._excesses(receiver)
-            heard, sent = need + need * (need + 1) / excess, (need + excess) / part[:, None]
-            best = np.argmin(
-                self.distribution.fade(heard / self.means[sender])[1]
-                + self.distribution.fade(sent / self.means[DOWN + receiver])[1],
-                axis=1,
-            )
-            ceilings |= {sender: heard[best], DOWN + receiver: (need + excess[best]) / part}
-        return self._under(ceilings).traced()
-
-    def _both_reciprocal(self) -> Tilts:
-        """The same on two energies: for each of A's, the largest of B's that fails."""
-        (at_a, at_b), up, down = self.budget.targets, self.budget.up, self.budget.down
-        typical = self.distribution.antennas
-        least = min(max(at_b / up[0], at_a / down[0]), typical)
-        a = np.exp(self._log_grid(math.log(least), math.log(2 * typical)))
-        heard, sent = a * up[0], a * down[0]
-        # With b the energy of B, the messages need the shares first/b and
-        # second·(1 + pole·(1 + 1/τ)/(b − pole)). Their sum is 1 at a quadratic's larger root.
-        first = at_b * (heard + 1) / np.maximum(heard - at_b, 1e-9 * at_b) / down[1]
-        second, pole = at_a / sent, at_a / up[1]
-        free, middle = np.maximum(1 - second, 1e-9), first + pole + second / up[1]
-        root = np.sqrt(np.maximum(middle**2 - 4 * free * first * pole, 0))
-        return self._under({0: heard, 1: (middle + root) / (2 * free) * up[1]}).traced()
-
-    def _alone(self, side: int, needs: tuple[float, ...]) -> Iterator[Tilts]:
-        for user, need in enumerate(needs):
-            if need:
-                yield self._under({side + user: np.array([need])})
-
-    def _under(self, ceilings: dict[int, Array]) -> Tilts:
-        """Tilts that bring each of these links' SNR down to its ceiling."""
-        tilts = Tilts.none(len(next(iter(ceilings.values()))))
-        for link, ceiling in ceilings.items():
-            tilt, cost = self.distribution.fade(ceiling / self.means[link])
-            tilts.tighten(link % DOWN if self.reciprocal else link, tilt, tilt, cost)
-        return tilts
-
-    def _excesses(self, receiver: int) -> Array:
-        """Values of Y − τ, from next to nothing up to an unfaded downlink."""
-        least = math.log(self.budget.targets[receiver] * self.distribution.spread**2 / 10)
-        return np.exp(self._log_grid(least, math.log(1.5 * self._typical(DOWN + receiver))))
-
-    def _shares(self) -> Array:
-        reach = math.log(10 / self.distribution.spread**2)
-        return special.expit(self._log_grid(-reach, reach))
-
-    def _typical(self, link: int) -> float:
-        return self.distribution.antennas * self.means[link]
-
-    def _log_grid(self, low: float, high: float) -> Array:
-        """Logarithms, close enough that neighbouring tilts overlap."""
-        height = max(high - low, 0)
-        steps = min(int(height / min(0.4, 0.8 * self.distribution.spread)) + 1, _MOST_GRID_STEPS)
-        return low + height / steps * np.arange(steps + 1)
+def _tracer(scenario: Scenario, relaying: Relaying, distribution: LinkDistribution) -> ModeTracer:
+    return ModeTracer(distribution, LinkBudget.of(scenario, relaying), scenario.reciprocal)

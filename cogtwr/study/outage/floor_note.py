@@ -13,10 +13,9 @@ from cogtwr.study.result import Result
 from cogtwr.study.study import Study
 
 _LEAVE_THE_FLOOR = {"relay_power_db", "secondary_x", "secondary_y", "secondary_rate"}
-_CAUSES = {  # by whether C amplifies
-    False: "C cannot decode A and B",
-    True: "C hears a message at a lower SNR than its receiver needs",
-}
+_AMPLIFYING = "C hears a message at a lower SNR than its receiver needs"
+_DECODING = "C cannot decode A and B"
+_WHOLE_FRAME = f"{_DECODING} even in the whole frame"
 
 
 def floor_note(result: Result) -> str:
@@ -28,11 +27,17 @@ def floor_note(result: Result) -> str:
         OUTAGE_MODEL.unsupported(x) or not any(x.rates) for x in study.points
     ):
         return ""
-    causes = []
-    for amplifies, cause in _CAUSES.items():
-        if group := [each for each in modelled if (each.relaying is Relaying.AF) == amplifies]:
-            labels = listed([each.label for each in group])
-            causes.append(f"under {labels}, {cause}{_shared_floor(study, group[0].name)}")
+    groups: dict[str, list[Strategy]] = {_DECODING: [], _WHOLE_FRAME: [], _AMPLIFYING: []}
+    systems = [point.system for point in {x.phase_design: x for x in study.points}.values()]
+    for each in modelled:
+        chooses = all(each.fixed_split(system) is None for system in systems)
+        decoding = _WHOLE_FRAME if chooses else _DECODING
+        groups[_AMPLIFYING if each.relaying is Relaying.AF else decoding].append(each)
+    causes = [
+        f"under {listed([x.label for x in group])}, {cause}{_shared_floor(study, group[0].name)}"
+        for cause, group in groups.items()
+        if group
+    ]
     return f"No relay power helps once the first hop fails: {'; '.join(causes)}." * bool(causes)
 
 

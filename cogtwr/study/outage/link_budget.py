@@ -1,14 +1,15 @@
-"""What a scenario offers each link, and what a way of relaying needs of it."""
+"""The mean SNR of each link, and the thresholds that a relaying scheme must meet on it."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cogtwr.model.relaying import Relaying
-from cogtwr.model.system import sinr_for
+from cogtwr.model.system import Share, System, sinr_for
 from cogtwr.study.field_support import FieldSupport
 from cogtwr.study.scenario import Scenario
 
 Pair = tuple[float, float]
+Thresholds = tuple[Any, Any]  # numbers, or arrays with an entry for each phase split
 
 
 class LinkBudget(NamedTuple):
@@ -16,14 +17,15 @@ class LinkBudget(NamedTuple):
 
     up: Pair
     down: Pair
-    decoding: Pair  # the SNR at which C decodes that user's message
-    targets: Pair  # the SINR that C must give that user
+    decoding: Thresholds  # the SNR at which C decodes that user's message
+    targets: Thresholds  # the SINR that C must give that user
 
     @staticmethod
     @lru_cache(16)
     def of(scenario: Scenario, relaying: Relaying) -> "LinkBudget":
+        """At the fixed phase split."""
         system, gains = scenario.system, scenario.mean_gains
-        return LinkBudget(
+        means = LinkBudget(
             up=(
                 gains["h_a"] * system.power_a / system.noise_c,
                 gains["h_b"] * system.power_b / system.noise_c,
@@ -32,15 +34,22 @@ class LinkBudget(NamedTuple):
                 gains["g_a"] * system.power_c / system.noise_a,
                 gains["g_b"] * system.power_c / system.noise_b,
             ),
-            decoding=(
-                sinr_for(system.rate_a, system.mac_prelog),
-                sinr_for(system.rate_b, system.mac_prelog),
-            ),
-            targets=relaying.targets(system),
+            decoding=(0, 0),
+            targets=(0, 0),
         )
+        split = relaying.fixed_split(system)
+        return means.with_phases(system, relaying, split, 1 - split)
+
+    def with_phases(
+        self, system: System, relaying: Relaying, first: Share, second: Share
+    ) -> "LinkBudget":
+        """The same links, when the two phases take these shares of the frame."""
+        prelog = 2 * system.mac_prelog * first
+        decoding = sinr_for(system.rate_a, prelog), sinr_for(system.rate_b, prelog)
+        return LinkBudget(self.up, self.down, decoding, relaying.targets(system, second))
 
 
-# What the formulas and the sampler share. D's settings and those of a robust design have no
+# For the formulas and importance sampling alike. D's settings and those of a robust design have no
 # bearing on A's and B's outage under perfect CSI.
 OUTAGE_MODEL = FieldSupport(
     understood=frozenset(
@@ -48,14 +57,10 @@ OUTAGE_MODEL = FieldSupport(
             *("antennas", "relay_power_db", "primary_power_db", "power_a_db", "power_b_db"),
             *("noise_db", "rate_factor", "rate_split", "rate_a", "rate_b", "relay_position"),
             *("path_loss_exponent", "rician_factor", "antenna_correlation", "reciprocal"),
-            *("sinr_margin_db", "mac_prelog"),
+            *("sinr_margin_db", "mac_prelog", "phase_split", "phase_design"),
             *("secondary_x", "secondary_y", "secondary_rate", "d_decoding"),
             *("csi_design", "outage_target"),
         }
     ),
-    declined={
-        "csi_error": "perfect CSI",
-        "phase_split": "equal phases",
-        "phase_design": "fixed phases",
-    },
+    declined={"csi_error": "perfect CSI"},
 )

@@ -1,4 +1,4 @@
-"""Drawing the four links from a mixture of tilted laws, and the weight of a draw.
+"""Drawing the four links from a mixture of tilted distributions, and each draw's likelihood ratio.
 
 Under a tilt θ a link stays Gaussian: each variance v, and each mean, shrinks by 1/(1 + θv). A
 tilt φ across a unit vector u is the tilt θ + φ, undone along u. It scales the variance along u
@@ -16,7 +16,7 @@ from cogtwr.study.outage.tilts import DOWN
 
 
 class Draws(NamedTuple):
-    """Links of unit mean gain in the law's eigenbasis. The last axis runs over the draws."""
+    """Links of unit mean gain in the covariance's eigenbasis. The last axis runs over the draws."""
 
     links: Array  # (4, M, n), or the uplinks alone if the downlinks equal them
     energies: Array  # (4, n)

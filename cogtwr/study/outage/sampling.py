@@ -1,4 +1,4 @@
-"""The weighted outages of one strategy, at one point, in one block of trials."""
+"""Importance sampling of one strategy's outages, at one point, in one block of trials."""
 
 import math
 from collections.abc import Callable
@@ -10,16 +10,16 @@ from cogtwr.arrays import Array
 from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.study.fading import Block, Purpose, stream
 from cogtwr.study.outage.distribution import link_distribution
-from cogtwr.study.outage.failure_modes import failure_modes
+from cogtwr.study.outage.failure_modes import mixture_tilts
 from cogtwr.study.outage.indicator import outages
 from cogtwr.study.outage.link_budget import OUTAGE_MODEL
 from cogtwr.study.outage.mixture import Mixture
-from cogtwr.study.outage.tilts import COMPONENTS, choose_mixture
+from cogtwr.study.outage.tilts import COMPONENTS
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.weights import Weights
 
 LEAST_DRAWS = 500
-# The Rician fading in which the intervals' coverage has been shown.
+# The Rician fading in which the confidence intervals' coverage has been measured.
 RICIAN_LIMITS = {"κ": 10, "M": 32, "κ·M": 80, "r": 0.95}
 _CHUNK_ENTRIES = 20_000  # of one link, which bounds the memory
 
@@ -45,7 +45,7 @@ def why_counted(point: Scenario, strategy: AnyStrategy, measured: bool) -> str:
 def importance_sample(
     block: Block, point: Scenario, strategy: AnyStrategy, pause: Callable[[], object] = lambda: None
 ) -> Weights:
-    """A weighted draw or two for each of `block`'s trials, or none if outages must be counted.
+    """A draw or two for each of `block`'s trials, or none if outages must be counted.
 
     The result depends on nothing but the arguments, and threads may call this at once.
     `pause` is called between pieces of the work, each of a few milliseconds.
@@ -53,10 +53,10 @@ def importance_sample(
     if why_counted(point, strategy, block.measured is not None):
         return Weights()
     distribution = link_distribution(point.antennas, point.antenna_correlation, point.rician_factor)
-    tilts = choose_mixture(failure_modes(point, strategy, distribution), distribution.spread)
+    tilts = mixture_tilts(point, strategy, distribution)
     mixture = Mixture(distribution, *tilts, point.reciprocal)
     rank, parts = len(distribution.variances), []
-    # The weights vary more in Rician fading, and as the root of the antennas.
+    # The weights vary more in Rician fading, and as the square root of the number of antennas.
     per_trial = 2 if distribution.sight else min(max(math.sqrt(rank / 16), 1), 2)
     wanted = max(block.count, LEAST_DRAWS) * per_trial
     rounds = math.ceil(wanted / COMPONENTS)
