@@ -164,7 +164,7 @@ def _search(
             beams = base.beams + step.change * smaller(radius / size, 1)
             moved, prices = smaller(size, radius), larger(guess.users, 0.2 * prices)
             enough = where(serves_d, _RATE_TOLERANCE, guess.weight * _RISK_TOLERANCE * risk + 1e-12)
-            moving &= ~(better & (abs(step.gain) < enough) & (misses == 0))
+            moving &= ~(better & (step.gain < enough) & (misses == 0))
 
             # Where no beams keep the target, A and B get all the power.
             hopeless = (misses > 3) & (step.risk > accepted)

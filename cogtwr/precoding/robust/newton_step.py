@@ -25,7 +25,7 @@ class Multipliers(NamedTuple):
 class Step(NamedTuple):
     change: Vector
     risk: Real  # that the model expects after it
-    gain: Real  # in the objective, likewise
+    gain: Real  # in the objective, and from using risk that the target leaves to spare
 
 
 @inlined
@@ -37,6 +37,7 @@ def step_for(model: Model, length: Real, multipliers: Multipliers, risk: Real) -
     after = either(normal(model.z + in_z).above)
     gain = 0.5 * (in_rate - total(users * in_z))
     gain += multipliers.weight * log((1 - after) / (1 - risk))
+    gain = abs(gain) + (multipliers.weight - 1) * larger(after - risk, 0)
     return Step((model.for_d + model.for_a * of_a + model.for_b * of_b) * length, after, gain)
 
 
