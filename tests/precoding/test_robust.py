@@ -180,6 +180,17 @@ def test_a_guard_at_its_limits_is_solved(strategy, errors, target):
     assert "power_exceeded" not in design.cause
 
 
+@pytest.mark.parametrize("stronger", ["h_a", "h_b"])
+@pytest.mark.parametrize("gain", [1e3, 1e7])
+def test_af_keeps_its_budget_and_rate_when_one_uplink_is_far_stronger(stronger, gain):
+    scenario, channels, _ = drawn(200, csi_error=1e-12)
+    channels = changed(channels, **{stronger: channels.links[stronger] * gain})
+    design = robust(scenario, channels, channels, "af")
+    assert set(design.cause) <= {"", "relay_power"}
+    best = cogtwr.design(channels, scenario.system, "af")
+    assert design.rate_d[best.feasible].mean() > 0.99 * best.rate_d[best.feasible].mean()
+
+
 def test_bad_guards_are_named():
     scenario, channels, _ = drawn(1)
     with pytest.raises(cogtwr.InputError, match="error_b must be from 0"):

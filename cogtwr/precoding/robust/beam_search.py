@@ -53,6 +53,7 @@ from cogtwr.precoding.robust.newton_step import (
     multipliers_for,
     step_for,
 )
+from cogtwr.precoding.robust.receive_basis import ReceiveBasis
 from cogtwr.precoding.robust.saddle_point import either, normal
 from cogtwr.precoding.robust.secondary_rate import secondary
 from cogtwr.precoding.robust.starting_point import first_beams, first_multipliers
@@ -78,20 +79,23 @@ def best_beams(
     problem: Problem, relaying: Relaying, guard: Guard, start: Plan, skipped: Mask, steers: bool
 ) -> Found:
     """Unless it `steers`, only the powers change. Rows that are `skipped` or fail are NaN."""
-    system, count, amplifies = problem.system, len(problem), relaying is Relaying.AF
-    streams = 1 if relaying.single_stream else 2
-    mixes = problem.e[:, ::-1] if amplifies else np.array([[[0.0, 1], [streams - 1, 2 - streams]]])
+    system, count, streams = problem.system, len(problem), 1 if relaying.single_stream else 2
+    w, mixes = start.w, np.array([[0.0, 1, streams - 1, 2 - streams]])
+    if basis := ReceiveBasis(problem) if relaying is Relaying.AF else None:
+        w, mixes = basis.reflected(w), basis.mixes
     errors = np.array([guard.error_a, guard.error_b, guard.error_d]) * system.power_c
     beams, figures = np.empty((count, 3, streams + 1), dtype=complex), np.empty((2, count))
     _search(
         problem.subspace.transmit,
         parameters_of(system, relaying, problem.targets(relaying)),
-        mixes.reshape(-1, 4),
+        mixes,
         np.array(relaying.uncancelled(problem.decoding)[::-1]).T,
         np.minimum(errors / [system.noise_a, system.noise_b, system.noise_d], _MOST_ERROR),
-        *(start.w, start.q[:, :, None], skipped, amplifies, steers, guard.accepted_risk),
+        *(w, start.q[:, :, None], skipped, basis is not None, steers, guard.accepted_risk),
         *(beams, figures.T),
     )
+    if basis:
+        basis.restore(beams, system)
     return Found(beams[:, :, :-1], beams[:, :, -1], *figures)
 
 

@@ -7,7 +7,7 @@ Each logarithm's mean is taken as that of a gamma variable with the same mean an
 from typing import NamedTuple
 
 from cogtwr.compiled.kernels import inlined
-from cogtwr.compiled.lanes import Real, Vector, conj, join, real
+from cogtwr.compiled.lanes import Real, Vector, conj, join, larger, real, smaller
 from cogtwr.precoding.df_sup import inverse_or_zero
 from cogtwr.precoding.robust.hermitian import Hermitian, inner, outer, rolled, times, weighted
 from cogtwr.precoding.robust.network import Network, columns, formed
@@ -46,9 +46,9 @@ def secondary(network: Network, beams: Vector) -> Secondary:
     both = weighted(1, of_w, 1, of_q)
     both_on_q, both_on_w = times(both, q), join(times(both, first), times(both, second))
 
-    signal, unwanted = inner(q, mean * q), 1 + inner(w, heard)
+    signal, unwanted = inner(q, mean * q), 1 + larger(inner(w, heard), 0)
     low, high = 1 / unwanted, 1 / (unwanted + signal)
-    before = 0.5 * inner(w, w_on_w) * low * low
+    before = smaller(larger(0.5 * inner(w, w_on_w) * low * low, 0), 1)  # rounding may pass these
     added = 0.5 * inner(q, both_on_q + times(of_w, q))
     change = (added - before * signal * (2 * unwanted + signal)) * high * high
     rate = log1p(signal * low) - change * jensen_slope(before + 0.5 * change)
