@@ -81,3 +81,21 @@ def test_no_margin_is_better_with_one_antenna_or_hardly_any_csi(strategy, settin
     given = drawn(5000, **{"relay_power_db": 20} | settings)
     best = max(rates.mean() for rates in non_robust_rates(*given, strategy))
     assert robust(*given, strategy).rate_d.mean() > 0.995 * best > 0
+
+
+@pytest.mark.slow
+def test_the_documented_gains_are_the_simulated_ones():
+    page = (DATA.parents[1] / "docs/robust.md").read_text(encoding="utf-8")
+    rows = [line for line in page.splitlines() if line.startswith("| 0.0")]
+    assert len(rows) == 5
+    for row in rows:
+        error, power_db, split, *rates = map(float, row.replace("dB", "").strip("|").split("|"))
+        plain = cogtwr.Scenario(csi_error=error, relay_power_db=power_db, rate_split=split)
+        margins, ours = (
+            cogtwr.simulate(cogtwr.Study(**given, trials=100_000, seed=1)).table["su_rate"]
+            for given in (
+                {"scenario": plain, "strategies": ["af"], "sweep": {"sinr_margin_db": range(21)}},
+                {"scenario": replace(plain, csi_design="robust"), "strategies": [*PAPER, "tdma"]},
+            )
+        )
+        assert rates == pytest.approx([margins[0], margins.max(), *ours], abs=0.006)
