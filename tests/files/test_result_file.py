@@ -24,7 +24,11 @@ def test_a_folder_of_format_2_opens_whole_and_its_study_gives_the_same_table():
     assert opened.study == rerun.study
     pd.testing.assert_frame_equal(opened.table[stored.columns], stored, rtol=1e-12, atol=0)
     counted = stored.columns[~stored.columns.str.startswith("outage_estimate")]
-    pd.testing.assert_frame_equal(rerun.table[counted], stored[counted], rtol=1e-5)
+    # Its robust designs are those of method 1, whose rates today's must beat within the target.
+    robust, again = stored["csi_error"] > 0, rerun.table[counted]
+    pd.testing.assert_frame_equal(again[~robust], stored[counted][~robust], rtol=1e-5)
+    assert (again["su_rate"] > stored["su_rate"])[robust].all()
+    assert (again["outage"] < opened.study.scenario.outage_target).all()
 
 
 @pytest.mark.parametrize(
