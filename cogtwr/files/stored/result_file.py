@@ -68,12 +68,11 @@ def read_result(source: Source, max_bytes: int = MAX_BYTES) -> Result:
     --------
     `main` here does what `cogtwr run study.toml --out FOLDER` does in a shell.
 
-    >>> import cogtwr, pathlib, tempfile
-    >>> from cogtwr.cli import main
+    >>> import cogtwr.cli, pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:  # doctest: +ELLIPSIS
     ...     study = pathlib.Path(folder, "study.toml")
     ...     _ = study.write_text("trials = 50")
-    ...     _ = main(["run", str(study), "--out", f"{folder}/run"])
+    ...     _ = cogtwr.cli.main(["run", str(study), "--out", f"{folder}/run"])
     ...     result = cogtwr.read_result(f"{folder}/run")
     DF-...
     >>> result.study.trials, result.finished
