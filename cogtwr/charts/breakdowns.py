@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import pandas as pd
 
+from cogtwr.analysis.ranking import rankings_of
 from cogtwr.charts.appearance import styles_of
 from cogtwr.charts.description import Axis, Chart, Line
-from cogtwr.charts.layers import Layer
+from cogtwr.charts.layers import Layer, unsolved_note
 from cogtwr.charts.plot import Plot
 from cogtwr.precoding.strategies import label_of
-from cogtwr.study.metrics import SU_RATE
+from cogtwr.study.metrics import ENDS, SU_RATE
+from cogtwr.study.result import Result
 
 
 def difference_chart(differences: pd.DataFrame, versus: str, log_x: bool = False) -> Chart:
@@ -17,6 +19,23 @@ def difference_chart(differences: pd.DataFrame, versus: str, log_x: bool = False
     plot = Plot(Layer(differences[differences["versus"] == versus]), log_x=log_x)
     chart = plot.chart(replace(SU_RATE, title=f"Lead over {label_of(versus)}"))
     return replace(chart, y=chart.y._replace(signed=True))
+
+
+def gap_chart(result: Result, log_x: bool = False, bands: bool = True) -> Chart:
+    """How far each strategy's rate lies under the best one's at each point, on the same draws."""
+    rows, sweep = [], list(result.study.sweep)
+    for point in rankings_of(result):
+        where = [getattr(point.scenario, name) for name in sweep]
+        for name in (name for name in result.study.strategies if name in point.parts):
+            rows.append(
+                (*where, name, *(point.lead_over(name) if name in point.pairs else (0,) * 3))
+            )
+    table = pd.DataFrame(
+        rows, columns=[*sweep, "strategy", *(SU_RATE.column + end for end in ENDS)]
+    )
+    plot = Plot(Layer(table), log_x=log_x, bands=bands and result.study.trials > 1)
+    chart = plot.chart(replace(SU_RATE, title="Gap to the best strategy"))
+    return replace(chart, note=unsolved_note([result.table]))
 
 
 def distribution_chart(distribution: pd.DataFrame) -> Chart:

@@ -9,10 +9,11 @@ from cogtwr.study.scenario import FIELDS, Scenario
 _WIDTH, _HEIGHT, _MARGIN, _LINE = 340, 220, 48, 18
 
 
-def network_svg(scenario: Scenario, swept: Collection[str] = ()) -> str:
+def network_svg(scenario: Scenario, swept: Collection[str] = (), note: str = "") -> str:
     """Nodes stand to scale. Solid links carry data, and dotted ones are overheard.
 
-    With the names of the `swept` fields, it says which point of the sweep this is.
+    With the names of the `swept` fields, it says which point of the sweep this is. `note`
+    is one more line under the picture.
     """
     a, b, c, d = _placed(scenario)
     rate_a, rate_b = scenario.rates
@@ -28,11 +29,13 @@ def network_svg(scenario: Scenario, swept: Collection[str] = ()) -> str:
         text((d[0], d[1] + (-22 if scenario.secondary_y >= 0 else 30)), "secondary receiver"),
     ]
     description = "A and B exchange data through the relay C, which also sends to D."
+    lines = [note] if note else []
     if swept:
-        point = " and ".join(setting(name, scenario) for name in swept)
-        parts.append(text((_WIDTH / 2, _HEIGHT + _LINE - 4), f"Shown at {point}", 'opacity=".8"'))
-        description += f" Shown at {' and '.join(_spoken(name, scenario) for name in swept)}."
-    return picture((_WIDTH, _HEIGHT + _LINE * bool(swept)), description, parts)
+        lines.append(f"Shown for {' and '.join(setting(name, scenario) for name in swept)}")
+        description += f" Shown for {' and '.join(_spoken(name, scenario) for name in swept)}."
+    for number, line in enumerate(lines, start=1):
+        parts.append(text((_WIDTH / 2, _HEIGHT + number * _LINE - 4), line, 'opacity=".8"'))
+    return picture((_WIDTH, _HEIGHT + _LINE * len(lines)), description, parts)
 
 
 def _spoken(name: str, scenario: Scenario) -> str:

@@ -41,7 +41,7 @@ _PAPER = (
     _built_in(
         "df-sup",
         "DF-SUP",
-        "decodes both and superposes a beam for each",
+        "decodes both and forwards each on its own beam, by superposition",
         Relaying.SUP,
         df_sup.plan,
         optimal=True,

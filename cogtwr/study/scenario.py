@@ -194,6 +194,12 @@ class Scenario:
         )
 
     @property
+    def powers_db(self) -> tuple[float, float]:
+        """P_A and P_B, in dB."""
+        shared, own_a, own_b = self.primary_power_db, self.power_a_db, self.power_b_db
+        return shared if own_a is None else own_a, shared if own_b is None else own_b
+
+    @property
     def distances(self) -> dict[str, float]:
         """The length of each link of `Channels`, in units of the distance from A to B."""
         c, x, y = self.relay_position, self.secondary_x, self.secondary_y
@@ -210,10 +216,7 @@ class Scenario:
     @property
     def system(self) -> System:
         """The same settings in linear units, as `design` takes them."""
-        power_a, power_b = (
-            from_db(self.primary_power_db if own is None else own)
-            for own in (self.power_a_db, self.power_b_db)
-        )
+        power_a, power_b = map(from_db, self.powers_db)
         noise = from_db(self.noise_db)
         return System(
             power_a,

@@ -61,6 +61,19 @@ def screen_spec(chart: Chart) -> dict[str, Any]:
     return spec
 
 
+def without_legend(spec: dict[str, Any]) -> dict[str, Any]:
+    """Shorter, for a page with a shared legend. `alone` has the layout that brings it back."""
+    layout = spec["layout"]
+    margin = layout["margin"] | {"b": _AXIS_HEIGHT}
+    short = {
+        "showlegend": False,
+        "margin": margin,
+        "height": _PLOT_HEIGHT + margin["t"] + margin["b"],
+    }
+    alone = {name: layout[name] for name in ("showlegend", "margin")}
+    return spec | {"layout": layout | short, "alone": alone}
+
+
 def _texts(chart: Chart) -> list[dict[str, Any]]:
     def at(x: float, y: float, text: str) -> dict[str, Any]:
         x, y = (

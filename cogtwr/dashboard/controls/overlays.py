@@ -34,17 +34,20 @@ def plot_of(layer: Layer) -> Plot:
     )
 
 
-def controls(plot: Plot) -> None:
-    """The buttons, and why anything that was asked for is not drawn."""
-    with st.container(horizontal=True, vertical_alignment="center"):
-        _switches()
-        _curve_menu(plot.layer.field)
-        _pin_buttons(plot)
-    if notes := plot.notes:
-        st.caption(typeset(" ".join(notes)))
+def buttons(plot: Plot) -> None:
+    _pin_buttons(plot)
+    _curve_menu(plot.layer.field)
 
 
-def _switches() -> None:
+def notes(plot: Plot) -> None:
+    """Why anything that was asked for is not drawn."""
+    if said := plot.notes:
+        st.caption(typeset(" ".join(said)))
+    else:
+        st.empty()  # keeps what follows in its place
+
+
+def switches() -> None:
     st.toggle("95% confidence intervals", **bound("bands"))
     hint = (
         "Draws the outage's formula as a thin line under the simulated markers, where there is one."

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -12,7 +11,7 @@ import streamlit as st
 from cogtwr.charts.common import image_config
 from cogtwr.charts.description import Chart
 from cogtwr.charts.draw.html_legend import legend_html
-from cogtwr.charts.draw.screen import CAMERA_WIDTH, screen_spec
+from cogtwr.charts.draw.screen import CAMERA_WIDTH, screen_spec, without_legend
 from cogtwr.dashboard.parts.live_chart import chart_data, live_chart
 from cogtwr.dashboard.state.derived import derived
 from cogtwr.dashboard.state.visitor import visitor
@@ -52,8 +51,9 @@ def _drawn(
     shown: Chart | go.Figure, image_format: str, alt: str | None, legend: bool
 ) -> dict[str, Any]:
     if isinstance(shown, Chart):
-        spec, name = screen_spec(shown if legend else replace(shown, legend="none")), shown.summary
+        spec, name = screen_spec(shown), shown.summary
         size = {"width": CAMERA_WIDTH, "height": spec["layout"]["height"]}
+        spec = spec if legend else without_legend(spec)
     else:
         spec, size = shown.to_dict(), {}
         name = spec["layout"].get("meta") or "Chart"

@@ -11,6 +11,19 @@ const FULL_SCREEN = {
     document.fullscreenElement ? document.exitFullscreen() : plot.parentNode.requestFullscreen(),
 };
 
+// As Plotly's own, but a chart that shares the page's legend takes its own into the image.
+function camera(options) {
+  return {
+    name: "Download plot",
+    title: "Download plot",
+    icon: window.Plotly.Icons.camera,
+    click: (plot) => {
+      const layout = { ...plot.layout, ...JSON.parse(plot.parentNode.wanted).alone };
+      return window.Plotly.downloadImage({ data: plot.data, layout }, options);
+    },
+  };
+}
+
 export default function ({ data, parentElement }) {
   const frame = parentElement.querySelector(".chart");
   frame.setAttribute("aria-label", data.name);
@@ -42,7 +55,8 @@ function drawNow(frame) {
   const state = JSON.stringify(frame.size) + frame.wanted;
   if (state === frame.drawn) return;
   frame.drawn = state;
-  const { data, layout, config } = JSON.parse(frame.wanted);
+  const { data, layout, config, alone } = JSON.parse(frame.wanted);
+  if (document.fullscreenElement === frame) Object.assign(layout, alone);
   const plot = frame.firstElementChild;
   return window.Plotly.react(plot, data, { ...layout, ...frame.size }, ifNew(frame, config));
 }
@@ -52,7 +66,9 @@ function ifNew(frame, config) {
   const before = frame.config;
   frame.config = JSON.stringify(config);
   if (frame.config === before) return undefined;
-  return { ...config, modeBarButtonsToAdd: document.fullscreenEnabled ? [FULL_SCREEN] : [] };
+  const added = [camera(config.toImageButtonOptions), document.fullscreenEnabled && FULL_SCREEN];
+  const removed = [...config.modeBarButtonsToRemove, "toImage"];
+  return { ...config, modeBarButtonsToAdd: added.filter(Boolean), modeBarButtonsToRemove: removed };
 }
 
 function release(frame) {

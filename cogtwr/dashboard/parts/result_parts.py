@@ -1,14 +1,17 @@
 """Parts of a page that any study's result has."""
 
 from collections.abc import Collection, Iterable
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
+from cogtwr.analysis.scenario_line import scenario_line
 from cogtwr.dashboard.controls import sidebar
 from cogtwr.dashboard.controls.timing import AF_KEEPS_HALVES, SAME_POWER
 from cogtwr.dashboard.parts import advice
 from cogtwr.dashboard.parts.display import plain, typeset
+from cogtwr.dashboard.state.derived import derived
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.strategies import declared, find_strategy
@@ -43,9 +46,15 @@ def introduce(result: Result, saved: bool = False) -> bool:
     return worth_charting
 
 
-def glossary(strategies: Iterable[str]) -> str:
+def glossary(strategies: Iterable[str], between: str = " ") -> str:
     """What each strategy does, in Markdown."""
-    return " ".join(f"**{plain(s.label)}** {s.summary}." for s in map(find_strategy, strategies))
+    return between.join(
+        f"**{plain(s.label)}** {s.summary}." for s in map(find_strategy, strategies)
+    )
+
+
+def scenario_caption(result: Result) -> None:
+    st.caption(plain(derived(result, "scenario", None, partial(scenario_line, result.study))))
 
 
 def unsolved_warning(table: pd.DataFrame) -> None:
@@ -84,14 +93,14 @@ def _has_unequal_phases(study: Study) -> bool:
     return not all(point.has_equal_phases for point in study.points)
 
 
-def outage_notes(result: Result, saved: bool = False) -> None:
+def outage_notes(result: Result, saved: bool = False, opening: str = "") -> None:
     """How rare outages were found, what sets the floor, and why a curve stops.
 
     The page of a `saved` result has no switch for rare outages, so its note says where that is.
     """
     weighted = IMPORTANCE in set(result.table.get("outage_estimator", ()))
     method = "Outages too rare to count are estimated by importance sampling." if weighted else ""
-    if text := " ".join(filter(None, [method, floor_note(result), *result.outage_notes])):
+    if text := " ".join(filter(None, [opening, method, floor_note(result), *result.outage_notes])):
         st.caption(typeset(text.replace(*_SWITCH_ELSEWHERE) if saved else text))
     else:
         st.empty()  # keeps what follows in its place

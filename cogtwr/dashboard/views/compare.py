@@ -9,9 +9,9 @@ from cogtwr.dashboard.controls.downloads import export_buttons, result_downloads
 from cogtwr.dashboard.hosting.jobs import job
 from cogtwr.dashboard.hosting.refusals import refuse_if_too_large
 from cogtwr.dashboard.hosting.server import turn
-from cogtwr.dashboard.parts import result_parts, starting_points
+from cogtwr.dashboard.parts import introduction, result_parts
 from cogtwr.dashboard.parts.detail_tabs import causes_table, detail_tabs
-from cogtwr.dashboard.parts.display import chart, link_to, plain, side_by_side
+from cogtwr.dashboard.parts.display import chart, plain, side_by_side
 from cogtwr.dashboard.parts.overview import overview
 from cogtwr.dashboard.state.requests import study_of
 from cogtwr.dashboard.state.visitor import visitor
@@ -38,21 +38,16 @@ def show() -> None:
         sidebar.channel_source()
         sidebar.advanced(swept)
 
-    st.title("Compare relay strategies")
-    st.caption(
-        "The relay C carries data both ways between the primary users A and B. With the power it "
-        "has left, it sends its own data to D. Which way of relaying leaves D the most?"
-    )
-    link_to("how", "How it works")
+    network = introduction.show()
     channels = sidebar.chosen_channels()
     study = study_of(settings, *_AXES)
+    introduction.network(network, study)
     sweeps.warn_of_entries_left_out(*_AXES)
     refuse_if_too_large(study, channels)
     with job([study], channels) as running:
         (result,) = running.results([study], _growing)
-    with st.container(key="result"):
+    with st.container(key="result", gap="xsmall"):
         _result(result, study, channels)
-    starting_points.show()
 
 
 def _growing(key: str, result: Result) -> None:
@@ -66,16 +61,19 @@ def _result(result: Result, study: Study, channels: Channels | None) -> None:
     if result.table.empty:
         return
     plot = overlays.plot_of(Layer.of(result))
-    with st.container():
+    with st.container(gap="xsmall"):
+        result_parts.scenario_caption(result)
         if worth_charting:
             overview(result, plot)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, gap="xsmall"):
         export_buttons(*result_downloads(result, channels, plot))
         checking = st.button(
             "Cross-check",
             icon=":material/fact_check:",
             help="Solve some of these draws again by the paper's own methods, in CVXPY.",
         )
+        if worth_charting:
+            overlays.buttons(plot)
     with st.container():
         if checking:
             _cross_check(study, channels)

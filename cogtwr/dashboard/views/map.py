@@ -58,6 +58,7 @@ def show() -> None:
             with st.container():
                 if worth_charting:
                     _maps(result)
+                result_parts.scenario_caption(result)
             buttons = st.container(horizontal=True)
             powers = minimum_power.show(running, study, channels)
 

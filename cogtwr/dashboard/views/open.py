@@ -124,6 +124,8 @@ def _run(saved: SavedRun, name: str) -> None:
         result_parts.outage_notes(result, saved=True)
     with st.container(horizontal=True):
         export_buttons(*result_downloads(result, channels, plot))
+        if plot and worth_charting:
+            overlays.buttons(plot)
     if plot:
         detail_tabs(result, plot.log_x)
     else:
@@ -140,6 +142,8 @@ def _table(table: pd.DataFrame) -> None:
     _charts(table_charts(table), plot)
     with st.container(horizontal=True):
         export_buttons(table_export(table, plot))
+        if plot:
+            overlays.buttons(plot)
     data_table(table)
 
 
@@ -150,4 +154,6 @@ def _charts(charts: Charts, plot: Plot | None) -> None:
         st.caption(plain(heading))
         chart(shown, heading)
     if plot:
-        overlays.controls(plot)
+        with st.container(horizontal=True):
+            overlays.switches()
+        overlays.notes(plot)
