@@ -23,7 +23,7 @@ _STOPWATCH = """selector => {
             JSON.stringify(chart.data.map(trace => trace.y)),
         ]));
     const before = [...drawn()];
-    if (before.length != 4) throw Error(`${before.length} charts, not four`);
+    if (before.length != 5) throw Error(`${before.length} charts, not five`);
     window.waited = null;
     document.addEventListener("pointerup", () => {
         const start = performance.mark("moved").startTime;
@@ -68,15 +68,17 @@ def latency() -> Iterator[Row]:
     yardsticks, solves = list(map(tuned_cvxpy, PAPER_STRATEGIES)), []
     first: list[float] = []
     again: list[float] = []
+    optimal: list[float] = []
     with chromium() as browser:
         page, start = _new_visitor(browser), time.perf_counter()
         with serve() as (address, _):
             page.goto(address)
             page.locator(f"{CHART} .scatterlayer .trace").first.wait_for(state="attached")
             cold = time.perf_counter() - start
-            for seed in _SEEDS:
-                page.goto(f"{address}/?seed={seed}")
-                for waits, fraction in product((first, again), _PLACES):
+            visits = {"fixed": (first, again), "optimal": (optimal,)}
+            for seed, phases in product(_SEEDS, visits):
+                page.goto(f"{address}/?seed={seed}&phase_design={phases}")
+                for waits, fraction in product(visits[phases], _PLACES):
                     settle(page)
                     # Beside each move, so that drift in the machine hits both sides.
                     solves.append(mean(medians(*yardsticks, repeats=1)) / SDP_DRAWS)
@@ -88,5 +90,7 @@ def latency() -> Iterator[Row]:
         "Cold start to the first chart, in CVXPY solves", f"{cold / solve:.0f}", "", f"{cold:.1f} s"
     )
     basis = f"{fresh:.2f} s against {solve * 1e3:.1f} ms"
-    yield at_most("Slider move to all four new charts, in CVXPY solves", fresh / solve, 100, basis)
+    yield at_most("Slider move to all five new charts, in CVXPY solves", fresh / solve, 100, basis)
     yield at_most("The same for a cached view", cached / solve, 60, f"{cached:.2f} s")
+    timed = median(optimal)
+    yield at_most("The same slider move with optimal phases", timed / solve, 130, f"{timed:.2f} s")

@@ -68,7 +68,7 @@ def test_each_page_works_as_the_first_request(visit, spare_port, path, heading):
 
 def test_change_a_control_download_the_table_and_reopen_the_link(visit, site):
     page = visit(site)
-    expect(page.locator(CHART)).to_have_count(4)
+    expect(page.locator(CHART)).to_have_count(5)
     assert_table(page, DEFAULT)
     page.get_by_role("slider", name="Relay antennas").press("ArrowLeft")
     expect(page.get_by_text("relay, M = 3")).to_be_visible()

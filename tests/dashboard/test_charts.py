@@ -50,22 +50,22 @@ def test_narrow_charts_have_names_distinct_ticks_and_a_legend_that_nothing_cover
             keys = chart.evaluate(BOXES, ".legendtext")
             others = chart.evaluate(BOXES, ".modebar, .xtitle, .nsewdrag")
             frame = chart.evaluate(BOXES, ".main-svg")[0]
-            assert keys and len(others) == 3 and all(inside(key, frame) for key in keys)
+            shared = chart.evaluate("chart => !!chart.closest('.st-key-overview')")
+            assert bool(keys) != shared
+            assert len(others) == 3 and all(inside(key, frame) for key in keys)
             assert not any(overlap(key, other) for key in keys for other in others)
 
 
 def test_compares_charts_stand_side_by_side_only_where_they_have_room(site, visit):
-    # Zero forcing's outage has no note here, and what follows the note must not take its place.
-    page = visit(f"{site}/?trials=200&strategies=zf&sweep_values=0,1&rare_outage=false")
+    page = visit(f"{site}/?trials=200&strategies=zf,af&sweep_values=0,1&rare_outage=false")
     overview = page.locator(".st-key-overview")
-    assert overview.get_by_test_id("stCaptionContainer").count() == 2
-    rate, network, outage, share = overview.evaluate(BOXES, ".chart, svg[role=img]")
-    assert rate["right"] < network["left"] and inside(network, rate | {"right": share["right"]})
+    rate, gaps, outage, share = overview.evaluate(BOXES, ".chart")
+    assert rate["right"] < gaps["left"] and rate["top"] == gaps["top"]
     assert rate["bottom"] < outage["top"] == share["top"] and outage["right"] < share["left"]
     assert outage["width"] == pytest.approx(share["width"], abs=1)
     page.set_viewport_size({"width": 800, "height": 900})
     settle(page)
-    boxes = overview.evaluate(BOXES, ".chart, svg[role=img]")
+    boxes = overview.evaluate(BOXES, ".chart")
     assert all(above["bottom"] <= below["top"] for above, below in pairwise(boxes))
     assert min(box["width"] for box in boxes) > 350
 
@@ -103,7 +103,7 @@ def test_a_dark_page_saves_light_images_and_prints_what_it_shows(site, visit):
     upload(page, "long.csv", f"x,{LONG_NAME}\n0,1\n20,2\n".encode())
     page.keyboard.press("Escape")
     chart = page.get_by_role("figure", name="rate (bit/s/Hz) against Relay power P C").first
-    ink = chart.locator(".legendtext").first.evaluate("text => getComputedStyle(text).fill")
+    ink = chart.locator(".xtitle").first.evaluate("text => getComputedStyle(text).fill")
     assert min(map(int, re.findall(r"\d+", ink))) > 200
     # A chart that had to grow a margin was drawn again, which costs more than all the rest.
     assert not chart.locator(CHART).evaluate("c => c._fullLayout._redrawFromAutoMarginCount")
@@ -160,5 +160,5 @@ def test_a_chart_is_updated_in_place_follows_its_width_and_fills_the_screen(site
 def test_charts_load_under_a_base_path(visit):
     with serve(STREAMLIT_SERVER_BASE_URL_PATH="tools/cogtwr") as (address, _):
         page = visit(f"{address}/tools/cogtwr?trials=50")
-        assert page.locator(CHART).count() == 4
+        assert page.locator(CHART).count() == 5
         assert go(page, f"{address}/tools/cogtwr/design/").locator(CHART).count()

@@ -49,7 +49,7 @@ def test_a_family_over_a_typed_list_is_built_in_the_sidebar_and_held_by_the_link
     expect(page.get_by_text("'x' is not a number")).to_be_visible()
     chart = page.locator(CHART).first
     for label in ("AF", "MRT", "M = 2", "M = 4", "M = 8"):
-        expect(chart).to_contain_text(label)
+        expect(page.get_by_role("list", name="Legend")).to_contain_text(label)
     assert chart.evaluate("chart => chart.layout.xaxis.type") == "log"
     sweep = {"antennas": [2, 4, 8], "relay_power_db": [1, 10, 30]}
     expected = cogtwr.simulate(Study(sweep=sweep, strategies=["af", "mrt"], trials=50)).table
@@ -70,12 +70,12 @@ def test_saved_work_pins_and_curves_outlast_a_change_of_page(visit, site):
         expect(main).to_contain_text(text)
     click(page, "button", "Pin")
     click(page, "link", "Compare")
-    chart = page.locator(CHART).first
-    expect(chart).to_contain_text("K = 1")
+    legend = page.get_by_role("list", name="Legend")
+    expect(legend).to_contain_text("K = 1")
     click(page, "button", "Add a curve")
     upload(page, "curve.csv", b"x,<b>mine</b>,other\n0,1,2\n20,4,3\n")
     page.keyboard.press("Escape")
-    expect(chart).to_contain_text("<b>mine</b>")
+    expect(legend).to_contain_text("<b>mine</b>")
     saved = download(page, "Download CSV").decode()
     assert all(name in saved for name in ("K = 1", "K = 3", "<b>mine</b>", "other"))
 
@@ -85,10 +85,10 @@ def test_saved_work_pins_and_curves_outlast_a_change_of_page(visit, site):
     expect(main).to_contain_text("channels.npz of *run*.zip, which is loaded")
     click(page, "link", "Run this study in Compare")
     expect(page.get_by_role("textbox", name="Trials")).to_have_value("30")
-    expect(chart).to_contain_text("mine")
+    expect(legend).to_contain_text("mine")
     choose(page, "Sweep", "Rate split")
     expect(main).to_contain_text("The curve “<b>mine</b>” is hidden")
-    expect(chart).not_to_contain_text("mine")
+    expect(legend).not_to_contain_text("mine")
 
 
 def test_pins_stand_together_up_to_their_limit_each_named_by_what_differs():

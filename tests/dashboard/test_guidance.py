@@ -73,8 +73,8 @@ def test_relaying_pays_unless_the_relay_is_weak():
 def test_the_diagram_says_which_point_it_shows():
     scenario = Scenario(relay_power_db=10, antennas=2)
     picture = ElementTree.fromstring(network_svg(scenario, ["relay_power_db", "antennas"]))
-    assert "Shown at PC = 10 dB and M = 2" in "".join(picture.itertext())
-    assert picture.get("aria-label").endswith("Shown at Relay power 10 dB and Relay antennas 2.")
+    assert "Shown for PC = 10 dB and M = 2" in "".join(picture.itertext())
+    assert picture.get("aria-label").endswith("Shown for Relay power 10 dB and Relay antennas 2.")
     assert "Shown" not in network_svg(scenario)
 
 
@@ -145,6 +145,6 @@ def test_a_newcomer_on_a_phone(site, visit):
     click(page, "link", "Unequal rates")
     page.get_by_text("Why?").click()
     page.get_by_text("at the higher of the two rates").wait_for()
-    click(page, "link", "Rare outage")  # from Compare to Compare, which must drop the old sweep
+    click(page, "link", "How rare")  # from Compare to Compare, which must drop the old sweep
     page.get_by_text("Outage is as low as").wait_for()
     assert "rate_split" not in page.url

@@ -77,4 +77,4 @@ def show_briefly() -> None:
     with st.container(key="questions", horizontal=True, gap="xsmall"):
         for point in STARTING_POINTS:
             link_to("compare", point.brief, point.query)
-        link_to("how", "How does it all work?")
+        link_to("how", "How it works")
