@@ -20,6 +20,7 @@ PARTS = {
     "scaling": engine.scaling,
     "antennas": engine.quickest_alone,
     "robust": engine.robust_cost,
+    "split": engine.optimal_split_cost,
     "fallbacks": engine.fallbacks,
     "compile": engine.compiling,
     "workers": runs.two_workers,

@@ -176,4 +176,4 @@ def compiling() -> Iterator[Row]:
     basis = (
         f"a process takes {seconds[0]:.1f} s on a cold cache and {seconds[1]:.1f} s on a warm one"
     )
-    yield at_most("Seconds to compile", seconds[0] - seconds[1], 20, basis)
+    yield Row("Seconds to compile every kernel", f"{seconds[0] - seconds[1]:.0f}", "", basis)

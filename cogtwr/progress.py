@@ -21,7 +21,9 @@ def late_progress_bar(total: int, unit: str, wanted: bool | None = None) -> Any:
     """One that appears only if the work takes a while. By default, somebody must be watching."""
     shown = _is_watched() and IN_WORKER not in os.environ if wanted is None else wanted
     delay = 0 if wanted else _QUIET_SECONDS
-    return progress_bar(total, unit=unit, delay=delay, leave=bool(wanted), disable=not shown)
+    # On one line even inside another bar, since a notebook cannot move the cursor up.
+    options: dict[str, Any] = {"delay": delay, "leave": bool(wanted), "position": 0}
+    return progress_bar(total, unit=unit, disable=not shown, **options)
 
 
 def _is_watched() -> bool:

@@ -72,7 +72,7 @@ def required_power(
 
     Examples
     --------
-    >>> from cogtwr import Scenario, Study
+    >>> from cogtwr import Scenario, Study, required_power
     >>> study = Study(scenario=Scenario(csi_error=0.01, sinr_margin_db=3), strategies=["df-xor"])
     >>> row = required_power(study, 0.05).iloc[0]
     >>> print(f"{row.relay_power_db:.0f} to {row.max_relay_power_db:.0f} dB")

@@ -96,7 +96,7 @@ def summarise(result: Result, channels: Channels | None = None) -> Summary:
 
     Examples
     --------
-    >>> from cogtwr import Scenario, Study, simulate
+    >>> from cogtwr import Scenario, Study, simulate, summarise
     >>> summarise(simulate(Study())).headline
     'DF-XOR gives D the highest rate, by 0.11 bit/s/Hz.'
     >>> summarise(simulate(Study(scenario=Scenario(relay_power_db=-30)))).headline

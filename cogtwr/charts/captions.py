@@ -10,6 +10,8 @@ from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import OUTAGE
 from cogtwr.study.scenario import FIELDS
 
+_ROBUST_FIELDS = ("csi_design", "outage_target")
+
 
 def caption(panels: Sequence[Chart | Grid], layers: Sequence[Layer], subject: str = "") -> str:
     """`layers` are the results drawn. `subject` replaces the first sentence."""
@@ -40,6 +42,8 @@ def _set_up(layers: Sequence[Layer]) -> list[str]:
     first, *others = (layer.settings for layer in known)
     shared = {name: x for name, x in first.items() if all(o.get(name, ...) == x for o in others)}
     measured = all(layer.channels for layer in known)
+    if not any(x.is_robust for layer in known if layer.study for x in layer.study.points):
+        shared = {name: x for name, x in shared.items() if name not in _ROBUST_FIELDS}
     stated = [
         setting_text(name, value)
         for name, value in shared.items()

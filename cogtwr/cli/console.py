@@ -7,12 +7,9 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from cogtwr.progress import progress_bar
 from cogtwr.study.result import Result
 from cogtwr.study.running.versions import log
 from cogtwr.user_warnings import warnings_to
-
-__all__ = ["note", "progress_bar", "report_unsolved", "warnings_as_notes"]
 
 
 def report_unsolved(results: Iterable[Result]) -> None:

@@ -47,6 +47,7 @@ class Resampling:
 
     Examples
     --------
+    >>> from cogtwr import Resampling
     >>> Resampling(realisations=10_000, vectors=48).describe()
     '10,000 realisations drawn at random from a pool of 48 channel vectors'
     """
@@ -139,6 +140,7 @@ class Channels:
 
     Examples
     --------
+    >>> from cogtwr import Channels
     >>> channels = Channels(h_a=[1, 1j], h_b=[1, -1], g_d=[2, 0])
     >>> len(channels), channels.antennas
     (1, 2)

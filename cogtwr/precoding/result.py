@@ -35,6 +35,7 @@ class Design:
         The SINR at the secondary receiver D, on the true channels. It is 0 in every outage.
     planned_sinr_d : ndarray
         The SINR that the relay expected for D. With perfect CSI it is `sinr_d` wherever `feasible`.
+        For a robust design, it is the SINR that would give D its mean rate over the CSI error.
     sinr_bound : ndarray
         A proven upper bound on `planned_sinr_d` under this strategy. Where time slots are
         optimised too, it is the SINR that would carry the bound on D's rate in `secondary_time`.

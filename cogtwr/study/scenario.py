@@ -270,17 +270,21 @@ Scenario.__doc__ = cleandoc(Scenario.__doc__ or "").replace(
 
 
 def check_field(kind: str, name: object) -> str:
-    """Like `check_name`, with advice for a name that asks for an SNR, or for dB in error."""
     if isinstance(name, str) and name not in FIELDS:
-        linear = re.sub("_db$", "", name.lower())
-        if re.search("(^|_)(snr|ebn0|esn0|eb_n0)(_|$)", linear):
-            raise InputError(
-                f"Unknown {kind} {quoted(name)}. The SNRs follow from relay_power_db, for C, and "
-                "primary_power_db, for A and B. Both are over a noise_db of 0 by default."
-            )
-        if linear != name.lower() and linear in NUMERIC:
-            raise InputError(
-                f"Unknown {kind} {quoted(name)}. Did you mean '{linear}'? It is linear, not in dB: "
-                "for x dB, write the value of 10^(x/10)."
-            )
+        advise_on_field(kind, name)
     return check_name(kind, name, FIELDS)
+
+
+def advise_on_field(kind: str, name: str) -> None:
+    """Raise for an unknown name whose nearest field has another meaning or another unit."""
+    linear = re.sub("_db$", "", name.lower())
+    if re.search("(^|_)(snr|ebn0|esn0|eb_n0)(_|$)", linear):
+        raise InputError(
+            f"Unknown {kind} {quoted(name)}. The SNRs follow from relay_power_db, for C, and "
+            "primary_power_db, for A and B. Both are over a noise_db of 0 by default."
+        )
+    if linear != name.lower() and linear in NUMERIC:
+        raise InputError(
+            f"Unknown {kind} {quoted(name)}. Did you mean '{linear}'? It is linear, not in dB: "
+            "for x dB, write the value of 10^(x/10)."
+        )

@@ -17,3 +17,10 @@ def test_no_upper_limit_is_drawn_where_a_and_b_demand_no_rate():
     for sweep in (POWERS, None):
         assert not limits(run(sweep, rate_factor=0))
         assert not limits(run(sweep, rate_factor=0, rare=True))
+
+
+def test_a_caption_quotes_no_outage_target_without_a_csi_error():
+    for error in (0, 0.01):
+        scenario = cogtwr.Scenario(csi_error=error, csi_design="robust", outage_target=0.1)
+        result = cogtwr.simulate(cogtwr.Study(scenario=scenario, trials=20))
+        assert ("p = 0.1" in cogtwr.draw_figure(result).caption) == bool(error)

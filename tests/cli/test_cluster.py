@@ -71,6 +71,13 @@ def test_dask_gives_the_same_table_with_a_precoder_that_workers_cannot_import(
     assert holds_result_of(out, study)
 
 
+def test_dask_gives_the_same_table_with_optimal_phases(cluster):
+    sweep, names = {"phase_design": ["fixed", "optimal"]}, ["tdma", "adaptive"]
+    study = Study(sweep=sweep, strategies=names, trials=16_000, rare_outage=True)
+    remote = cogtwr.simulate(study, scheduler=cluster.address)
+    assert remote.table.equals(cogtwr.simulate(study).table)
+
+
 def test_the_workers_versions_are_checked(cluster, client, command, out, capsys, monkeypatch):
     arguments = command(Study(trials=10_000), "--scheduler", cluster.address)
     for name, value, message in (

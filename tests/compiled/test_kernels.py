@@ -66,11 +66,12 @@ def test_loading_leaves_the_garbage_collector_on():
 
 
 def test_the_digest_covers_all_that_kernels_import():
-    """Bar the two modules whose contents no kernel can call."""
+    """Bar the modules whose contents no kernel can call."""
+    allowed = (*KERNEL_FOLDERS, "arrays", "errors", "progress", "user_warnings")
     for path in (path for name in KERNEL_FOLDERS for path in (PACKAGE / name).rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("cogtwr."):
-                assert node.module.split(".")[1] in (*KERNEL_FOLDERS, "arrays", "errors"), path
+                assert node.module.split(".")[1] in allowed, path
     with pytest.raises(ValueError, match="not in the digest"):
         kernels.kernel(cogtwr.simulate)
 

@@ -15,7 +15,9 @@ def text_of(*groups):
 
 
 def headline(app):
-    return next(text for item in app.markdown if "highest rate" in (text := text_of([item])))
+    return next(
+        text for item in app.markdown if "gives D the highest rate" in (text := text_of([item]))
+    )
 
 
 def test_the_reason_opens_on_request_and_the_caveats_stay_in_sight():

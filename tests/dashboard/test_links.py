@@ -105,3 +105,9 @@ def test_the_manual_names_every_parameter():
     manual = (ROOT / "docs/dashboard.md").read_text()
     own = set(links.SETTINGS) - set(FIELDS) - set(LINKS)
     assert not [name for name in own if f"`{re.sub('^[xy]_', 'sweep_', name)}`" not in manual]
+
+
+def test_a_link_that_asks_for_the_snr_is_told_which_fields_set_it():
+    for query in ({"snr_db": "10"}, {"sweep": "snr_db"}):
+        (problem,) = links.from_query(query)[1]
+        assert "relay_power_db" in problem and "sinr_margin_db" not in problem

@@ -78,3 +78,11 @@ def test_a_newer_format_asks_for_an_upgrade(tmp_path):
     (tmp_path / "run.json").write_text('{"format": 99}')
     with pytest.raises(cogtwr.InputError, match=r"run\.json: This result has format 99.*upgrade"):
         cogtwr.read_result(tmp_path)
+
+
+def test_a_folder_of_format_3_opens_whole_and_its_study_gives_the_same_table():
+    folder = DATA / "format_3"
+    stored = pd.read_csv(folder / "results.csv")
+    pd.testing.assert_frame_equal(cogtwr.read_result(folder).table[stored.columns], stored)
+    rerun = cogtwr.simulate(cogtwr.read_study(folder / "study.toml")).table
+    pd.testing.assert_frame_equal(rerun[stored.columns], stored, rtol=1e-5)

@@ -14,7 +14,7 @@ from cogtwr.study.study import Study
 
 # Below these, a point's fixed costs outweigh those of its trials and its antennas.
 _LEAST_TRIALS, _LEAST_ANTENNAS = 2000, 16
-_ROBUST_COST, _RARE_OUTAGE_COST = 5, 3  # in plain designs
+_ROBUST_COST, _TARGET_COST, _RARE_OUTAGE_COST = 5, 8, 3  # in plain designs
 _MOST_CORES = 4  # unless the host asks: each takes working memory
 # An upload is held as its file, as its arrays, and as channels in double precision.
 _COPIES_OF_AN_UPLOAD = 4
@@ -60,7 +60,8 @@ def work_of(study: Study, channels: Channels | None = None) -> int:
 
     def per_trial(point: Scenario) -> float:
         sampled = study.rare_outage and not channels and not point.csi_error
-        count = len(designs) * (_ROBUST_COST if point.is_robust else 1)
+        robust = _TARGET_COST if point.outage_target else _ROBUST_COST
+        count = len(designs) * (robust if point.is_robust else 1)
         count += len(strategies) * (_RARE_OUTAGE_COST if sampled else 0)
         return count * max((channels or point).antennas / _LEAST_ANTENNAS, 1)
 

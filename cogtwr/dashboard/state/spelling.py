@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from cogtwr.errors import check_name
-from cogtwr.study.scenario import FIELDS
+from cogtwr.study.scenario import FIELDS, advise_on_field
 
 _WORDS = {
     "true": True,
@@ -57,6 +57,8 @@ def name_meant(kind: str, text: str, labels: Mapping[str, Iterable[str]]) -> str
         for name, others in labels.items():
             if form(text) and form(text) in map(form, (name, *others)):
                 return name
+    if "relay_power_db" in labels:  # among the scenario's fields, the nearest name can mislead
+        advise_on_field(kind, text)
     return check_name(kind, text, labels)
 
 

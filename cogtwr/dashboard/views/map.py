@@ -114,7 +114,9 @@ def _heat_maps(metric: Metric, result: Result) -> None:
     for name in side_by_side(result.study.strategies):
         st.markdown(f"**{plain(label_of(name))}**")
         chart(metric_map(result.table, name, metric.column), f"{metric.column}-{name}")
-    grey = "A grey cell has only an upper limit; point at it to see it."
+    grey = "No outage was seen in a grey cell."
+    if all(any(point.rates) for point in result.study.points):  # or else none may be possible
+        grey += " Point at it for the upper limit."
     st.caption(f"{metric.label}. {metric.note} {grey if metric.kind is Kind.PROBABILITY else ''}")
     if metric is OUTAGE:
         result_parts.outage_notes(result)

@@ -112,6 +112,7 @@ def read_channels(source: Sources, *, max_bytes: int = MAX_BYTES, **layout: Any)
     --------
     A table with a row per realisation:
 
+    >>> from cogtwr import read_channels
     >>> table = b"h_a_1,h_a_2,h_b_1,h_b_2,g_d_1,g_d_2\\n1,1i,1,-1,2,0\\n"
     >>> read_channels(table)
     <Channels: 1 realisation at 2 antennas>

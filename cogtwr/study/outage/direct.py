@@ -51,6 +51,7 @@ def direct_outage(scenario: Scenario) -> float:
 
     Examples
     --------
+    >>> from cogtwr import Scenario, direct_outage
     >>> round(direct_outage(Scenario()), 3)
     0.991
     """

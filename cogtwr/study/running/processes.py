@@ -20,12 +20,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from cogtwr.progress import IN_WORKER
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.pool import WorkerError, Workers
 from cogtwr.study.running.serialization import SerializedTask, TaskSerializer
 from cogtwr.study.running.tasks import Reply, Task
 
-IN_WORKER = "COGTWR_IN_WORKER"
 _START = (
     "import sys; sys.path[:] = sys.argv[1:]; "
     "from cogtwr.study.running.worker_process import serve; serve()"
