@@ -134,6 +134,7 @@ class Part(NamedTuple):
     truth: Callable[[Scenario, str], float] | None
     scenarios: int
     trials: int = TRIALS
+    seeds: int = SEEDS
 
 
 SOURCES = {exact_outage: "exact", reference: "reference", counted: "counted", None: "pooled"}
@@ -159,14 +160,18 @@ PARTS = {
     "large-af": Part("AF and adaptive, M = 64 to 256", correlated, FORWARDING, LARGE, None, 4),
     "fixed": Part("Fixed split, DF, independent", FIXED, TIMED, MANY, exact_outage, 30),
     "fixed-adaptive": Part("Fixed split, adaptive", FIXED_ANY, ADAPTIVE, FEW, counted, 8),
-    "fixed-deep": Part("Fixed split, adaptive, deep", FIXED_ANY, ADAPTIVE, MANY, None, 15),
+    "fixed-deep": Part(
+        "Fixed split, adaptive, deep", FIXED_ANY, ADAPTIVE, MANY, None, 15, seeds=40
+    ),
     "optimal": Part("Optimal split, DF, independent", OPTIMAL, TIMED, MANY, exact_outage, 100),
-    "optimal-large": Part("The same, M = 64 to 256", OPTIMAL, TIMED, LARGE, exact_outage, 3),
+    "optimal-large": Part("Optimal split, DF, M ≥ 64", OPTIMAL, TIMED, LARGE, exact_outage, 3),
     "optimal-df": Part("Optimal split, DF", OPTIMAL_ANY, TIMED, FEW, counted, 10),
     "optimal-adaptive": Part("Optimal split, adaptive", OPTIMAL_ANY, ADAPTIVE, FEW, counted, 8),
-    "optimal-deep": Part("Optimal split, deep", OPTIMAL_ANY, DF + ADAPTIVE * 2, MANY, None, 25),
+    "optimal-deep": Part(
+        "Optimal split, deep", OPTIMAL_ANY, DF + ADAPTIVE * 2, MANY, None, 25, seeds=40
+    ),
     "timing-references": Part("`timing-outages.csv`", TIMING, (), (), reference, len(TIMING)),
-    "deep-references": Part("`deep-outages.csv`", DEEP, (), (), reference, len(DEEP)),
+    "deep-references": Part("`deep-outages.csv`", DEEP, (), (), reference, len(DEEP), seeds=20),
 }
 
 
@@ -197,7 +202,7 @@ class Found(NamedTuple):
 
 
 def measure(part: Part, scenario: Scenario, strategy: str, first_seed: int) -> Found:
-    seeds = range(first_seed, first_seed + SEEDS)
+    seeds = range(first_seed, first_seed + part.seeds)
     runs = [
         importance_sample(Block(seed, 0, part.trials), scenario, find_strategy(strategy))
         for seed in seeds
@@ -207,7 +212,7 @@ def measure(part: Part, scenario: Scenario, strategy: str, first_seed: int) -> F
     value, low, high = np.array([run.interval() for run in runs if run.usable]).T
     covered = np.mean((low <= truth) & (truth <= high))
     return Found(
-        truth, covered, 1 - len(low) / SEEDS, np.median(high / value - 1), pooled / truth - 1
+        truth, covered, 1 - len(low) / part.seeds, np.median(high / value - 1), pooled / truth - 1
     )
 
 

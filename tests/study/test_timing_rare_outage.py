@@ -130,3 +130,11 @@ def test_the_estimates_agree_with_counted_designs(changes):
         value, low, high = intervals(scenario, strategy, [0], trials=5000)[:, 0] * 60_000
         assert abs(value - counted) < 3 * np.hypot((high - low) / 3.92, np.sqrt(counted))
         assert counted > 100
+
+
+@pytest.mark.slow
+@pytest.mark.xfail(strict=True, reason="the known limit of docs/validation.md")
+def test_afs_own_intervals_cover_on_strong_uplinks():
+    halves = Scenario(antennas=64, primary_power_db=40, relay_power_db=-16, rate_a=1, rate_b=1)
+    truth = intervals(replace(halves, phase_split=0.001), "adaptive", range(4))[0].mean()
+    assert coverage(intervals(halves, "af", range(20)), truth) >= 0.8
