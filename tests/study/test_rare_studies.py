@@ -108,7 +108,6 @@ def test_workers_and_dask_give_the_same_table(long_table):
         ({"csi_error": 1e-9, "sinr_margin_db": 3}, {}, "needs perfect CSI, but csi_error"),
         ({"rician_factor": 50}, {}, "in Rician fading"),
         ({"antennas": 200}, {}, "under 1e-300"),
-        ({"rate_factor": 0}, {}, "demand no rate"),
     ],
 )
 def test_a_curve_that_stops_says_why(changes, settings, reason):
@@ -124,3 +123,8 @@ def test_measured_channels_are_counted_and_a_whole_curve_needs_no_note():
     assert set(measured.table["outage_estimator"]) == {"counted"}
     assert "measured channels" in measured.outage_notes[0]
     assert simulate(STUDY).outage_notes == []
+
+
+def test_an_outage_that_cannot_happen_has_no_note_of_an_upper_limit():
+    study = Study(scenario=Scenario(rate_factor=0), trials=20, rare_outage=True)
+    assert simulate(study).outage_notes == []

@@ -52,6 +52,7 @@ def exact_outage(scenario: Scenario, strategy: str) -> float:
 
     Examples
     --------
+    >>> from cogtwr import Scenario, exact_outage
     >>> f"{exact_outage(Scenario(antennas=8), 'df-sup'):.3e}"
     '5.447e-09'
     >>> f"{exact_outage(Scenario(phase_design='optimal'), 'df-xor'):.2e}"
@@ -93,6 +94,7 @@ def outage_floor(scenario: Scenario, strategy: str) -> float:
 
     Examples
     --------
+    >>> from cogtwr import Scenario, outage_floor
     >>> f"{outage_floor(Scenario(), 'df-xor'):.3e}"
     '5.076e-04'
     >>> f"{outage_floor(Scenario(phase_design='optimal'), 'df-xor'):.3e}"

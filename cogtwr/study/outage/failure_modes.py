@@ -55,7 +55,7 @@ def _best_of(
         both = [sum_rate.crossed(mode) for sum_rate in sup.sum_rate() for mode in forwarding]
         modes = [*sup.uplinks(), *sup.downlinks(one_beam(sup.budget)), *both]
         return choose_mixture(modes, distribution.spread)
-    amplifying = Tilts.stacked(af.forwarding(strong_uplinks=True)).as_row()
+    amplifying = Tilts.stacked(af.forwarding()).as_row()
     if split is None:
         hops = hops_over_splits(sup, system, Relaying.SUP, one_beam)
         least = paired(paired(*hops, distribution), amplifying, distribution).costs.min()

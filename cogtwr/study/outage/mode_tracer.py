@@ -16,6 +16,9 @@ from cogtwr.study.outage.distribution import LinkDistribution
 from cogtwr.study.outage.link_budget import LinkBudget, Pair, Thresholds
 from cogtwr.study.outage.tilts import DOWN, UP, Tilts
 
+_SLIGHT_COST = 1.0  # of a fade that the mixture covers without aiming at it
+# Up to 8 antennas in Rayleigh fading, the modes of a single downlink also cover a fade of both.
+_WIDE_SPREAD = 0.35
 _USERS = (0, 1), (1, 0)
 _MOST_GRID_STEPS = 300
 _MOST_STEPS_PER_SPLIT = 60  # which bounds the memory of pairing the curves
@@ -72,12 +75,8 @@ class ModeTracer:
                 cost += np.log1p(0.6 * shift + shift**2 / 4)
             yield tilts.traced()
 
-    def forwarding(self, strong_uplinks: bool = False) -> list[Tilts]:
-        """AF's modes. With `strong_uplinks`, both messages may fail with no fade of an uplink.
-
-        That matters where the uplinks have SNR to spare. It is off for AF itself only to keep the
-        released estimates: see the known limit in docs/validation.md.
-        """
+    def forwarding(self) -> list[Tilts]:
+        """AF's modes."""
         targets = self.budget.targets
         modes = list(self._alone(DOWN, targets))
         for sender, receiver in _USERS:
@@ -85,9 +84,7 @@ class ModeTracer:
                 mode = self._one_message(sender, receiver)
                 modes += [mode, mode.at(-1)]  # at the end, the uplink fades alone
         if all(targets):
-            modes.append(
-                self._both_reciprocal() if self.reciprocal else self._both_messages(strong_uplinks)
-            )
+            modes.append(self._both_reciprocal() if self.reciprocal else self._both_messages())
         return modes
 
     def _one_message(self, sender: int, receiver: int) -> Tilts:
@@ -116,15 +113,17 @@ class ModeTracer:
         need, heard = self.budget.targets[receiver], self._typical(sender)
         return need * (heard + 1) / max(heard - need, 1e-9 * need) / self._typical(DOWN + receiver)
 
-    def _both_messages(self, strong_uplinks: bool) -> Tilts:
+    def _both_messages(self) -> Tilts:
         """For each split of the power, the likeliest fades that make the messages need it."""
         share = self._shares()
         ceilings: dict[int, Array] = {}
+        narrow = self.distribution.spread < _WIDE_SPREAD
         for (sender, receiver), part in zip(_USERS, (share, 1 - share), strict=True):
             need, excess = self.budget.targets[receiver], self._excesses(receiver)
-            unfaded = need * (need + 1) / self._typical(sender)
-            if strong_uplinks and unfaded < excess[0]:
-                excess = np.append(excess, unfaded)
+            # On a strong uplink even the least excess means a fade, which this mode can do without.
+            mildest = (need + need * (need + 1) / excess[:1]) / self.means[sender]
+            if narrow and self.distribution.fade(mildest)[1][0] > _SLIGHT_COST:
+                excess = np.append(excess, need * (need + 1) / self._typical(sender))
             heard, sent = need + need * (need + 1) / excess, (need + excess) / part[:, None]
             best = np.argmin(
                 self.distribution.fade(heard / self.means[sender])[1]

@@ -15,7 +15,8 @@ def outage_notes(
     """A sentence for each reason that leaves some point with an upper limit alone."""
     stopped: dict[str, dict[str, None]] = {}
     for point, strategy, part in cells:
-        if part.rate.size and not part.outages and part.estimator == COUNTED:
+        possible = any(point.rates) or not declared(strategy).compiled
+        if possible and part.rate.size and not part.outages and part.estimator == COUNTED:
             reason = why_unweighted(point, strategy, part, rare_outage, measured)
             stopped.setdefault(reason, {})[label_of(strategy)] = None
     return [
