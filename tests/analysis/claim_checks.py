@@ -100,6 +100,10 @@ def _value(text):
     return float(text.replace("−", "-"))
 
 
+def in_e_notation(text):
+    return text.replace("×10", "e").translate(str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789"))
+
+
 def assert_quotes(text, *values):
     """The numbers of `text` include these, in order, to the digits that are shown."""
     shown = iter(re.findall(NUMBER, text))
@@ -242,7 +246,7 @@ def _(claim, text, t):
     point, row = min(weighted, key=lambda cell: cell[1]["outage_estimate"])
     assert claim.outage == pytest.approx(row["outage_estimate"], rel=1e-9, abs=0)
     assert claim.point == point
-    assert_quotes(text, row["outage_estimate"])
+    assert_quotes(in_e_notation(text), row["outage_estimate"])
 
 
 @checks("BeyondThePaper")

@@ -10,7 +10,7 @@ import cogtwr
 from cogtwr.analysis.sentences import summarise
 from cogtwr.analysis.summary.direct import relay_gains
 from cogtwr.study.result import Progress
-from tests.analysis.claim_checks import Tables, check_claims, checked_summary
+from tests.analysis.claim_checks import Tables, check_claims, checked_summary, in_e_notation
 from tests.analysis.summaries import POWERS, ROBUST, register_unsolved, run, said
 from tests.browser import ROOT
 from tests.files.channels.test_resampling import SOUNDER, SOUNDER_AXES
@@ -69,7 +69,7 @@ def test_the_default_map_has_as_many_ties_in_its_headline_as_in_its_cells():
 
 def test_an_outage_too_rare_to_count_is_given():
     headline = said({"antennas": [2, 6]}, ["df-xor"], 2000, rare=True, rate_factor=1).headline
-    (given,) = re.findall(r"Outage is as low as about (\S+) at M = 6\.$", headline)
+    (given,) = re.findall(r"Outage is as low as about (\S+) at M = 6\.$", in_e_notation(headline))
     exact = cogtwr.exact_outage(cogtwr.Scenario(antennas=6, rate_factor=1), "df-xor")
     assert float(given) == pytest.approx(exact, rel=0.5, abs=0)  # one digit is shown
     assert "as low as" not in said(POWERS, rare=True).headline

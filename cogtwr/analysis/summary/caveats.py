@@ -4,7 +4,15 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from cogtwr.analysis.ranking import Ranking
-from cogtwr.analysis.summary.phrases import Claim, Points, at_places, at_point, listed, percent
+from cogtwr.analysis.summary.phrases import (
+    Claim,
+    Points,
+    at_places,
+    at_point,
+    listed,
+    percent,
+    scientific,
+)
 from cogtwr.model.channels import Resampling
 from cogtwr.precoding.strategies import declared, label_of
 from cogtwr.study.result import Result
@@ -83,7 +91,9 @@ class RarestOutage(NamedTuple):
     point: Scenario
 
     def words(self, study: Study) -> str:
-        return f"Outage is as low as about {self.outage:.0e}{at_point(study, self.point)}."
+        return (
+            f"Outage is as low as about {scientific(self.outage, 1)}{at_point(study, self.point)}."
+        )
 
 
 def limits(result: Result, rankings: Sequence[Ranking], served: bool) -> Iterator[Claim]:

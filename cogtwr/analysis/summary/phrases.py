@@ -10,6 +10,7 @@ from cogtwr.study.study import Study
 
 Points = tuple[Scenario, ...]
 _LONGEST_PLACE = 36  # characters
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Claim(Protocol):
@@ -30,6 +31,16 @@ def number(value: float, digits: int = 2) -> str:
         return f"{rounded:zg}"
     places = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
     return f"{value:.{places}f}".replace("-", "−")
+
+
+def scientific(value: float, digits: int = 2) -> str:
+    """With no hyphen, at which a browser would break the line.
+
+    >>> scientific(7.6e-9), scientific(9.7e-9, 1), scientific(0)
+    ('7.6×10⁻⁹', '1×10⁻⁸', '0')
+    """
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if value else "0"
 
 
 def tenths(value: float) -> str:

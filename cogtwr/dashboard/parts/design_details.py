@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from cogtwr.analysis.explanation import Explanation
-from cogtwr.analysis.summary.phrases import percent
+from cogtwr.analysis.summary.phrases import percent, scientific
 from cogtwr.arrays import to_db
 from cogtwr.charts import one_design
 from cogtwr.dashboard.controls.tabs import linked_tab
@@ -17,7 +17,6 @@ from cogtwr.precoding.strategies import label_of
 
 _SYMBOLS, _MOST_SAMPLES = 20_000, 640_000  # samples are symbols times antennas
 _LEAST_RISK = 1e-5
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _IN_SLOTS = (
     "Under time division each beam has all of C's power in its own slot, and a receiver listens "
     "only in its slot, so nothing interferes."
@@ -86,13 +85,7 @@ def _claim(item: Explanation) -> str:
     claim = "Optimal for C's estimate of the channels" if item.on_estimate else "Proven optimal"
     if item.used.fixed_split(item.system) is None:
         claim += ", over all splits"
-    return f"{claim}: the relative gap to the bound on D's SINR is {_scientific(gap)}."
-
-
-def _scientific(value: float) -> str:
-    """With nothing at which a browser would break the line."""
-    digits, exponent = f"{value:.1e}".split("e")
-    return f"{digits}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if value else "0"
+    return f"{claim}: the relative gap to the bound on D's SINR is {scientific(gap)}."
 
 
 def _remedy(item: Explanation) -> str:
