@@ -82,7 +82,7 @@ def beside_heavy_jobs() -> Iterator[Row]:
     """A light visitor's wait beside the largest allowed request of each kind, against alone."""
     kinds = {
         "the most trials": {},
-        "256 antennas with a channel error": {"antennas": 256, "csi_error": 0.05},
+        "256 antennas with a CSI error": {"antennas": 256, "csi_error": 0.05},
     }
     with serve() as (site, _):
         for index, (kind, query) in enumerate(kinds.items()):
