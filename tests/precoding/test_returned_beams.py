@@ -10,6 +10,7 @@ import pytest
 import cogtwr
 from cogtwr.precoding.strategies import BUILT_IN_NAMES, find_strategy
 from tests.oracle import SYSTEM, changed, random_channels
+from tests.scenarios import allowed_problems
 
 
 def exact_gain(g, w, h):
@@ -39,6 +40,21 @@ def test_afs_returned_beams_keep_their_certificate_or_are_unsolved(decibels):
         g, w, q = channels.g_d[row], design.primary[row], design.secondary[row]
         leak = level * exact_gain(g, w, channels.h_a[row]) + np.linalg.norm(g @ w) ** 2
         assert abs(g @ q) ** 2 / (1 + leak) == pytest.approx(design.sinr_bound[row], rel=1e-6)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*double precision")
+def test_af_is_unsolved_only_where_its_hops_add_up_to_over_220_db():
+    def snr(power, link, noise):
+        return power * np.sum(np.abs(link) ** 2, axis=1) / noise
+
+    products = []
+    for c, s in allowed_problems(range(4000), 250):
+        up = np.maximum(snr(s.power_a, c.h_a, s.noise_c), snr(s.power_b, c.h_b, s.noise_c))
+        receivers = (c.g_a, s.noise_a), (c.g_b, s.noise_b), (c.g_d, s.noise_d)
+        down = np.max([snr(s.power_c, *each) for each in receivers], axis=0)
+        products.extend((up * down)[cogtwr.design(c, s, "af").unsolved])
+    assert min(products) > 1e22
 
 
 def test_a_study_needs_no_beams_and_keeps_its_rates_there():
