@@ -1,5 +1,5 @@
 import os
-import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -11,7 +11,8 @@ def held_open(tmp_path, monkeypatch):
     """A file that cannot be replaced for some seconds, as on Windows while it is being read."""
     waits, replace, path = [], os.replace, tmp_path / "results.csv"
     path.write_bytes(b"old")
-    monkeypatch.setattr(time, "sleep", waits.append)
+    # In that module alone: other threads sleep too.
+    monkeypatch.setattr("cogtwr.files.source.time", SimpleNamespace(sleep=waits.append))
 
     def hold(seconds):
         def refuse(source, target):
