@@ -57,8 +57,15 @@ def family_labelled(chart: Chart) -> Chart:
             labels[name] = _label(chart, name, box)
     keys = [line for line in chart.lines if line.variant in labels and not len(line.x)]
     exact = [replace(key, key="Exact", variant="") for key in keys if key.kind == "exact"]
-    lines = (*(line for line in chart.lines if line not in keys), *exact[:1])
-    return replace(chart, lines=lines, labels=tuple(labels.values()))
+    # The labelled members' exact lines now share one key, so they take its dash.
+    lines = (
+        replace(line, dash=exact[0].dash)
+        if exact and line.kind == "exact" and line.variant in labels
+        else line
+        for line in chart.lines
+        if line not in keys
+    )
+    return replace(chart, lines=(*lines, *exact[:1]), labels=tuple(labels.values()))
 
 
 def _beside(text: str, own: list[Array], others: Array, taken: list[_Box]) -> _Box | None:

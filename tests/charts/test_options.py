@@ -70,6 +70,14 @@ def test_a_family_is_labelled_beside_its_own_curves_and_leaves_the_legend():
         assert min(chart.lines, key=lambda c: abs(np.interp(x, c.x, c.y) - y)).variant == text
 
 
+def test_a_labelled_familys_exact_lines_match_their_one_key():
+    chart = Plot(Layer.of(family()), exact=True).chart("outage")
+    labelled = FigureOptions(label_family=True).chart(chart)
+    (key,) = (key for key in labelled.keys if key.kind == "exact")
+    assert len({line.dash for line in chart.lines if line.kind == "exact"}) == 3
+    assert {line.dash for line in labelled.lines if line.kind == "exact"} == {key.dash}
+
+
 def test_members_that_coincide_keep_their_keys():
     chart = Plot(Layer.of(swept()), [Layer.of(swept(relay_power_db=9))]).chart("su_rate")
     labelled = FigureOptions(label_family=True).chart(chart)
