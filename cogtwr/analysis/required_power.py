@@ -10,7 +10,7 @@ import pandas as pd
 
 from cogtwr.analysis.power_search import PowerSearch, most_evaluations
 from cogtwr.analysis.summary.causes import floor_cause, floor_words
-from cogtwr.errors import InputError, check_number, check_type, quoted
+from cogtwr.errors import InputError, check_callable, check_number, check_type, quoted
 from cogtwr.model.channels import Channels
 from cogtwr.precoding.robust.guard import OUTAGE_TARGET_LIMITS
 from cogtwr.precoding.strategies import declared
@@ -85,8 +85,7 @@ def required_power(
     check_type("study", study, Study)
     if not isinstance(evaluator, Evaluator | None):
         raise InputError(f"evaluator must be an Evaluator or None, not {quoted(evaluator)}.")
-    if not callable(on_step):
-        raise InputError(f"on_step must be a function, not {quoted(on_step)}.")
+    check_callable("on_step", on_step)
     study = Run(replace(study, sweep={}, stop=Stop()), channels).study
     if study.scenario.is_robust and study.scenario.outage_target is None:
         least, most = OUTAGE_TARGET_LIMITS

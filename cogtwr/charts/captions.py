@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from cogtwr.charts.description import Chart, Grid
 from cogtwr.charts.layers import Layer, layer_labels, setting_text, unsolved_note
 from cogtwr.charts.markers import is_staggered
-from cogtwr.charts.phase_caption import PHASE_FIELDS, phase_sentences
+from cogtwr.charts.phase_caption import phase_sentences
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import OUTAGE
-from cogtwr.study.scenario import FIELDS
+from cogtwr.study.scenario import FIELDS, PHASE_FIELDS
 
 _ROBUST_FIELDS = ("csi_design", "outage_target")
 

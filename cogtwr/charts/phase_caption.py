@@ -9,7 +9,6 @@ from cogtwr.model.system import HALF
 from cogtwr.precoding.strategies import declared, strategy_names
 from cogtwr.study.scenario import Scenario
 
-PHASE_FIELDS = ("phase_design", "phase_split")
 _UNEQUAL = Scenario(phase_split=0.25).system
 
 

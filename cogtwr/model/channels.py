@@ -1,7 +1,6 @@
 """Channel realisations of the network."""
 
 import hashlib
-import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike
 from cogtwr.arrays import Array, Rows, power
 from cogtwr.errors import InputError, check_integer, quoted
 from cogtwr.model.link_arrays import LinkArray, unmasked
+from cogtwr.user_warnings import warn
 
 MAX_ANTENNAS = 256
 VECTOR_LINKS = ("h_a", "h_b", "g_a", "g_b", "g_d")
@@ -263,11 +263,10 @@ def _vectors(name: str, values: ArrayLike, h_a: LinkArray | None) -> LinkArray:
             f"{name} has shape {shape} but h_a has {h_a.values.shape}; they must match."
         )
     if link.contradicts_names:
-        warnings.warn(
+        warn(
             f"The dimension {quoted(link.dims[1])} of {name} is read as the relay's antennas, "
             f"which gives {counts_in_words(*shape)}. If that is right, rename the dimensions to "
-            "'realisation' and 'antenna'.",
-            stacklevel=3,
+            "'realisation' and 'antenna'."
         )
     return link._replace(values=np.asfortranarray(link.values))
 

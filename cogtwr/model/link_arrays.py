@@ -3,7 +3,6 @@
 PyTorch and xarray are known by their attributes, so neither is imported.
 """
 
-import warnings
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ import numpy as np
 from cogtwr.arrays import Array, Mask
 from cogtwr.errors import InputError
 from cogtwr.model.axis_roles import ANTENNA, REALISATION, Role, role_of
+from cogtwr.user_warnings import warn
 
 # Of two named axes, the one with the higher rank gives the columns.
 _COLUMN_RANKS: dict[Role | None, int] = {ANTENNA: 1, REALISATION: -1}
@@ -73,7 +73,7 @@ def unmasked(links: dict[str, LinkArray]) -> dict[str, Array]:
     told = f"{masked.sum():,} of {len(masked):,} realisations are masked in {', '.join(masks)}"
     if masked.all():
         raise InputError(f"{told}, which leaves none.")
-    warnings.warn(f"{told}. They were dropped.", stacklevel=3)
+    warn(f"{told}. They were dropped.")
     return {name: np.asfortranarray(link.values[~masked]) for name, link in links.items()}
 
 

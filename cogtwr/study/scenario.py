@@ -264,6 +264,7 @@ class Scenario:
 
 FIELDS: dict[str, Field] = {item.name: item.metadata["field"] for item in fields(Scenario)}
 NUMERIC = tuple(name for name, field in FIELDS.items() if field.limits)
+PHASE_FIELDS = ("phase_design", "phase_split")
 Scenario.__doc__ = cleandoc(Scenario.__doc__ or "").replace(
     "{fields}", "\n".join(field.docstring_entry(name) for name, field in FIELDS.items())
 )

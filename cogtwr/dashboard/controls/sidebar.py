@@ -5,18 +5,18 @@ from itertools import groupby
 
 import streamlit as st
 
-from cogtwr.dashboard.controls.timing import TIMING_FIELDS, phase_lengths
+from cogtwr.dashboard.controls.timing import phase_lengths
 from cogtwr.dashboard.controls.widgets import bound, field_widget, synced
 from cogtwr.dashboard.parts.display import link_to, plain
 from cogtwr.dashboard.state.links import ANY_UPLOAD, FINGERPRINT_LENGTH, names_channels
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.model.channels import Channels
 from cogtwr.precoding.strategies import find_strategy, label_of, strategy_names
-from cogtwr.study.scenario import FIELDS
+from cogtwr.study.scenario import FIELDS, PHASE_FIELDS
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS, OUTAGE_WIDTH_LIMITS, RATE_WIDTH_LIMITS
 
 _ROBUST_FIELDS = ("csi_design", "outage_target")
-_ADVANCED = [name for name in FIELDS if FIELDS[name].group != "Main" and name not in TIMING_FIELDS]
+_ADVANCED = [name for name in FIELDS if FIELDS[name].group != "Main" and name not in PHASE_FIELDS]
 
 
 def strategies() -> None:

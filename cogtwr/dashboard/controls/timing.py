@@ -8,8 +8,8 @@ from cogtwr.dashboard.controls.widgets import field_widget, synced
 from cogtwr.dashboard.state.requests import phase_design_of
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.model.system import HALF
+from cogtwr.study.scenario import PHASE_FIELDS
 
-TIMING_FIELDS = ("phase_design", "phase_split")
 AF_KEEPS_HALVES = "AF keeps equal phases, since it forwards sample by sample."
 SAME_POWER = (
     "Every node keeps its power while it sends, so a longer phase 2 spends more of C's energy."
@@ -25,7 +25,7 @@ _HELP = (
 
 def phase_lengths(swept: Collection[str]) -> None:
     own = visitor()
-    design_swept, split_swept = (name in swept for name in TIMING_FIELDS)
+    design_swept, split_swept = (name in swept for name in PHASE_FIELDS)
     own.split_in_use |= own.settings["phase_split"] != HALF
     if design_swept:
         choice = None

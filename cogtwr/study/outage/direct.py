@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from cogtwr.errors import InputError, quoted
+from cogtwr.errors import InputError, check_type
 from cogtwr.model.system import sinr_for
 from cogtwr.study.field_support import FieldSupport
 from cogtwr.study.outage.integrals import either
@@ -55,8 +55,7 @@ def direct_outage(scenario: Scenario) -> float:
     >>> round(direct_outage(Scenario()), 3)
     0.991
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"scenario must be a cogtwr.Scenario, not {quoted(scenario)}.")
+    check_type("scenario", scenario, Scenario)
     if objection := DIRECT_OUTAGE.objection(scenario):
         raise InputError(f"The direct link's formula {objection}.")
     system = scenario.system

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import lru_cache
 
-from cogtwr.errors import InputError, quoted
+from cogtwr.errors import InputError, check_type
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.declaration import Strategy
 from cogtwr.precoding.strategies import find_strategy
@@ -109,8 +109,7 @@ def outage_floor(scenario: Scenario, strategy: str) -> float:
 
 
 def _checked_strategy(scenario: Scenario, name: str, support: FieldSupport) -> Strategy:
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"scenario must be a cogtwr.Scenario, not {quoted(scenario)}.")
+    check_type("scenario", scenario, Scenario)
     strategy = find_strategy(name)
     sampled = strategy.outage_model and not OUTAGE_MODEL.unsupported(scenario)
     instead = _SAMPLE if sampled else "Count it in a Study."
