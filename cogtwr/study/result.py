@@ -9,62 +9,27 @@ from importlib import import_module
 from importlib.metadata import version
 from itertools import chain, combinations, repeat, zip_longest
 from platform import python_version
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from pandas import DataFrame
 
 from cogtwr.model.channels import Resampling
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
-from cogtwr.study.fading import BLOCK
 from cogtwr.study.metrics import ENDS, METRICS, Metric
 from cogtwr.study.outage.notes import outage_notes
+from cogtwr.study.point_progress import Progress
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.histogram import BINS_PER_BIT
 from cogtwr.study.statistics.intervals import Interval
 from cogtwr.study.statistics.near_misses import near_miss_warning
 from cogtwr.study.statistics.tally import COUNTED, StrategyTally, Tally
-from cogtwr.study.study import Stop, Study
+from cogtwr.study.study import Study
 from cogtwr.version import __version__
 
 Row = dict[str, Any]
 _ROWS_SHOWN = 20
 RARE_OUTAGE_COLUMNS = (*(f"outage_estimate{end}" for end in ENDS), "outage_estimator")
-
-
-class Progress(NamedTuple):
-    """A point's tallies: of its whole blocks, and of a last block that was cut short."""
-
-    whole: Tally | None = None
-    part: Tally | None = None
-
-    @property
-    def trials(self) -> int:
-        return sum(tally.trials for tally in self if tally)
-
-    @property
-    def tally(self) -> Tally | None:
-        return self.whole.merged(self.part) if self.whole and self.part else self.whole or self.part
-
-    def extended(self, block: Tally) -> "Progress":
-        longer = Progress(self.whole, block)
-        return Progress(longer.tally) if block.trials == BLOCK else longer
-
-    def stop_reason(self, study: Study) -> str:
-        """The targets that were met, or "trials" at the cap, or "" while there is more to do."""
-        stop = study.stop
-        if stop.targets and self.whole and all(_meets(x, stop) for x in self.whole.strategies):
-            return "+".join(stop.targets)
-        return "trials" if self.trials >= study.trials else ""
-
-
-def _meets(part: StrategyTally, stop: Stop) -> bool:
-    rate, outage = part.mean_rate, part.outage_estimate
-    return (
-        rate.high - rate.low <= (stop.rate_width or math.inf)
-        and part.outages >= (stop.outages or 0)
-        and (not stop.outage_width or outage.high - outage.low <= stop.outage_width * outage.value)
-    )
 
 
 @cache

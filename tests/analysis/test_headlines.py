@@ -9,7 +9,7 @@ import pytest
 import cogtwr
 from cogtwr.analysis.sentences import summarise
 from cogtwr.analysis.summary.direct import relay_gains
-from cogtwr.study.result import Progress
+from cogtwr.study.point_progress import Progress
 from tests.analysis.claim_checks import Tables, check_claims, checked_summary, in_e_notation
 from tests.analysis.summaries import POWERS, ROBUST, register_unsolved, run, said
 from tests.browser import ROOT

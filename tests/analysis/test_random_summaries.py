@@ -12,7 +12,7 @@ from cogtwr.analysis import summary
 from cogtwr.analysis.summary.direct import relay_gains
 from cogtwr.model.channels import Resampling
 from cogtwr.precoding.strategies import BUILT_IN_NAMES
-from cogtwr.study.result import Progress
+from cogtwr.study.point_progress import Progress
 from cogtwr.study.scenario import FIELDS
 from tests.analysis.claim_checks import CHECKS, Tables, check_claims, checked_summary
 from tests.analysis.summaries import register_unsolved

@@ -4,7 +4,8 @@ from itertools import combinations
 from pathlib import Path
 
 from cogtwr.errors import InputError
-from cogtwr.study.result import Progress, Result
+from cogtwr.study.point_progress import Progress
+from cogtwr.study.result import Result
 from cogtwr.study.statistics.tally import Tally
 from cogtwr.study.study import Study
 

@@ -10,7 +10,7 @@ from cogtwr.model.scoring import Status
 from cogtwr.precoding.strategies import check_strategy_name
 from cogtwr.study.fading import BLOCK
 from cogtwr.study.metrics import METRICS, OUTAGE, POWER_SHARE, Kind
-from cogtwr.study.result import Progress
+from cogtwr.study.point_progress import Progress
 from cogtwr.study.statistics.histogram import BINS_PER_BIT, Histogram
 from cogtwr.study.statistics.intervals import Moments
 from cogtwr.study.statistics.tally import Counts, PairTally, StrategyTally, Tally

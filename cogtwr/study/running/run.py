@@ -14,7 +14,8 @@ from cogtwr.errors import InputError, check_switch, check_type
 from cogtwr.model.channels import Channels, fingerprint_of
 from cogtwr.precoding.robust.planning import ROBUST_METHOD
 from cogtwr.progress import late_progress_bar
-from cogtwr.study.result import Progress, Result, current_versions
+from cogtwr.study.point_progress import Progress
+from cogtwr.study.result import Result, current_versions
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.pool import Workers, finishes_soon
 from cogtwr.study.running.snr_check import check_snr_ahead

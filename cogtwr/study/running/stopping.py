@@ -2,7 +2,7 @@
 
 import math
 
-from cogtwr.study.result import Progress
+from cogtwr.study.point_progress import Progress
 from cogtwr.study.running.tally_batch import TallyBatch
 from cogtwr.study.statistics.tally import StrategyTally
 from cogtwr.study.study import Stop, Study

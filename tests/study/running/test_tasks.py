@@ -13,7 +13,7 @@ import cogtwr
 from cogtwr import Scenario, Stop, Study
 from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.fading import BLOCK, Block
-from cogtwr.study.result import Progress
+from cogtwr.study.point_progress import Progress
 from cogtwr.study.running.cluster import SECONDS_PER_WORKER
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.pool import Workers
