@@ -12,7 +12,7 @@ import cogtwr
 from cogtwr.cli import main
 from tests.oracle import DATA
 
-RELEASES = [DATA / "release_0_1_0", DATA / "release_0_2_0"]
+RELEASES = [DATA / f"release_0_{minor}_0" for minor in (1, 2, 3)]
 COUNTS = ["strategy", "trials", "outages", "unsolved", "stopped_by"]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
@@ -33,11 +33,13 @@ def assert_matches(table, path):
     pd.testing.assert_frame_equal(table[rare], pinned[rare], check_dtype=False, rtol=1e-5, atol=0)
 
 
-@each_release
-@pytest.mark.parametrize("name", ["default", "unequal_rates", "rician", "estimated"])
-def test_every_strategy_gives_the_released_table(release, name):
-    study = cogtwr.read_study(release / f"tables/{name}.toml")
-    assert_matches(cogtwr.simulate(study).table, release / f"tables/{name}.csv")
+@pytest.mark.parametrize(
+    "path",
+    sorted(DATA.glob("release_*/tables/*.toml")),
+    ids=lambda path: f"{path.parts[-3]}-{path.stem}",
+)
+def test_every_strategy_gives_the_released_table(path):
+    assert_matches(cogtwr.simulate(cogtwr.read_study(path)).table, path.with_suffix(".csv"))
 
 
 @each_release
@@ -48,9 +50,11 @@ def test_a_run_that_the_release_left_unfinished_resumes(release, tmp_path):
     assert_matches(pd.read_csv(folder / "results.csv"), release / "interrupted.csv")
 
 
-@pytest.mark.parametrize("name", ["interrupted", "robust"])
-def test_a_run_folder_of_0_2_0_opens_with_every_table_as_it_was(name):
-    folder = RELEASES[1] / name
+@pytest.mark.parametrize(
+    "name", ["0_2_0/interrupted", "0_2_0/robust", "0_3_0/interrupted", "0_3_0/correlated"]
+)
+def test_a_run_folder_opens_with_every_table_as_it_was(name):
+    folder = DATA / f"release_{name}"
     result = cogtwr.read_result(folder)
     tables = {"results": result.table, "winners": cogtwr.winners(result)}
     tables |= {each: getattr(result, each) for each in ("differences", "causes", "wins")}
@@ -97,7 +101,8 @@ def test_a_finished_robust_run_stays_as_it_is_until_it_is_extended(tmp_path, cap
             "read_channels read_result read_study register_strategy required_power score "
             "send_symbols simulate strategy_names study_to_toml winners "
             "PAPER_FIGURES PAPER_SERIES Guard bibtex draw_figure exact_outage judge_findings "
-            "outage_floor save_figure summarise",
+            "outage_floor save_figure summarise "
+            "Realisation Resampling direct_outage sinr_targets",
         ),
         ("cogtwr.cli", "main"),
         ("cogtwr.study.findings", "judge_findings"),
