@@ -7,7 +7,7 @@ from cogtwr.analysis.paper.findings import judge_findings
 from cogtwr.analysis.required_power import required_power
 from cogtwr.analysis.sentences import summarise
 from cogtwr.analysis.winners import winners
-from cogtwr.charts.figures import draw_figure, save_figure
+from cogtwr.charts.print_figures import draw_figure, save_figure
 from cogtwr.errors import InputError
 from cogtwr.files.channels.reading import read_channels
 from cogtwr.files.exports.citation import bibtex

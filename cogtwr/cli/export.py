@@ -9,8 +9,8 @@ from pathlib import Path
 from cogtwr.charts.bundles import result_export
 from cogtwr.charts.bundles.formats import ALL_FORMATS, files_of
 from cogtwr.charts.draw.page import COLUMN_INCHES, Page
-from cogtwr.charts.figures import checked_plot
-from cogtwr.charts.layers import AddedCurve
+from cogtwr.charts.print_figures import checked_plot
+from cogtwr.charts.results.sources import AddedCurve
 from cogtwr.cli.figure_flags import add_figure_flags, with_figure_flags
 from cogtwr.errors import InputError, check_name
 from cogtwr.files.curve import read_curves

@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from functools import partial
 
-from cogtwr.charts.description import LEGEND_PLACES
-from cogtwr.charts.options import FigureOptions, Limits, names_in
-from cogtwr.charts.sheets import Sheets
+from cogtwr.charts.described.chart import LEGEND_PLACES
+from cogtwr.charts.described.figure_options import FigureOptions, Limits, names_in
+from cogtwr.charts.results.captioned_figures import Sheets
 from cogtwr.errors import InputError, check_name, quoted
 
 

@@ -7,8 +7,8 @@ import cogtwr
 from cogtwr import Scenario, Stop, Study
 from cogtwr.charts.bundles import result_export
 from cogtwr.charts.bundles.formats import FORMATS
-from cogtwr.charts.layers import AddedCurve, Layer
-from cogtwr.charts.plot import Plot
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import AddedCurve, Layer
 from cogtwr.files.curve import Curve
 from cogtwr.files.stored.result_file import result_to_json
 

@@ -6,13 +6,13 @@ import plotly.graph_objects as go
 import pytest
 
 import cogtwr
-from cogtwr.charts import breakdowns
-from cogtwr.charts.appearance import DASHES, styles_of
-from cogtwr.charts.causes import causes_chart
+from cogtwr.charts.described.appearance import DASHES, styles_of
 from cogtwr.charts.draw.screen import screen_spec
-from cogtwr.charts.layers import MAX_FAMILY, MAX_PINS, AddedCurve, Layer
-from cogtwr.charts.plot import Plot
-from cogtwr.charts.sets import result_charts
+from cogtwr.charts.results import breakdowns
+from cogtwr.charts.results.causes import causes_chart
+from cogtwr.charts.results.chart_sets import result_charts
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import MAX_FAMILY, MAX_PINS, AddedCurve, Layer
 from cogtwr.files.curve import Curve
 from cogtwr.study.metrics import metrics_in
 from cogtwr.study.study import MAX_STRATEGIES

@@ -5,9 +5,9 @@ import pytest
 
 import cogtwr
 from cogtwr.charts.bundles import result_export
-from cogtwr.charts.layers import Layer
-from cogtwr.charts.plot import Plot
-from cogtwr.charts.sheets import curve_sheets
+from cogtwr.charts.results.captioned_figures import curve_sheets
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer
 from tests.charts.samples import family, swept, unswept
 from tests.charts.test_description import drawn, legend
 from tests.oracle import random_channels

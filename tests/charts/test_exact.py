@@ -7,11 +7,11 @@ import cogtwr
 from cogtwr import Scenario
 from cogtwr.analysis.paper.figures import FIGURES
 from cogtwr.charts.bundles import result_export
+from cogtwr.charts.draw.page import inked
 from cogtwr.charts.draw.screen import screen_spec
-from cogtwr.charts.layers import Layer
-from cogtwr.charts.monochrome import inked
-from cogtwr.charts.plot import Plot
-from cogtwr.charts.sheets import curve_sheets, paper_panels
+from cogtwr.charts.results.captioned_figures import curve_sheets, paper_panels
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer
 from cogtwr.study.outage.exact import exact_outage
 from tests.charts.samples import POWERS, RESULT, family, swept
 from tests.charts.test_description import drawn

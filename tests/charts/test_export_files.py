@@ -11,8 +11,8 @@ from scipy.io import loadmat
 import cogtwr
 from cogtwr.charts.bundles import result_export
 from cogtwr.charts.bundles.formats import FORMATS
-from cogtwr.charts.layers import Layer
-from cogtwr.charts.plot import Plot
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer
 from cogtwr.cli import main
 from cogtwr.dashboard.parts.tables import shown_order
 from cogtwr.files.stored.table_file import read_table

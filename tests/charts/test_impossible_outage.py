@@ -1,6 +1,6 @@
 import cogtwr
-from cogtwr.charts.layers import Layer
-from cogtwr.charts.plot import Plot
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer
 from tests.analysis.summaries import POWERS, run
 
 

@@ -8,12 +8,12 @@ import pytest
 
 import cogtwr
 from cogtwr.charts.bundles import result_export
+from cogtwr.charts.described.figure_options import FigureOptions
+from cogtwr.charts.described.markers import marks_of
 from cogtwr.charts.draw.pgfplots import to_pgfplots
-from cogtwr.charts.layers import Layer
-from cogtwr.charts.markers import marks_of
-from cogtwr.charts.options import FigureOptions
-from cogtwr.charts.plot import Plot
-from cogtwr.charts.sheets import curve_sheets
+from cogtwr.charts.results.captioned_figures import curve_sheets
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer
 from cogtwr.files.exports.latex import to_latex
 from cogtwr.files.exports.tex_text import escape
 from cogtwr.model.channels import Resampling

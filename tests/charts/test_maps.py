@@ -3,9 +3,9 @@ import pytest
 
 import cogtwr
 from cogtwr import Study
-from cogtwr.charts.grids import metric_grid, winner_chart
-from cogtwr.charts.layers import is_family
-from cogtwr.charts.maps import metric_map, winner_map
+from cogtwr.charts.results.grids import metric_grid, winner_chart
+from cogtwr.charts.results.maps import metric_map, winner_map
+from cogtwr.charts.results.sources import is_family
 from tests.charts.samples import grid
 
 

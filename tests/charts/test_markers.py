@@ -5,17 +5,17 @@ import numpy as np
 import pytest
 
 import cogtwr
-from cogtwr.charts.appearance import style_of, styles_of
-from cogtwr.charts.description import Axis, Chart, Line
+from cogtwr.charts.described.appearance import style_of, styles_of
+from cogtwr.charts.described.chart import Axis, Chart, Line
+from cogtwr.charts.described.curve_labels import labels_of
+from cogtwr.charts.described.markers import ONE_COLUMN, marks_of
+from cogtwr.charts.draw.marker_shapes import OUTLINES
+from cogtwr.charts.draw.page import inked
 from cogtwr.charts.draw.pgfplots import to_pgfplots
 from cogtwr.charts.draw.screen import screen_spec
-from cogtwr.charts.labels import labels_of
-from cogtwr.charts.layers import Layer
-from cogtwr.charts.markers import ONE_COLUMN, marks_of
-from cogtwr.charts.monochrome import inked
-from cogtwr.charts.plot import Plot
-from cogtwr.charts.shapes import OUTLINES
-from cogtwr.charts.sheets import chart_sheet, curve_sheets
+from cogtwr.charts.results.captioned_figures import chart_sheet, curve_sheets
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer
 from tests.charts.samples import family, swept
 
 EIGHT = ("af", "df-xor", "df-sup", "adaptive", "df-joint", "mrt", "zf", "tdma")

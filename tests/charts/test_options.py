@@ -5,18 +5,18 @@ import numpy as np
 import pytest
 
 import cogtwr
+from cogtwr.charts.described.figure_options import FigureOptions
+from cogtwr.charts.described.markers import marks_of
 from cogtwr.charts.draw.html_legend import legend_html
 from cogtwr.charts.draw.page import Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
 from cogtwr.charts.draw.print_style import print_settings
 from cogtwr.charts.draw.printed import print_figure
 from cogtwr.charts.draw.screen import screen_spec
-from cogtwr.charts.layers import Layer
-from cogtwr.charts.maps import metric_map
-from cogtwr.charts.markers import marks_of
-from cogtwr.charts.options import FigureOptions
-from cogtwr.charts.plot import Plot
-from cogtwr.charts.sheets import curve_sheets, map_sheets
+from cogtwr.charts.results.captioned_figures import curve_sheets, map_sheets
+from cogtwr.charts.results.maps import metric_map
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer
 from tests.charts.samples import busy_plot, family, grid, swept, unswept
 
 

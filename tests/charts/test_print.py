@@ -13,11 +13,11 @@ from PIL import Image
 
 import cogtwr
 from cogtwr import draw_figure, save_figure
+from cogtwr.charts.described.markers import marks_of
 from cogtwr.charts.draw.page import Page
 from cogtwr.charts.draw.print_style import print_settings
 from cogtwr.charts.draw.printed import print_figure, print_file
-from cogtwr.charts.markers import marks_of
-from cogtwr.charts.sheets import curve_sheets
+from cogtwr.charts.results.captioned_figures import curve_sheets
 from tests.charts.samples import RESULT, busy_plot, family, grid, renamed, swept, unswept
 from tests.needs import need_program
 

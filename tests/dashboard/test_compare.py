@@ -8,7 +8,7 @@ import pytest
 import cogtwr
 from cogtwr import Scenario, Study
 from cogtwr.charts.bundles import result_export
-from cogtwr.charts.layers import MAX_PINS
+from cogtwr.charts.results.sources import MAX_PINS
 from cogtwr.study.scenario import FIELDS
 from tests.browser import CHART, click, download, download_table, expect, go, settle, upload
 from tests.dashboard.scripted import figures, messages, show

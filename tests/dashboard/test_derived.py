@@ -6,7 +6,7 @@ from unittest.mock import Mock
 
 import cogtwr
 from cogtwr import Study
-from cogtwr.charts.plot import Plot
+from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.dashboard.state.derived import derived
 from tests.dashboard.scripted import figures, show
 

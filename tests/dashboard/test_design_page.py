@@ -9,7 +9,7 @@ import pytest
 
 import cogtwr
 from cogtwr.analysis.explanation import Explanation, explanation_table
-from cogtwr.charts import one_design, one_frame
+from cogtwr.charts.realisation import beam_charts, tradeoff_charts
 from cogtwr.dashboard.hosting.request import OverBudget
 from cogtwr.dashboard.parts import design_details, design_tradeoffs
 from cogtwr.dashboard.views import design as design_page
@@ -53,7 +53,7 @@ def test_every_strategy_is_drawn_at_the_extremes(query):
 @pytest.mark.parametrize("error", [0, 0.01])
 def test_the_timeline_and_the_thresholds_carry_the_rates(error):
     items = explained(BUILT_IN_NAMES, phase_design="optimal", rate_split=0.3, csi_error=error)
-    bars = one_frame.timeline_chart(items).data
+    bars = tradeoff_charts.timeline_chart(items).data
     assert np.nansum(np.array([bar.x for bar in bars], float), axis=0) == pytest.approx(1)
     table = explanation_table(items).set_index("strategy")
     assert table["phase_split"]["af"] == 0.5 != table["phase_split"]["df-xor"]
@@ -74,7 +74,7 @@ def test_what_is_decoded_and_the_mac_region_follow_each_split():
     assert "**AF:** C can decode" in said
     assert "**DF-XOR:** C cannot decode" in said
     (item,) = explained(["df-xor"], phase_design="optimal")
-    edge, demand = one_design.mac_chart([item]).lines
+    edge, demand = beam_charts.mac_chart([item]).lines
     slack = (
         edge.x[2] - demand.x[0],
         edge.y[0] - demand.y[0],
@@ -91,9 +91,9 @@ def test_adaptive_may_still_amplify_where_c_cannot_decode():
 
 def test_time_division_shares_energy_and_shows_no_interference():
     (item,) = explained(["tdma"])
-    xor, own = one_design.received_chart(item).data
+    xor, own = beam_charts.received_chart(item).data
     assert ([y > 0 for y in xor.y], [y > 0 for y in own.y]) == ([1, 1, 0], [0, 0, 1])
-    chart = one_design.power_split_chart([item])
+    chart = beam_charts.power_split_chart([item])
     assert "energy" in chart.layout.xaxis.title.text
     assert chart.data[1].x[0] == pytest.approx(item.slots["secondary"] / 0.5)
     for node, reception in item.symbols(20_000, 1).items():
@@ -153,4 +153,4 @@ def test_the_curves_end_when_the_hosts_time_is_spent(monkeypatch):
 
 
 def test_each_stream_has_a_colour_of_its_own():
-    assert len({colour for _, colour in one_design.STREAMS.values()}) == len(one_design.STREAMS)
+    assert len({colour for _, colour in beam_charts.STREAMS.values()}) == len(beam_charts.STREAMS)

@@ -8,7 +8,7 @@ import pytest
 
 from cogtwr import Scenario, direct_outage, simulate, winners
 from cogtwr.analysis.sentences import summarise
-from cogtwr.charts.network import network_svg
+from cogtwr.charts.pictures.network import network_svg
 from cogtwr.dashboard.parts.starting_points import STARTING_POINTS
 from cogtwr.dashboard.state.links import from_query
 from cogtwr.dashboard.state.requests import study_of

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from cogtwr import InputError, Scenario, Stop, Study
-from cogtwr.charts.layers import MAX_FAMILY
+from cogtwr.charts.results.sources import MAX_FAMILY
 from cogtwr.dashboard.state import links
 from cogtwr.dashboard.state.axes import axis_values
 from cogtwr.dashboard.state.requests import study_of

@@ -8,8 +8,8 @@ from cogtwr import Scenario, Study
 from cogtwr.charts.bundles import result_export
 from cogtwr.charts.bundles.formats import FORMATS, files_of
 from cogtwr.charts.draw.page import Page
-from cogtwr.charts.layers import Layer
-from cogtwr.charts.plot import Plot
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer
 from cogtwr.dashboard.state import links
 from cogtwr.dashboard.state.requests import study_of
 from cogtwr.files.stored.table_file import read_table

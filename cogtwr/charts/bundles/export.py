@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from cogtwr.charts.sheets import Sheets
+from cogtwr.charts.results.captioned_figures import Sheets
 from cogtwr.files.channels.writing import EXPORT_FORMAT
 from cogtwr.files.exports import citation, excel
 from cogtwr.files.exports.tables import csv_rows, to_csv

@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from cogtwr.charts.bundles.export import Export
-from cogtwr.charts.description import Sheet
+from cogtwr.charts.described.chart import Sheet
 from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
 from cogtwr.files.exports import latex, tables

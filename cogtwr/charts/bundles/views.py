@@ -8,13 +8,13 @@ import pandas as pd
 
 from cogtwr.analysis.paper.figures import FIGURES, PaperFigure, Series
 from cogtwr.charts.bundles.export import Export
-from cogtwr.charts.bundles.shown import shown_table
+from cogtwr.charts.bundles.plotted_values import shown_table
 from cogtwr.charts.draw.offline import offline_html
-from cogtwr.charts.layers import Layer, is_family
-from cogtwr.charts.lines import column_of
-from cogtwr.charts.plot import Plot
-from cogtwr.charts.sets import paper_charts, plot_charts, result_charts, table_charts
-from cogtwr.charts.sheets import Sheets, curve_sheets, map_sheets, paper_sheet
+from cogtwr.charts.results.captioned_figures import Sheets, curve_sheets, map_sheets, paper_sheet
+from cogtwr.charts.results.chart_sets import paper_charts, plot_charts, result_charts, table_charts
+from cogtwr.charts.results.curves import column_of
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer, is_family
 from cogtwr.files.channels.writing import to_npz
 from cogtwr.files.exports.code import CHANNELS_FILE, paper_code, study_code
 from cogtwr.files.stored.result_file import RESULT_FILE, result_to_json

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
-from cogtwr.charts.common import image_config
-from cogtwr.charts.description import Chart
+from cogtwr.charts.described.chart import Chart
+from cogtwr.charts.draw.plotly_parts import image_config
 from cogtwr.charts.draw.screen import screen_figure
 from cogtwr.version import __version__
 

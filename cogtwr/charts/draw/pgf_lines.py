@@ -5,12 +5,12 @@ from itertools import pairwise
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.charts.appearance import BLACK, rgb_of
-from cogtwr.charts.description import Chart, Line, Numbers
-from cogtwr.charts.grids import cell_corners, region_edges
-from cogtwr.charts.labels import labels_of
-from cogtwr.charts.markers import Marks, marks_of
-from cogtwr.charts.shapes import ARROW, KEY_ARROW, OUTLINES
+from cogtwr.charts.described.appearance import BLACK, rgb_of
+from cogtwr.charts.described.chart import Chart, Line, Numbers
+from cogtwr.charts.described.curve_labels import labels_of
+from cogtwr.charts.described.markers import Marks, marks_of
+from cogtwr.charts.draw.marker_shapes import ARROW, KEY_ARROW, OUTLINES
+from cogtwr.charts.results.grids import cell_corners, region_edges
 from cogtwr.files.exports.tex_text import escape
 
 # In points.

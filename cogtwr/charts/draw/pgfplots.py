@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from cogtwr.charts.appearance import GREY_HEAT, HEAT, rgb_of
-from cogtwr.charts.description import Axis, Chart, Grid, Sheet
+from cogtwr.charts.described.appearance import GREY_HEAT, HEAT, rgb_of
+from cogtwr.charts.described.axis_scales import bounded, powers_of_ten
+from cogtwr.charts.described.chart import Axis, Chart, Grid, Sheet
+from cogtwr.charts.draw.page import inked
 from cogtwr.charts.draw.pgf_lines import HEIGHT, WIDTH, key_image, mark_declarations, plots_of
-from cogtwr.charts.grids import CORNERS
-from cogtwr.charts.monochrome import inked
-from cogtwr.charts.scales import bounded, powers_of_ten
+from cogtwr.charts.results.grids import CORNERS
 from cogtwr.files.exports.tex_text import STAMP, escape
 from cogtwr.files.exports.tex_widths import breakable, width_of
 

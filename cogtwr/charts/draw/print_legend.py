@@ -14,9 +14,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
-from cogtwr.charts.description import Chart, Line, shared_keys
+from cogtwr.charts.described.chart import Chart, Line, shared_keys
+from cogtwr.charts.draw.marker_shapes import KEY_ARROW, OUTLINES
 from cogtwr.charts.draw.print_style import lettering, line_style, marker_style, region_style
-from cogtwr.charts.shapes import KEY_ARROW, OUTLINES
 
 _MOST_LETTERS_PER_INCH = 18
 _MOST_ROWS_INSIDE = 8

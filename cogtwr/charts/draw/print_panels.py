@@ -13,8 +13,12 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from cogtwr.charts.appearance import GREY_HEAT, HEAT
-from cogtwr.charts.description import Axis, Chart, Grid, Line
+from cogtwr.charts.described.appearance import GREY_HEAT, HEAT
+from cogtwr.charts.described.axis_scales import powers_of_ten
+from cogtwr.charts.described.chart import Axis, Chart, Grid, Line
+from cogtwr.charts.described.curve_labels import labels_of
+from cogtwr.charts.described.markers import Marks, marks_of
+from cogtwr.charts.draw.marker_shapes import ARROW, OUTLINES
 from cogtwr.charts.draw.print_style import (
     MARKER_SIZE,
     ink,
@@ -23,11 +27,7 @@ from cogtwr.charts.draw.print_style import (
     marker_style,
     region_style,
 )
-from cogtwr.charts.grids import cell_corners, region_edges
-from cogtwr.charts.labels import labels_of
-from cogtwr.charts.markers import Marks, marks_of
-from cogtwr.charts.scales import powers_of_ten
-from cogtwr.charts.shapes import ARROW, OUTLINES
+from cogtwr.charts.results.grids import cell_corners, region_edges
 
 _LETTERS_PER_INCH = 15
 _MARGINS = (0.65, 0.45)  # inches of a panel that its axes leave to their labels

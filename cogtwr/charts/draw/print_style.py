@@ -13,9 +13,9 @@ from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 
-from cogtwr.charts.appearance import rgb_of
-from cogtwr.charts.description import Line
-from cogtwr.charts.shapes import Outline
+from cogtwr.charts.described.appearance import rgb_of
+from cogtwr.charts.described.chart import Line
+from cogtwr.charts.draw.marker_shapes import Outline
 from cogtwr.files.exports.tex_text import VARIABLE, formula
 
 FONT_SIZE = 9

@@ -6,12 +6,11 @@ import textwrap
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from cogtwr.charts.description import Chart, Grid, Sheet
-from cogtwr.charts.draw.page import Page
+from cogtwr.charts.described.chart import Chart, Grid, Sheet
+from cogtwr.charts.draw.page import Page, inked
 from cogtwr.charts.draw.print_legend import add_legend
 from cogtwr.charts.draw.print_panels import draw_chart, draw_grid, set_axis
 from cogtwr.charts.draw.print_style import PrintFigure, lettering, print_settings
-from cogtwr.charts.monochrome import inked
 from cogtwr.version import __version__
 
 _LETTERS_PER_INCH = 15

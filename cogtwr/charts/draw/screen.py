@@ -8,8 +8,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from cogtwr.charts.appearance import GREY
-from cogtwr.charts.common import (
+from cogtwr.charts.described.appearance import GREY
+from cogtwr.charts.described.axis_scales import powers_of_ten
+from cogtwr.charts.described.chart import Axis, Chart, Line, Numbers
+from cogtwr.charts.described.curve_labels import labels_of
+from cogtwr.charts.described.markers import Marks, marks_of
+from cogtwr.charts.draw.plotly_parts import (
     Trace,
     as_figure,
     as_text,
@@ -18,10 +22,6 @@ from cogtwr.charts.common import (
     specification,
     translucent,
 )
-from cogtwr.charts.description import Axis, Chart, Line, Numbers
-from cogtwr.charts.labels import labels_of
-from cogtwr.charts.markers import Marks, marks_of
-from cogtwr.charts.scales import powers_of_ten
 
 # At this width, the text of a saved image is 8 pt in a column of 3.5 inches.
 CAMERA_WIDTH = 400

@@ -8,10 +8,10 @@ import streamlit as st
 
 from cogtwr.charts.bundles import Export, result_export
 from cogtwr.charts.bundles.formats import FORMATS
-from cogtwr.charts.description import Chart
-from cogtwr.charts.layers import Layer
-from cogtwr.charts.plot import Plot
-from cogtwr.charts.sheets import chart_sheet
+from cogtwr.charts.described.chart import Chart
+from cogtwr.charts.results.captioned_figures import chart_sheet
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer
 from cogtwr.dashboard.controls.printing import citations, print_dialog_button
 from cogtwr.dashboard.controls.widgets import synced
 from cogtwr.dashboard.hosting.server import scheduled, turn

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from cogtwr.charts.description import LEGEND_PLACES, Axis, Chart, Sheet
-from cogtwr.charts.options import MOST_LETTERS, FigureOptions, Limits, names_in
+from cogtwr.charts.described.chart import LEGEND_PLACES, Axis, Chart, Sheet
+from cogtwr.charts.described.figure_options import MOST_LETTERS, FigureOptions, Limits, names_in
 from cogtwr.dashboard.parts.display import plain
 
 _CONTROL_WIDTH = 130  # two fit side by side on a phone

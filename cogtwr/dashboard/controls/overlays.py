@@ -5,8 +5,8 @@ from functools import partial
 
 import streamlit as st
 
-from cogtwr.charts.layers import MAX_PINS, AddedCurve, Layer
-from cogtwr.charts.plot import Plot
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import MAX_PINS, AddedCurve, Layer
 from cogtwr.dashboard.controls.uploader import file_box
 from cogtwr.dashboard.controls.widgets import bound, synced
 from cogtwr.dashboard.parts.display import plain, typeset

@@ -6,10 +6,10 @@ from typing import Any
 import streamlit as st
 
 from cogtwr.charts.bundles.formats import figure_stem, printed
-from cogtwr.charts.description import spoken
+from cogtwr.charts.described.chart import spoken
 from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
-from cogtwr.charts.sheets import Sheets, sheet_title
+from cogtwr.charts.results.captioned_figures import Sheets, sheet_title
 from cogtwr.dashboard.controls.figure_options import figure_options
 from cogtwr.dashboard.hosting.server import memory_gate, scheduled
 from cogtwr.dashboard.parts.display import plain

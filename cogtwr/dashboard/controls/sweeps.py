@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from cogtwr.charts.layers import MAX_FAMILY
+from cogtwr.charts.results.sources import MAX_FAMILY
 from cogtwr.dashboard.controls.widgets import bound, synced
 from cogtwr.dashboard.parts.display import plain
 from cogtwr.dashboard.state.axes import axis_range, axis_values, is_log, usual_family

@@ -6,7 +6,7 @@ import streamlit as st
 
 from cogtwr.analysis.sentences import ROBUST_OFFER, summarise
 from cogtwr.analysis.summary.direct import relay_gains
-from cogtwr.charts.layers import Layer
+from cogtwr.charts.results.sources import Layer
 from cogtwr.dashboard.controls import overlays
 from cogtwr.dashboard.parts.display import typeset
 from cogtwr.dashboard.state.derived import derived

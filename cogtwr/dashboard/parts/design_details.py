@@ -8,7 +8,7 @@ import streamlit as st
 from cogtwr.analysis.explanation import Explanation
 from cogtwr.analysis.summary.phrases import percent, scientific
 from cogtwr.arrays import to_db
-from cogtwr.charts import one_design
+from cogtwr.charts.realisation import beam_charts
 from cogtwr.dashboard.controls.tabs import linked_tab
 from cogtwr.dashboard.parts.display import chart, plain, side_by_side
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
@@ -105,12 +105,12 @@ def tabs(sending: list[Explanation], seed: int) -> None:
     slots = any(item.time_division for item in sending)
     bodies = {
         "Received power": (
-            lambda item: chart(one_design.received_chart(item, sending), f"received-{item.name}"),
+            lambda item: chart(beam_charts.received_chart(item, sending), f"received-{item.name}"),
             "Before cancellation. A and B then remove their own message, and D what it decoded. "
             "A missing bar is more than 30 dB under the noise.",
         ),
         "Beam weights": (
-            lambda item: chart(one_design.weights_chart(item), f"weights-{item.name}"),
+            lambda item: chart(beam_charts.weights_chart(item), f"weights-{item.name}"),
             "Point at a bar for its phase. AF's bars are the matrix W applied to each incoming "
             "signal; W itself is in the download.",
         ),
@@ -131,7 +131,7 @@ def tabs(sending: list[Explanation], seed: int) -> None:
 def _symbols(item: Explanation, seed: int) -> None:
     receptions = item.symbols(min(_SYMBOLS, _MOST_SAMPLES // item.channels.antennas), seed)
     receptions = {node: found for node, found in receptions.items() if item.sinrs[node]}
-    chart(one_design.constellation_chart(item.name, receptions), f"symbols-{item.name}")
+    chart(beam_charts.constellation_chart(item.name, receptions), f"symbols-{item.name}")
     _sinr_table(
         item,
         {

@@ -10,8 +10,8 @@ import streamlit as st
 from cogtwr.analysis.explanation import Explanation
 from cogtwr.analysis.rate_region import rate_regions, rate_split_of
 from cogtwr.analysis.split_curve import split_curves
-from cogtwr.charts import one_frame
-from cogtwr.charts.description import Chart
+from cogtwr.charts.described.chart import Chart
+from cogtwr.charts.realisation import tradeoff_charts
 from cogtwr.dashboard.controls.timing import AF_KEEPS_HALVES, SAME_POWER
 from cogtwr.dashboard.hosting.server import current_request
 from cogtwr.dashboard.parts.display import chart, plain, side_by_side
@@ -35,7 +35,7 @@ class Shown(NamedTuple):
 def show(items: Sequence[Explanation], estimate: Channels | None) -> Shown:
     st.subheader("Phase lengths (beyond the paper)")
     st.markdown("**The frame under each strategy**")
-    chart(one_frame.timeline_chart(items), "timeline")
+    chart(tradeoff_charts.timeline_chart(items), "timeline")
     names = [item.name for item in items if declared(item.name).compiled]
     if others := [plain(item.name) for item in items if item.name not in names]:
         st.caption(f"Only built-in strategies are traced further, and not {', '.join(others)}.")
@@ -59,7 +59,7 @@ def _splits(channels: Channels, system: System, names: list[str]) -> Shown:
     if found.optima["phase_split"].isna().all() and not found.optima["su_rate"].isna().any():
         st.markdown("No phase split lets these strategies serve A and B in this realisation.")
         return Shown([], tables)
-    curves = one_frame.split_chart(found)
+    curves = tradeoff_charts.split_chart(found)
     falls_back = (len({x.optimal_split for x in declared(name).parts}) > 1 for name in names)
     level = " Where a curve is level above zero, its strategy uses AF." if any(falls_back) else ""
     left, right = st.columns(2, gap="medium")
@@ -92,13 +92,13 @@ def _optimum(row: dict[Any, Any]) -> dict[str, str]:
 def _regions(channels: Channels, system: System, names: list[str]) -> Shown:
     st.subheader("Rate regions (beyond the paper)")
     found = rate_regions(channels, system, names, current_request().pause)
-    charts = [one_frame.region_chart(found, system)]
+    charts = [tradeoff_charts.region_chart(found, system)]
     words = (
         "With the phase lengths in the sidebar, a strategy can serve the pairs inside its edge. "
         "Any other pair is an outage."
     )
     if len(found.left_for_d):
-        charts.append(one_frame.left_for_d_chart(found, system))
+        charts.append(tradeoff_charts.left_for_d_chart(found, system))
         words += (
             " The second chart goes from zero to that edge, while A sends the share "
             f"α = {rate_split_of(system):.3g} of the sum."

@@ -8,11 +8,11 @@ from itertools import product
 import pandas as pd
 import streamlit as st
 
-from cogtwr.charts import breakdowns
-from cogtwr.charts.causes import causes_chart
-from cogtwr.charts.description import Chart
-from cogtwr.charts.layers import Layer, setting_text, unsolved_note
-from cogtwr.charts.plot import Plot
+from cogtwr.charts.described.chart import Chart
+from cogtwr.charts.results import breakdowns
+from cogtwr.charts.results.causes import causes_chart
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer, setting_text, unsolved_note
 from cogtwr.dashboard.controls.downloads import print_button
 from cogtwr.dashboard.controls.tabs import linked_tab
 from cogtwr.dashboard.controls.widgets import field_name

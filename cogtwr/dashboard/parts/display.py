@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import plotly.graph_objects as go
 import streamlit as st
 
-from cogtwr.charts.common import image_config
-from cogtwr.charts.description import Chart
+from cogtwr.charts.described.chart import Chart
 from cogtwr.charts.draw.html_legend import legend_html
+from cogtwr.charts.draw.plotly_parts import image_config
 from cogtwr.charts.draw.screen import CAMERA_WIDTH, screen_spec, without_legend
 from cogtwr.dashboard.parts.live_chart import chart_data, live_chart
 from cogtwr.dashboard.state.derived import derived

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from cogtwr.charts.network import network_svg
+from cogtwr.charts.pictures.network import network_svg
 from cogtwr.dashboard.parts import starting_points
 from cogtwr.dashboard.parts.result_parts import glossary
 from cogtwr.dashboard.state.visitor import visitor

@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 from plotly.io.json import to_json_plotly
 
-from cogtwr.charts.common import INK
+from cogtwr.charts.draw.plotly_parts import INK
 from cogtwr.dashboard.entry import LOAD_PLOTLY
 
 _USUAL_HEIGHT = 450

@@ -6,9 +6,9 @@ from functools import partial
 
 import streamlit as st
 
-from cogtwr.charts.breakdowns import gap_chart
-from cogtwr.charts.description import Chart
-from cogtwr.charts.plot import Plot
+from cogtwr.charts.described.chart import Chart
+from cogtwr.charts.results.breakdowns import gap_chart
+from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.dashboard.controls import overlays
 from cogtwr.dashboard.parts import advice, result_parts
 from cogtwr.dashboard.parts.display import chart, shared_legend

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cogtwr.charts.layers import MAX_FAMILY
+from cogtwr.charts.results.sources import MAX_FAMILY
 from cogtwr.dashboard.state.links import SETTINGS, Settings
 from cogtwr.errors import InputError, quoted
 from cogtwr.files.text_cells import parse_number

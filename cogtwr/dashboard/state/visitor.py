@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 from cachetools import LRUCache
 
-from cogtwr.charts.layers import Layer
+from cogtwr.charts.results.sources import Layer
 from cogtwr.dashboard.state import links
 from cogtwr.dashboard.state.uploads import Upload, Uploads
 from cogtwr.model.channels import Channels

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from cogtwr.analysis.sentences import level_warning
-from cogtwr.charts.gains import gains_chart
+from cogtwr.charts.realisation.channel_gains import gains_chart
 from cogtwr.dashboard.controls.channel_labels import control
 from cogtwr.dashboard.controls.channel_levels import level_options
 from cogtwr.dashboard.controls.channel_options import layout_options

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from cogtwr.analysis.cross_check import cross_check
-from cogtwr.charts.layers import Layer
+from cogtwr.charts.results.sources import Layer
 from cogtwr.dashboard.controls import overlays, sidebar, sweeps
 from cogtwr.dashboard.controls.downloads import export_buttons, result_downloads
 from cogtwr.dashboard.hosting.jobs import job

@@ -8,10 +8,10 @@ import streamlit as st
 
 from cogtwr.analysis.explanation import Explanation, explanation_table
 from cogtwr.arrays import Array
-from cogtwr.charts import one_design, one_frame
 from cogtwr.charts.bundles import Export
-from cogtwr.charts.description import Chart
+from cogtwr.charts.described.chart import Chart
 from cogtwr.charts.draw.offline import offline_html
+from cogtwr.charts.realisation import beam_charts, tradeoff_charts
 from cogtwr.dashboard.controls import sidebar
 from cogtwr.dashboard.controls.downloads import channel_download, export_buttons
 from cogtwr.dashboard.controls.printing import print_dialog_button
@@ -71,7 +71,9 @@ def show() -> None:
     with st.container(horizontal=True):
         _downloads(study, items, estimate, upload, code, tradeoffs)
         given = "given channels" if source else f"seed {study.seed}"
-        sheet = partial(one_design.mac_sheet, region, study.scenario, f"Trial {trial:,} of {given}")
+        sheet = partial(
+            beam_charts.mac_sheet, region, study.scenario, f"Trial {trial:,} of {given}"
+        )
         print_dialog_button({"": sheet}, "phase-1", __version__)
 
 
@@ -128,7 +130,7 @@ def _phase_one(items: list[Explanation]) -> Chart:
         "D can later cancel a message that it decoded, but it needs both to cancel an XOR."
     )
     with right:
-        region = one_design.mac_chart(items)
+        region = beam_charts.mac_chart(items)
         st.markdown(f"**{region.title}**")
         chart(region, "mac")
     return region
@@ -143,8 +145,8 @@ def _phase_two(items: list[Explanation], study: Study) -> None:
         design_details.card(item)
     with st.container():
         if sending := [item for item in items if item.transmits]:
-            st.markdown(f"**How C shares its {one_design.shared_resource(sending)}**")
-            chart(one_design.power_split_chart(sending), "split")
+            st.markdown(f"**How C shares its {beam_charts.shared_resource(sending)}**")
+            chart(beam_charts.power_split_chart(sending), "split")
             design_details.tabs(sending, study.seed)
 
 
@@ -183,14 +185,14 @@ def _downloads(
     def charts() -> str:
         sending = [item for item in items if item.transmits]
         figures = {
-            "Phase 1": one_design.mac_chart(items),
-            **({"Phase 2": one_design.power_split_chart(sending)} if sending else {}),
-            "The frame": one_frame.timeline_chart(items),
+            "Phase 1": beam_charts.mac_chart(items),
+            **({"Phase 2": beam_charts.power_split_chart(sending)} if sending else {}),
+            "The frame": tradeoff_charts.timeline_chart(items),
             **{each.title: each for each in tradeoffs.charts},
         }
         for item in sending:
-            figures[f"{label_of(item.name)}: received power"] = one_design.received_chart(item)
-            figures[f"{label_of(item.name)}: beam weights"] = one_design.weights_chart(item)
+            figures[f"{label_of(item.name)}: received power"] = beam_charts.received_chart(item)
+            figures[f"{label_of(item.name)}: beam weights"] = beam_charts.weights_chart(item)
         return offline_html("One design", figures)
 
     def files() -> dict[str, bytes]:

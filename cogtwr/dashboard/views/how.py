@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from cogtwr.charts.schematics import phase_one_svg, phase_two_svg, strategy_svg, timing_svg
+from cogtwr.charts.pictures.relaying import phase_one_svg, phase_two_svg, strategy_svg, timing_svg
 from cogtwr.dashboard.controls.timing import AF_KEEPS_HALVES, SAME_POWER
 from cogtwr.dashboard.parts import starting_points
 from cogtwr.dashboard.parts.display import link_to, side_by_side

@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from cogtwr.analysis.winners import winners
-from cogtwr.charts.breakdowns import wins_chart
-from cogtwr.charts.layers import unsolved_note
-from cogtwr.charts.maps import metric_map, winner_map
+from cogtwr.charts.results.breakdowns import wins_chart
+from cogtwr.charts.results.maps import metric_map, winner_map
+from cogtwr.charts.results.sources import unsolved_note
 from cogtwr.dashboard.controls import sidebar, sweeps
 from cogtwr.dashboard.controls.downloads import export_buttons, result_downloads
 from cogtwr.dashboard.controls.tabs import linked_tab

@@ -6,9 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from cogtwr.charts.bundles import table_export
-from cogtwr.charts.layers import MAX_FAMILY, Layer, is_family
-from cogtwr.charts.plot import Plot
-from cogtwr.charts.sets import Charts, plot_charts, result_charts, table_charts
+from cogtwr.charts.results.chart_sets import Charts, plot_charts, result_charts, table_charts
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import MAX_FAMILY, Layer, is_family
 from cogtwr.dashboard.controls import overlays
 from cogtwr.dashboard.controls.downloads import export_buttons, result_downloads
 from cogtwr.dashboard.controls.uploader import file_box

@@ -14,7 +14,7 @@ from cogtwr.analysis.paper import verdicts
 from cogtwr.analysis.paper.figures import ALL_SERIES, FIGURES, PaperFigure, Series
 from cogtwr.analysis.paper.findings import judge_findings
 from cogtwr.charts.bundles import figure_export, findings_export
-from cogtwr.charts.sets import paper_charts
+from cogtwr.charts.results.chart_sets import paper_charts
 from cogtwr.dashboard.controls import sidebar
 from cogtwr.dashboard.controls.downloads import export_buttons
 from cogtwr.dashboard.hosting.jobs import job

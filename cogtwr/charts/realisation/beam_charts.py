@@ -9,10 +9,10 @@ import plotly.graph_objects as go
 
 from cogtwr.analysis.explanation import Explanation
 from cogtwr.arrays import power, to_db
-from cogtwr.charts.appearance import DASHES, GREY, NEUTRAL_COLOURS, style_of
-from cogtwr.charts.common import Trace, axis, figure, name_of, tint
-from cogtwr.charts.description import Axis, Chart, Line, Sheet
-from cogtwr.charts.layers import setting_text
+from cogtwr.charts.described.appearance import DASHES, GREY, NEUTRAL_COLOURS, style_of
+from cogtwr.charts.described.chart import Axis, Chart, Line, Sheet
+from cogtwr.charts.draw.plotly_parts import Trace, axis, figure, name_of, tint
+from cogtwr.charts.results.sources import setting_text
 from cogtwr.model.phases import mac_region
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.score_beams import stream_beams

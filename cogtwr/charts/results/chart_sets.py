@@ -7,11 +7,11 @@ import pandas as pd
 
 from cogtwr.analysis.paper.figures import PaperFigure, Series
 from cogtwr.analysis.winners import winners
-from cogtwr.charts.description import Chart
-from cogtwr.charts.layers import Layer, is_family, unsolved_note
-from cogtwr.charts.maps import metric_map, winner_map
-from cogtwr.charts.plot import Plot
-from cogtwr.charts.sheets import paper_panels
+from cogtwr.charts.described.chart import Chart
+from cogtwr.charts.results.captioned_figures import paper_panels
+from cogtwr.charts.results.maps import metric_map, winner_map
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer, is_family, unsolved_note
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import compared
 from cogtwr.study.result import Result

@@ -5,7 +5,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from cogtwr.charts.appearance import GREY, NEUTRAL_COLOURS, rgb_of, style_of
+from cogtwr.charts.described.appearance import GREY, NEUTRAL_COLOURS, rgb_of, style_of
 from cogtwr.files.exports.tex_text import SYMBOL
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.scenario import FIELDS

@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 from cogtwr.analysis.explanation import Explanation
 from cogtwr.analysis.rate_region import RateRegions
 from cogtwr.analysis.split_curve import SplitCurves
-from cogtwr.charts.appearance import DASHES, GREY, style_of
-from cogtwr.charts.common import axis, figure, name_of, translucent
-from cogtwr.charts.description import Axis, Chart, Line
-from cogtwr.charts.one_design import SLOTS, demand_marker, rate_axes
+from cogtwr.charts.described.appearance import DASHES, GREY, style_of
+from cogtwr.charts.described.chart import Axis, Chart, Line
+from cogtwr.charts.draw.plotly_parts import axis, figure, name_of, translucent
+from cogtwr.charts.realisation.beam_charts import SLOTS, demand_marker, rate_axes
 from cogtwr.model.system import System
 from cogtwr.precoding.strategies import label_of
 

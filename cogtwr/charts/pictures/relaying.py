@@ -5,8 +5,8 @@ A's message is a, B's is b and D's data is d, each in the colour that it has in 
 
 from typing import NamedTuple
 
-from cogtwr.charts.one_design import SLOTS, STREAMS
-from cogtwr.charts.sketch import DOTTED, antennas, bar, beam, link, nodes, picture, text
+from cogtwr.charts.pictures.svg import DOTTED, antennas, bar, beam, link, nodes, picture, text
+from cogtwr.charts.realisation.beam_charts import SLOTS, STREAMS
 from cogtwr.model.relaying import Relaying
 
 _SIZE = (300, 205)

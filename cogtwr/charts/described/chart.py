@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.charts.appearance import GREY, Dash, Hatch
+from cogtwr.charts.described.appearance import GREY, Dash, Hatch
 from cogtwr.files.exports.tex_text import SYMBOL
 
 Numbers = Sequence[float] | Array

@@ -7,12 +7,24 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from cogtwr.arrays import Array
-from cogtwr.charts.appearance import DASHES, styles_of
-from cogtwr.charts.description import Line
-from cogtwr.charts.impossible_outage import cannot_fail
-from cogtwr.charts.layers import Layer, layer_labels, setting_text
-from cogtwr.precoding.strategies import label_of
+from cogtwr.arrays import Array, Mask
+from cogtwr.charts.described.appearance import DASHES, styles_of
+from cogtwr.charts.described.chart import Line
+from cogtwr.charts.results.sources import Layer, layer_labels, setting_text
+from cogtwr.precoding.strategies import declared, label_of
+
+
+def cannot_fail(layer: Layer) -> Mask:
+    """The table's rows in which A and B demand no rate of a built-in strategy.
+
+    A user's precoder can still exceed C's power. A table with no study does not tell the rates.
+    """
+    table, points = layer.table, layer.study.points if layer.study else ()
+    idle = {tuple(vars(x)[name] for name in layer.axes) for x in points if not any(x.rates)}
+    if not idle:
+        return np.zeros(len(table), bool)
+    rows = table[["strategy", *layer.axes]].itertuples(index=False, name=None)
+    return np.array([tuple(at) in idle and declared(name).compiled for name, *at in rows], bool)
 
 
 class Variant(NamedTuple):

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.charts.description import Axis, Chart, Line, Numbers
+from cogtwr.charts.described.chart import Axis, Chart, Line, Numbers
 from cogtwr.study.scenario import FIELDS
 
 _MOST_DECADES_LABELLED = 9

@@ -5,8 +5,8 @@ from itertools import cycle
 import pandas as pd
 import plotly.graph_objects as go
 
-from cogtwr.charts.appearance import NEUTRAL_COLOURS
-from cogtwr.charts.common import axis, figure, name_of
+from cogtwr.charts.described.appearance import NEUTRAL_COLOURS
+from cogtwr.charts.draw.plotly_parts import axis, figure, name_of
 from cogtwr.model.scoring import OUTAGE_CAUSES
 
 _LEAST_PERCENTAGE = 1e-4

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cogtwr.charts.description import Sheet
+from cogtwr.charts.described.chart import Sheet
+from cogtwr.charts.described.figure_options import FigureOptions, Limits, check_switch, names_in
 from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
-from cogtwr.charts.layers import MAX_PINS, AddedCurve, Layer, is_family
-from cogtwr.charts.options import FigureOptions, Limits, check_switch, names_in
-from cogtwr.charts.plot import Plot
-from cogtwr.charts.sheets import WINNERS, curve_sheets, map_sheets
+from cogtwr.charts.results.captioned_figures import WINNERS, curve_sheets, map_sheets
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import MAX_PINS, AddedCurve, Layer, is_family
 from cogtwr.errors import InputError, check_name, quoted
 from cogtwr.files.curve import Curve
 from cogtwr.files.source import write_atomically

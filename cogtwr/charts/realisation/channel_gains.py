@@ -3,8 +3,8 @@
 import numpy as np
 
 from cogtwr.arrays import energy
-from cogtwr.charts.appearance import DASHES, NEUTRAL_COLOURS
-from cogtwr.charts.description import Axis, Chart, Line
+from cogtwr.charts.described.appearance import DASHES, NEUTRAL_COLOURS
+from cogtwr.charts.described.chart import Axis, Chart, Line
 from cogtwr.model.channels import LINK_NAMES, Channels
 
 _SHARES = np.linspace(0, 1, 101)

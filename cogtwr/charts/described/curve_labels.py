@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.charts.description import Chart, Label, Line
+from cogtwr.charts.described.chart import Chart, Label, Line
 
 # In points, of the smallest axes that are printed. Labels fit larger ones all the more.
 _AXES = np.array([205.0, 135.0])

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from cogtwr.analysis.summary.phrases import setting
-from cogtwr.charts.sketch import DOTTED, Point, antennas, link, nodes, picture, text
+from cogtwr.charts.pictures.svg import DOTTED, Point, antennas, link, nodes, picture, text
 from cogtwr.study.scenario import FIELDS, Scenario
 
 _WIDTH, _HEIGHT, _MARGIN, _LINE = 340, 220, 48, 18

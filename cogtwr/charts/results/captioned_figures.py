@@ -6,11 +6,11 @@ from functools import partial
 
 from cogtwr.analysis.paper.figures import PaperFigure, Series
 from cogtwr.analysis.winners import winners
-from cogtwr.charts.captions import caption
-from cogtwr.charts.description import Chart, Sheet
-from cogtwr.charts.grids import metric_grid, winner_chart
-from cogtwr.charts.layers import Layer, setting_text, unsolved_note
-from cogtwr.charts.plot import Plot
+from cogtwr.charts.described.chart import Chart, Sheet
+from cogtwr.charts.results.captions import caption
+from cogtwr.charts.results.grids import metric_grid, winner_chart
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer, setting_text, unsolved_note
 from cogtwr.study.metrics import METRICS, metrics_in
 from cogtwr.study.result import Result
 

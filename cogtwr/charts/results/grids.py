@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from cogtwr.charts.appearance import styles_of
-from cogtwr.charts.description import Axis, Chart, Grid, Line
-from cogtwr.charts.layers import unsolved_note
-from cogtwr.charts.lines import column_of
-from cogtwr.charts.scales import decades, linear_range
+from cogtwr.charts.described.appearance import styles_of
+from cogtwr.charts.described.axis_scales import decades, linear_range
+from cogtwr.charts.described.chart import Axis, Chart, Grid, Line
+from cogtwr.charts.results.curves import column_of
+from cogtwr.charts.results.sources import unsolved_note
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import METRICS, Kind
 from cogtwr.study.result import axes_of

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from cogtwr.charts.appearance import GREY, HEAT
-from cogtwr.charts.common import (
+from cogtwr.charts.described.appearance import GREY, HEAT
+from cogtwr.charts.described.axis_scales import decades, linear_range
+from cogtwr.charts.described.chart import spoken
+from cogtwr.charts.draw.plotly_parts import (
     Trace,
     axis,
     field_title,
@@ -17,10 +19,8 @@ from cogtwr.charts.common import (
     notes_above,
     tint,
 )
-from cogtwr.charts.description import spoken
-from cogtwr.charts.layers import unsolved_note
-from cogtwr.charts.lines import column_of
-from cogtwr.charts.scales import decades, linear_range
+from cogtwr.charts.results.curves import column_of
+from cogtwr.charts.results.sources import unsolved_note
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import METRICS, Kind
 from cogtwr.study.result import axes_of

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.charts.appearance import rank_of
-from cogtwr.charts.description import Axis, Chart, Line
-from cogtwr.charts.scales import bounded
+from cogtwr.charts.described.appearance import rank_of
+from cogtwr.charts.described.axis_scales import bounded
+from cogtwr.charts.described.chart import Axis, Chart, Line
 
 _MOST_MARKERS = 21  # on a curve
 # In markers. A point that no line joins has only its marker, so it gives way less readily.

@@ -6,14 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from cogtwr.charts import scales
-from cogtwr.charts.appearance import added_style
-from cogtwr.charts.description import Axis, Chart, Line
-from cogtwr.charts.direct import direct_lines, direct_notes
-from cogtwr.charts.exact import exact_line, exact_notes
-from cogtwr.charts.labels import room_under_limits
-from cogtwr.charts.layers import AddedCurve, Layer, layer_labels, unsolved_note
-from cogtwr.charts.lines import (
+from cogtwr.charts.described import axis_scales
+from cogtwr.charts.described.appearance import added_style
+from cogtwr.charts.described.chart import Axis, Chart, Line
+from cogtwr.charts.described.curve_labels import room_under_limits
+from cogtwr.charts.results.analytical import direct_lines, direct_notes, exact_line, exact_notes
+from cogtwr.charts.results.curves import (
     Series,
     Variant,
     series_of,
@@ -21,6 +19,7 @@ from cogtwr.charts.lines import (
     variant_keys,
     variants_of,
 )
+from cogtwr.charts.results.sources import AddedCurve, Layer, layer_labels, unsolved_note
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import METRICS, OUTAGE, Kind, Metric
 from cogtwr.study.scenario import FIELDS
@@ -110,16 +109,16 @@ class Plot:
             lines += direct_lines(self.variants, self.is_log_x, len(series))
         lines += self._added_lines(metric)
         y = (
-            scales.probability_axis(metric.label, lines)
+            axis_scales.probability_axis(metric.label, lines)
             if log
-            else scales.value_axis(metric.label, lines, percent=metric.unit == "%")
+            else axis_scales.value_axis(metric.label, lines, percent=metric.unit == "%")
         )
         note = unsolved_note(layer.table for layer in self.layers)
         chart = Chart(title or metric.label, self._x_axis(lines, series), y, tuple(lines), note)
         if limits := [min(line.y) for line in lines if line.kind == "limit" and len(line.y)]:
-            y = scales.with_footroom(y, min(limits), min(room_under_limits(chart), 0.6))
+            y = axis_scales.with_footroom(y, min(limits), min(room_under_limits(chart), 0.6))
         if not self.layer.field:
-            y = scales.with_headroom(y, 0.3 if chart.crowded() else 0.08)
+            y = axis_scales.with_headroom(y, 0.3 if chart.crowded() else 0.08)
         return replace(chart, y=y)
 
     def _probability_lines(self, series: Sequence[Series], with_exact: bool) -> list[Line]:
@@ -149,7 +148,7 @@ class Plot:
             swept = [layer.table[field].to_numpy(float) for layer in self.layers]
             # A run that is still growing keeps the axis that it will end with.
             swept.append(self.layer.study.sweep[field] if self.layer.study else ())
-            return scales.field_axis(field, np.concatenate(swept), lines, self.log_x)
+            return axis_scales.field_axis(field, np.concatenate(swept), lines, self.log_x)
         labels = tuple(variant.label for variant in self.variants)
         if len(labels) < 2:
             labels = tuple(label_of(each.strategy) for each in series)

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pandas as pd
 
 from cogtwr.analysis.ranking import rankings_of
-from cogtwr.charts.appearance import styles_of
-from cogtwr.charts.description import Axis, Chart, Line
-from cogtwr.charts.layers import Layer, unsolved_note
-from cogtwr.charts.plot import Plot
+from cogtwr.charts.described.appearance import styles_of
+from cogtwr.charts.described.chart import Axis, Chart, Line
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer, unsolved_note
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import ENDS, SU_RATE
 from cogtwr.study.result import Result

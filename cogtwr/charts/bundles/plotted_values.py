@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from cogtwr.charts.formulas import formula_values
-from cogtwr.charts.layers import Layer, differing_fields, layer_labels
-from cogtwr.charts.lines import column_of
-from cogtwr.charts.plot import Plot
+from cogtwr.charts.results.analytical import formula_values
+from cogtwr.charts.results.curves import column_of
+from cogtwr.charts.results.metric_charts import Plot
+from cogtwr.charts.results.sources import Layer, differing_fields, layer_labels
 from cogtwr.study.outage.direct import direct_outage
 from cogtwr.study.outage.exact import exact_outage
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from cogtwr.charts.description import LEGEND_PLACES, Axis, Chart, Grid, Line, Sheet
-from cogtwr.charts.labels import family_labelled
-from cogtwr.charts.scales import bounded, with_limits
+from cogtwr.charts.described.axis_scales import bounded, with_limits
+from cogtwr.charts.described.chart import LEGEND_PLACES, Axis, Chart, Grid, Line, Sheet
+from cogtwr.charts.described.curve_labels import family_labelled
 from cogtwr.errors import InputError, check_name, check_number, quoted
 
 Limits = tuple[float | None, float | None]

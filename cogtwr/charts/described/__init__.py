@@ -1,0 +1,1 @@
+"""What a chart shows and how it looks, in terms that belong to no plotting library."""
