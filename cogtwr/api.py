@@ -4,9 +4,9 @@ from cogtwr.analysis.cross_check import cross_check
 from cogtwr.analysis.paper.figures import ALL_SERIES as PAPER_SERIES
 from cogtwr.analysis.paper.figures import FIGURES as PAPER_FIGURES
 from cogtwr.analysis.paper.findings import judge_findings
+from cogtwr.analysis.ranking import winners
 from cogtwr.analysis.required_power import required_power
-from cogtwr.analysis.sentences import summarise
-from cogtwr.analysis.winners import winners
+from cogtwr.analysis.summary.summarise import summarise
 from cogtwr.charts.print_figures import draw_figure, save_figure
 from cogtwr.errors import InputError
 from cogtwr.files.channels.reading import read_channels

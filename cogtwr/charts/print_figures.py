@@ -16,7 +16,7 @@ from cogtwr.charts.results.captioned_figures import WINNERS, curve_sheets, map_s
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import MAX_PINS, AddedCurve, Layer, is_family
 from cogtwr.errors import InputError, check_name, quoted
-from cogtwr.files.curve import Curve
+from cogtwr.files.curves import Curve
 from cogtwr.files.source import write_atomically
 from cogtwr.study.metrics import METRICS
 from cogtwr.study.result import Result

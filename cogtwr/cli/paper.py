@@ -10,8 +10,8 @@ from cogtwr.charts.bundles.formats import ALL_FORMATS, files_of
 from cogtwr.cli.console import report_unsolved
 from cogtwr.cli.export import add_page_arguments, page_of, raise_for, write_files
 from cogtwr.progress import progress_bar
+from cogtwr.study.running.choose_workers import open_workers
 from cogtwr.study.running.run import Run
-from cogtwr.study.running.workers import open_workers
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from cogtwr import interrupts
 from cogtwr.cli import app, channels, compiling, export, paper, run
 from cogtwr.cli.console import warnings_as_notes
 from cogtwr.errors import InputError
-from cogtwr.study.running.pool import WorkerError
+from cogtwr.study.running.workers import WorkerError
 from cogtwr.version import __version__
 
 _COMMANDS = {

@@ -7,11 +7,15 @@ this layout: it must not change.
 """
 
 import hashlib
+import math
+import os
 from collections import deque
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache, cached_property
+from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
@@ -19,10 +23,10 @@ from numpy.random import Generator
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError, check_integer, check_type
 from cogtwr.model.channels import LINKS, SCALAR_LINKS, VECTOR_LINKS, Channels
-from cogtwr.study.allocation import allocate_channels
 from cogtwr.study.scenario import FIELDS, Scenario
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS
 
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 BLOCK = 5000
 # The most trials times antennas in one slice of a block: 6.4 MB for the five vector links.
 SLICE_ENTRIES = 80_000
@@ -30,6 +34,31 @@ _DOWNLINKS = ("g_a", "g_b", "g_d")
 _SHAPE_THE_DRAW = [name for name, field in FIELDS.items() if field.simulated] + ["csi_error"]
 
 Drawn = tuple[Channels, Channels | None]  # the truth, and C's estimate if that differs
+
+
+def allocate_channels(trials: int, antennas: int) -> dict[str, Array]:
+    """An empty array for each link, laid out as `Channels` keeps them."""
+    shapes: dict[str, tuple[int, ...]] = dict.fromkeys(VECTOR_LINKS, (trials, antennas))
+    shapes |= dict.fromkeys(SCALAR_LINKS, (trials,))
+    needed = 16 * sum(map(math.prod, shapes.values()))
+    if needed <= machine_bytes() / 2:
+        with suppress(MemoryError):
+            return {name: np.empty(shape, complex, order="F") for name, shape in shapes.items()}
+    raise InputError(
+        f"{trials:,} trials at {antennas} antennas would take {needed / 1e9:,.1f} GB, over half of "
+        "this machine's memory. Draw fewer, or use simulate, which holds one block at a time."
+    )
+
+
+def machine_bytes() -> float:
+    """Infinite on Windows, which itself refuses to promise memory that it does not have."""
+    limits = [math.inf]
+    if hasattr(os, "sysconf"):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    for path in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            limits.append(int(Path(path).read_text()))
+    return min(limits)
 
 
 class Purpose(IntEnum):

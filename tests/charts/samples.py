@@ -9,7 +9,7 @@ from cogtwr.charts.bundles import result_export
 from cogtwr.charts.bundles.formats import FORMATS
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import AddedCurve, Layer
-from cogtwr.files.curve import Curve
+from cogtwr.files.curves import Curve
 from cogtwr.files.stored.result_file import result_to_json
 
 STUDY = Study(

@@ -13,7 +13,7 @@ from cogtwr.charts.results.causes import causes_chart
 from cogtwr.charts.results.chart_sets import result_charts
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import MAX_FAMILY, MAX_PINS, AddedCurve, Layer
-from cogtwr.files.curve import Curve
+from cogtwr.files.curves import Curve
 from cogtwr.study.metrics import metrics_in
 from cogtwr.study.study import MAX_STRATEGIES
 from tests.charts.samples import POWERS, RESULT, busy_plot, family, grid, swept, unswept

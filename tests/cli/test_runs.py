@@ -10,7 +10,7 @@ import pytest
 
 import cogtwr
 from cogtwr import Scenario, Stop, Study
-from cogtwr.analysis.sentences import summarise
+from cogtwr.analysis.summary.summarise import summarise
 from cogtwr.cli import main
 from cogtwr.files.stored import run_folder
 from cogtwr.study.fading import streams_digest

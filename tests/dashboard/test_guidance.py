@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from cogtwr import Scenario, direct_outage, simulate, winners
-from cogtwr.analysis.sentences import summarise
+from cogtwr.analysis.summary.summarise import summarise
 from cogtwr.charts.pictures.network import network_svg
 from cogtwr.dashboard.parts.starting_points import STARTING_POINTS
 from cogtwr.dashboard.state.links import from_query

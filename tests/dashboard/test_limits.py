@@ -6,7 +6,7 @@ from dataclasses import asdict
 import pytest
 
 from cogtwr import InputError, Scenario, Study, draw_channels
-from cogtwr.dashboard.hosting import cores
+from cogtwr.dashboard.hosting import limits
 from cogtwr.dashboard.hosting.limits import Limits, host_limits, rows_of, work_of
 from tests.browser import ROOT
 from tests.dashboard.scripted import figures, messages, show
@@ -85,9 +85,9 @@ def test_the_manual_lists_every_limit_with_its_default():
     ],
 )
 def test_a_containers_quota_limits_the_cores(files, expected, tmp_path, monkeypatch):
-    monkeypatch.setattr(cores.os, "sched_getaffinity", lambda _: range(16), raising=False)
+    monkeypatch.setattr(limits.os, "sched_getaffinity", lambda _: range(16), raising=False)
     tree = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
     for name, text in (tree | {"proc/self/cgroup": "0::/slice/unit"}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
-    assert cores.usable_cores(tmp_path) == expected
+    assert limits.usable_cores(tmp_path) == expected

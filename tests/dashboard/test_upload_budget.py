@@ -13,8 +13,7 @@ import cogtwr
 from cogtwr.dashboard.hosting import session_registry as module
 from cogtwr.dashboard.hosting.limits import Limits
 from cogtwr.dashboard.hosting.session_registry import SessionRegistry
-from cogtwr.dashboard.state.uploads import Upload
-from cogtwr.dashboard.state.visitor import Visitor
+from cogtwr.dashboard.state.visitor import Upload, Visitor
 from cogtwr.study.running.evaluator import Evaluator, OutcomeCache
 from tests.dashboard.scripted import show
 from tests.stress import channel_file

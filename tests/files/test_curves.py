@@ -1,7 +1,7 @@
 import pytest
 
 from cogtwr import InputError
-from cogtwr.files.curve import MAX_CURVE_POINTS, MAX_CURVES, read_curves
+from cogtwr.files.curves import MAX_CURVE_POINTS, MAX_CURVES, read_curves
 from tests.oracle import DATA
 
 ONE = ([0, 10], [1.5, 2])

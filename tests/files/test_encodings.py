@@ -6,7 +6,7 @@ import pytest
 
 import cogtwr
 from cogtwr.cli import main
-from cogtwr.files.curve import read_curves
+from cogtwr.files.curves import read_curves
 from cogtwr.files.stored.table_file import read_table
 from cogtwr.user_warnings import warn, warnings_to
 from tests.oracle import DATA

@@ -13,9 +13,8 @@ from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.fading import Block
 from cogtwr.study.outage.distribution import link_distribution
 from cogtwr.study.outage.failure_modes import mixture_tilts
-from cogtwr.study.outage.indicator import as_channels, outages
 from cogtwr.study.outage.mixture import Mixture
-from cogtwr.study.outage.sampling import importance_sample, why_counted
+from cogtwr.study.outage.sampling import as_channels, importance_sample, outages, why_counted
 from cogtwr.study.outage.tilts import COMPONENTS
 from tests.study.feasibility import servable
 from tests.study.references import DEEP, OUTAGES, PUBLISHED

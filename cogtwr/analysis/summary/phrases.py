@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Protocol
 
-from cogtwr.analysis.winners import stretches
+from cogtwr.analysis.ranking import stretches
 from cogtwr.study.scenario import FIELDS, NUMERIC, Scenario
 from cogtwr.study.study import Study
 

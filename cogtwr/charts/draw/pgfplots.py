@@ -11,8 +11,7 @@ from cogtwr.charts.described.chart import Axis, Chart, Grid, Sheet
 from cogtwr.charts.draw.page import inked
 from cogtwr.charts.draw.pgf_lines import HEIGHT, WIDTH, key_image, mark_declarations, plots_of
 from cogtwr.charts.results.grids import CORNERS
-from cogtwr.files.exports.tex_text import STAMP, escape
-from cogtwr.files.exports.tex_widths import breakable, width_of
+from cogtwr.files.exports.tex_text import STAMP, breakable, escape, width_of
 
 _LEGEND_WIDTH, _KEY_WIDTH = 205, 25  # as `width_of` measures
 _MOST_ROWS_INSIDE = 8

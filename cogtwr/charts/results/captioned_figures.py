@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from cogtwr.analysis.paper.figures import PaperFigure, Series
-from cogtwr.analysis.winners import winners
+from cogtwr.analysis.ranking import winners
 from cogtwr.charts.described.chart import Chart, Sheet
 from cogtwr.charts.results.captions import caption
 from cogtwr.charts.results.grids import metric_grid, winner_chart

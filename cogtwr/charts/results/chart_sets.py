@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from cogtwr.analysis.paper.figures import PaperFigure, Series
-from cogtwr.analysis.winners import winners
+from cogtwr.analysis.ranking import winners
 from cogtwr.charts.described.chart import Chart
 from cogtwr.charts.results.captioned_figures import paper_panels
 from cogtwr.charts.results.maps import metric_map, winner_map

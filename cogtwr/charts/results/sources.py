@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
-from cogtwr.files.curve import Curve
+from cogtwr.files.curves import Curve
 from cogtwr.model.channels import Resampling
 from cogtwr.study.result import Result, axes_of
 from cogtwr.study.scenario import FIELDS, NUMERIC

@@ -1,5 +1,6 @@
-"""The Channels page's controls for how to read a file's arrays."""
+"""The Channels page's controls for how to read a file's arrays and their levels."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -10,11 +11,12 @@ import streamlit as st
 from cogtwr.dashboard.controls.channel_labels import (
     DRAWN,
     DROPS,
+    INDEX,
     PICKED,
+    ROLE_LABELS,
     control,
     kept,
 )
-from cogtwr.dashboard.controls.channel_roles import role_pickers
 from cogtwr.dashboard.parts.display import plain, side_by_side
 from cogtwr.errors import InputError
 from cogtwr.files.channels.contents import Contents
@@ -25,13 +27,82 @@ from cogtwr.files.channels.report import ReadReport
 from cogtwr.files.channels.roles import arrange, parse_roles
 from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.variable import Variable
-from cogtwr.model.axis_roles import REALISATION, USER
+from cogtwr.model.axis_roles import PARTS, REALISATION, USER, Role
 from cogtwr.model.channels import LINK_NAMES, REQUIRED_LINKS, SCALAR_LINKS, VECTOR_LINKS
+from cogtwr.study.scenario import FIELDS
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS
 
+_LEVELS = {
+    "no": "As they are",
+    "together": "Normalise all links together",
+    "each": "Normalise each link",
+    "dbm": "Physical, with powers in dBm",
+}
+_PHYSICAL = {
+    "primary_power_db": ("Power of A and B (dBm)", 20.0),
+    "relay_power_db": ("Relay power (dBm)", 30.0),
+    "noise_db": ("Noise (dBm)", -100.0),
+    "rate_a": ("Rate that A sends (bit/s/Hz)", 1.0),
+    "rate_b": ("Rate that B sends (bit/s/Hz)", 1.0),
+}
 _MOST_LISTED = 500
 _FEW_REALISATIONS = 100
 _KINDS = ("A variable for each link", "One array of users")
+
+
+def role_pickers(
+    variable: Variable, start: Sequence[Role], sure: bool, users: bool, key: str
+) -> list[Role]:
+    """The role of each axis longer than 1, beginning at `start`, which may be a guess."""
+    roles: list[Role] = []
+    axes = list(zip(variable.long_axes, start, strict=True))
+    for axis, first in side_by_side(axes, 2 if len(axes) == 4 else 3) if axes else ():
+        length = variable.shape[axis]
+        possible = {USER: users, PARTS: variable.real and length == 2}
+        options = [role for role in ROLE_LABELS if possible.get(role, True)]
+        role = st.selectbox(
+            f"Axis {axis + 1}, of length {length:,}" + " or more" * (axis in variable.ragged),
+            options,
+            options.index(INDEX if isinstance(first, int) else first),
+            format_func=ROLE_LABELS.__getitem__,
+            **kept(f"role-{axis}", key),
+        )
+        if role == INDEX:
+            label = f"Index on axis {axis + 1} (from 0)"
+            roles.append(st.number_input(label, 0, length - 1, **kept(f"index-{axis}", key)))
+        else:
+            roles.append(role)
+        if name := variable.axis_names[axis]:
+            st.caption(plain(f"Runs over: {name}"))
+    with st.container():
+        if roles == list(start) and not sure:
+            st.info(
+                "These roles are a guess from the shape, so check them. Axes of realisations, such "
+                "as time and subcarrier, are merged.",
+                icon=":material/help:",
+            )
+    return roles
+
+
+def level_options(layout: Layout, file_key: str) -> tuple[Layout, dict[str, float]]:
+    """The layout with its normalisation, and any scenario settings that go with it."""
+    choice = st.radio(
+        "Levels",
+        list(_LEVELS),
+        format_func=_LEVELS.__getitem__,
+        horizontal=True,
+        help="Ray-traced amplitudes near 1e-6 need one of the last three. Normalising brings the "
+        "mean gains to those of the paper's set-up; done together, it keeps near and far apart.",
+        **kept("levels", file_key),
+    )
+    if choice != "dbm":
+        return replace(layout, normalise=choice), {}
+    levels = {}
+    for name in side_by_side(list(_PHYSICAL)):
+        label, default = _PHYSICAL[name]
+        low, high = map(float, FIELDS[name].limits or ())
+        levels[name] = st.number_input(label, low, high, default, 1.0, "%g", **kept(name, file_key))
+    return layout, levels
 
 
 def layout_options(contents: Contents, file_key: str) -> Layout:

@@ -10,8 +10,7 @@ from cogtwr.dashboard.controls.uploader import release
 from cogtwr.dashboard.hosting.limits import host_limits
 from cogtwr.dashboard.hosting.server import reading_upload, scheduled
 from cogtwr.dashboard.parts.display import plain
-from cogtwr.dashboard.state.uploads import Upload
-from cogtwr.dashboard.state.visitor import visitor
+from cogtwr.dashboard.state.visitor import Upload, visitor
 from cogtwr.errors import InputError
 from cogtwr.files.channels.contents import Contents
 from cogtwr.files.channels.data_file import DataFile, in_memory

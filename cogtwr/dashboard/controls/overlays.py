@@ -11,10 +11,9 @@ from cogtwr.dashboard.controls.uploader import file_box
 from cogtwr.dashboard.controls.widgets import bound, synced
 from cogtwr.dashboard.parts.display import plain, typeset
 from cogtwr.dashboard.state.axes import is_log
-from cogtwr.dashboard.state.uploads import Upload
-from cogtwr.dashboard.state.visitor import visitor
+from cogtwr.dashboard.state.visitor import Upload, visitor
 from cogtwr.errors import InputError
-from cogtwr.files.curve import MAX_CURVES, read_curves
+from cogtwr.files.curves import MAX_CURVES, read_curves
 from cogtwr.study.metrics import METRICS
 
 _BYTES_PER_POINT = 64

@@ -1,11 +1,13 @@
-"""Widgets that show and change the visitor's settings."""
+"""Widgets that show and change the visitor's settings, linked tabs among them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import streamlit as st
 
 from cogtwr.dashboard.parts.display import typeset
+from cogtwr.dashboard.state.spelling import slug
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.study.scenario import FIELDS
 
@@ -75,3 +77,19 @@ def field_widget(name: str, overridden: str = "", place: str = "") -> None:
             **options,
             **bound(name, variant=place),
         )
+
+
+@contextmanager
+def linked_tab(labels: Sequence[str], default: str | None = None) -> Iterator[str]:
+    """Enter the tab that is open and give its label, so that the others cost nothing.
+
+    A page has one such row of tabs. It opens on `default`, or else on the first.
+    """
+    own, default = visitor(), default or labels[0]
+    label = next((x for x in labels if slug(x) == own.settings["tab"]), default)
+
+    def choose(new: str) -> None:
+        own.change(tab="" if new == default else slug(new))
+
+    with st.tabs(labels, **synced("tab", label, choose))[labels.index(label)]:
+        yield label

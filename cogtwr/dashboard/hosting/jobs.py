@@ -18,9 +18,8 @@ from cogtwr.model.channels import Channels, fingerprint_of
 from cogtwr.study.fading import BLOCK
 from cogtwr.study.result import Result
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.pool import Workers
 from cogtwr.study.running.run import Run
-from cogtwr.study.running.threads import Threads
+from cogtwr.study.running.workers import Threads, Workers
 from cogtwr.study.study import Study
 
 # About half a second of work, and about four seconds. Only heavy jobs wait for a place.

@@ -1,10 +1,13 @@
 """The host's limits, read from the environment, and the measure of work that they apply to."""
 
+import math
 import os
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from functools import cache
+from pathlib import Path
 
-from cogtwr.dashboard.hosting.cores import usable_cores
 from cogtwr.errors import InputError
 from cogtwr.files.source import MEGABYTE
 from cogtwr.model.channels import Channels
@@ -18,6 +21,30 @@ _ROBUST_COST, _TARGET_COST, _RARE_OUTAGE_COST = 5, 8, 3  # in plain designs
 _MOST_CORES = 4  # unless the host asks: each takes working memory
 # An upload is held as its file, as its arrays, and as channels in double precision.
 _COPIES_OF_AN_UPLOAD = 4
+
+
+def usable_cores(root: Path = Path("/")) -> int:
+    """A container sees all of its machine's cores, but is throttled beyond its quota."""
+    affinity = getattr(os, "sched_getaffinity", None)  # Linux only
+    visible = len(affinity(0)) if affinity else os.cpu_count() or 1
+    return max(1, math.floor(min([visible, *_quotas(root)])))
+
+
+def _quotas(root: Path) -> Iterator[float]:
+    """In cores, of this process's control groups and their parents, under cgroup v2 or v1."""
+    groups = {Path()}
+    with suppress(OSError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            own = Path(line.split(":", 2)[2].lstrip("/"))
+            groups |= {own, *own.parents}
+    mount = root / "sys/fs/cgroup"
+    for group in groups:
+        old = [mount / "cpu" / group / f"cpu.cfs_{name}_us" for name in ("quota", "period")]
+        for files in ([mount / group / "cpu.max"], old):
+            with suppress(OSError, ValueError):  # no quota is "max" in v2, and -1 in v1
+                quota, period = map(int, " ".join(file.read_text() for file in files).split())
+                if quota > 0:
+                    yield quota / period
 
 
 @dataclass(frozen=True)

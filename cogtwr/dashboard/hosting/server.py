@@ -16,8 +16,7 @@ from cogtwr.dashboard.hosting.request import OverBudget, Request
 from cogtwr.dashboard.hosting.scheduler import Priority, Scheduler
 from cogtwr.dashboard.hosting.session import Session
 from cogtwr.dashboard.hosting.session_registry import IDLE_MINUTES, SessionRegistry
-from cogtwr.dashboard.state.uploads import Upload
-from cogtwr.dashboard.state.visitor import visitor
+from cogtwr.dashboard.state.visitor import Upload, visitor
 from cogtwr.errors import InputError
 from cogtwr.files.source import MEGABYTE
 from cogtwr.study.running.evaluator import OutcomeCache

@@ -4,8 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from cogtwr.analysis.sentences import ROBUST_OFFER, summarise
 from cogtwr.analysis.summary.direct import relay_gains
+from cogtwr.analysis.summary.summarise import ROBUST_OFFER, summarise
 from cogtwr.charts.results.sources import Layer
 from cogtwr.dashboard.controls import overlays
 from cogtwr.dashboard.parts.display import typeset

@@ -9,7 +9,7 @@ from cogtwr.analysis.explanation import Explanation
 from cogtwr.analysis.summary.phrases import percent, scientific
 from cogtwr.arrays import to_db
 from cogtwr.charts.realisation import beam_charts
-from cogtwr.dashboard.controls.tabs import linked_tab
+from cogtwr.dashboard.controls.widgets import linked_tab
 from cogtwr.dashboard.parts.display import chart, plain, side_by_side
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
 from cogtwr.model.system import HALF

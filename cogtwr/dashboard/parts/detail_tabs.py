@@ -14,8 +14,7 @@ from cogtwr.charts.results.causes import causes_chart
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import Layer, setting_text, unsolved_note
 from cogtwr.dashboard.controls.downloads import print_button
-from cogtwr.dashboard.controls.tabs import linked_tab
-from cogtwr.dashboard.controls.widgets import field_name
+from cogtwr.dashboard.controls.widgets import field_name, linked_tab
 from cogtwr.dashboard.parts.display import chart, plain
 from cogtwr.dashboard.parts.tables import data_table
 from cogtwr.dashboard.state.derived import derived

@@ -2,18 +2,18 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import streamlit as st
 
-from cogtwr.analysis.sentences import level_warning
+from cogtwr.analysis.summary.summarise import level_warning
+from cogtwr.arrays import to_db
 from cogtwr.charts.realisation.channel_gains import gains_chart
 from cogtwr.dashboard.controls.channel_labels import control
-from cogtwr.dashboard.controls.channel_levels import level_options
-from cogtwr.dashboard.controls.channel_options import layout_options
+from cogtwr.dashboard.controls.channel_options import layout_options, level_options
 from cogtwr.dashboard.controls.channel_upload import HeldFiles, channel_files
 from cogtwr.dashboard.controls.downloads import print_button
 from cogtwr.dashboard.hosting.server import memory_gate, turn, upload_terms
 from cogtwr.dashboard.parts.display import chart, link_to, plain
-from cogtwr.dashboard.parts.link_table import link_table
 from cogtwr.dashboard.state.links import FINGERPRINT_LENGTH, SETTINGS, axis_settings, names_channels
 from cogtwr.dashboard.state.requests import scenario_of
 from cogtwr.dashboard.state.visitor import visitor
@@ -23,8 +23,39 @@ from cogtwr.files.channels.reading import Reading, interpret
 from cogtwr.files.channels.size_limit import NUMBER_BYTES
 from cogtwr.files.channels.writing import templates
 from cogtwr.model.channels import LINK_NAMES, VECTOR_LINKS, Channels
+from cogtwr.model.system import System
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.scenario import FIELDS, POWER_LIMITS
+
+
+def link_table(reading: Reading, system: System) -> None:
+    gains = reading.channels.mean_gains
+    rows = [
+        (
+            LINK_NAMES[link],
+            plain(origin),
+            _decibels(gains[link]),
+            _decibels(gains[link] * _power_over_noise(link, system)),
+        )
+        for link, origin in reading.origins.items()
+    ]
+    table = pd.DataFrame(rows, columns=["Link", "Read from", "Mean gain", "Mean SNR"])
+    st.table(table, hide_index=True, alt="The gain and SNR of each link")
+    st.caption(
+        f"Per antenna, with A at {_decibels(system.power_a)}, B at {_decibels(system.power_b)}, "
+        f"all of the relay's {_decibels(system.power_c)} on one link, and noise at "
+        f"{_decibels(system.noise_c)}."
+    )
+
+
+def _power_over_noise(link: str, system: System) -> float:
+    """A scenario has the same noise at every node."""
+    powers = {"h_a": system.power_a, "h_b": system.power_b}
+    return powers.get(link[:3], system.power_c) / system.noise_c
+
+
+def _decibels(value: float) -> str:
+    return f"{to_db(value):.1f}\u00a0dB".replace("-", "−") if value else "none"
 
 
 def show() -> None:

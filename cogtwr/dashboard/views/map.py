@@ -7,13 +7,13 @@ from functools import partial
 import plotly.graph_objects as go
 import streamlit as st
 
-from cogtwr.analysis.winners import winners
+from cogtwr.analysis.ranking import winners
 from cogtwr.charts.results.breakdowns import wins_chart
 from cogtwr.charts.results.maps import metric_map, winner_map
 from cogtwr.charts.results.sources import unsolved_note
 from cogtwr.dashboard.controls import sidebar, sweeps
 from cogtwr.dashboard.controls.downloads import export_buttons, result_downloads
-from cogtwr.dashboard.controls.tabs import linked_tab
+from cogtwr.dashboard.controls.widgets import linked_tab
 from cogtwr.dashboard.hosting.jobs import job
 from cogtwr.dashboard.hosting.refusals import refuse_if_too_large
 from cogtwr.dashboard.parts import minimum_power, result_parts

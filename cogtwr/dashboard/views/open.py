@@ -20,8 +20,7 @@ from cogtwr.dashboard.parts.display import chart, link_to, plain, side_by_side
 from cogtwr.dashboard.parts.tables import data_table
 from cogtwr.dashboard.state.links import study_query
 from cogtwr.dashboard.state.saved_work import SavedRun, StudyFile, read_saved_work
-from cogtwr.dashboard.state.uploads import Upload
-from cogtwr.dashboard.state.visitor import visitor
+from cogtwr.dashboard.state.visitor import Upload, visitor
 from cogtwr.errors import InputError
 from cogtwr.files.exports.code import CHANNELS_FILE
 from cogtwr.files.source import TooLarge

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from cogtwr.files.exports.tex_text import STAMP, escape
-from cogtwr.files.exports.tex_widths import breakable, width_of
+from cogtwr.files.exports.tex_text import STAMP, breakable, escape, width_of
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import METRICS, OUTAGE, metrics_in
 from cogtwr.study.result import axes_of

@@ -12,10 +12,10 @@ from typing import Any
 from cogtwr.errors import InputError
 from cogtwr.study.running.dask_worker import remote_call
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.pool import WorkerError, Workers
 from cogtwr.study.running.serialization import TaskSerializer
 from cogtwr.study.running.tasks import Reply, Task
 from cogtwr.study.running.versions import log
+from cogtwr.study.running.workers import WorkerError, Workers
 from cogtwr.version import __version__
 
 # A task lasts this long for each worker. That is several times what it costs this process or the

@@ -16,11 +16,10 @@ from cogtwr.model.system import rate_of
 from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.precoding.design import Designer
 from cogtwr.precoding.problem import Problem
-from cogtwr.precoding.subspace import Subspace
+from cogtwr.precoding.subspace import Subspace, as_channels
 from cogtwr.study.fading import Block, Purpose, shape_of_draw, stream
 from cogtwr.study.outage.sampling import importance_sample
-from cogtwr.study.running.cache import Key, OutcomeCache
-from cogtwr.study.running.reduced import Reduced
+from cogtwr.study.running.outcome_cache import Key, OutcomeCache
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.tally import Outcomes, Tally
 from cogtwr.study.statistics.weights import Weights
@@ -31,6 +30,34 @@ Turn = Callable[[], AbstractContextManager[object]]
 Pause = Callable[[], None]
 _HIGHEST_SNR = 2.0**68  # more than a design accepts
 _Draw = tuple[Channels, Channels | None, Subspace]
+
+
+class Reduced(Subspace):
+    """The coordinates of consecutive subspaces, without the channels that they came from.
+
+    That is enough to design and score with a built-in strategy, but not to lift a beam.
+    """
+
+    def __init__(self, parts: Sequence[Subspace]) -> None:
+        first = parts[0]
+        self.transmit, self.receive = first.transmit, first.receive
+        self.known, self.true = first.known, first.true
+        self.peak_gains = np.max([part.peak_gains for part in parts], axis=0).tolist()
+        if len(parts) > 1:
+            self.transmit = np.concatenate([part.transmit for part in parts])
+            self.receive = np.concatenate([part.receive for part in parts])
+            overheard = np.concatenate([(x.known.h_ad, x.known.h_bd) for x in parts], axis=1)
+            self.known = self.true = as_channels(self.transmit, self.receive, *overheard)
+            if first.true is not first.known:
+                self.true = Channels.joined([part.true for part in parts])
+
+    @classmethod
+    def of(cls, channels: Channels, estimate: Channels | None) -> Self:
+        return cls([Subspace(channels, estimate)])
+
+    @property
+    def estimate(self) -> Channels | None:
+        return None if self.known is self.true else self.known
 
 
 class _Latest(threading.local):

@@ -22,9 +22,9 @@ from typing import Any
 
 from cogtwr.progress import IN_WORKER
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.pool import WorkerError, Workers
 from cogtwr.study.running.serialization import SerializedTask, TaskSerializer
 from cogtwr.study.running.tasks import Reply, Task
+from cogtwr.study.running.workers import WorkerError, Workers
 
 _START = (
     "import sys; sys.path[:] = sys.argv[1:]; "

@@ -16,13 +16,13 @@ from cogtwr.precoding.robust.planning import ROBUST_METHOD
 from cogtwr.progress import late_progress_bar
 from cogtwr.study.point_progress import Progress
 from cogtwr.study.result import Result, current_versions
+from cogtwr.study.running.choose_workers import open_workers
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.pool import Workers, finishes_soon
 from cogtwr.study.running.snr_check import check_snr_ahead
 from cogtwr.study.running.stopping import advanced
 from cogtwr.study.running.tasks import Reply, Task, TaskQueue
 from cogtwr.study.running.versions import with_versions
-from cogtwr.study.running.workers import open_workers
+from cogtwr.study.running.workers import Workers, finishes_soon
 from cogtwr.study.scenario import FIELDS
 from cogtwr.study.study import Study
 from cogtwr.user_warnings import warn

@@ -13,9 +13,9 @@ import cloudpickle
 
 from cogtwr.compiled.kernels import load_kernels
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.pool import WorkerError
 from cogtwr.study.running.serialization import MissingPrecoderError, SerializedTask, deserialize
 from cogtwr.study.running.tasks import Task
+from cogtwr.study.running.workers import WorkerError
 
 
 def serve() -> None:

@@ -1,44 +1,58 @@
-"""Choosing where a study's tasks run."""
+"""What a run asks of its workers, and the simplest ones: threads, which start at once."""
 
-from contextlib import AbstractContextManager, nullcontext
+import threading
+from abc import abstractmethod
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager
 
-from cogtwr.errors import InputError, check_integer, quoted
-from cogtwr.precoding.strategies import find_strategy
-from cogtwr.study.running.cluster import Cluster
-from cogtwr.study.running.pool import Workers
-from cogtwr.study.running.processes import Processes
-from cogtwr.study.running.threads import Threads
-from cogtwr.study.study import Study
+from cogtwr.study.running.evaluator import Evaluator
+from cogtwr.study.running.tasks import Reply, Task
 
-MAX_WORKERS = 256
-# Threads start at once, but queue for the GIL between kernels. Processes take 2 s to start, which
-# they win back on more than about ten seconds of work: this many plain designs.
-SHORT_DESIGNS = 20_000_000
-_MOST_THREADS = 4
+_PATIENCE = 0.1
 
 
-def open_workers(
-    count: int = 1, scheduler: str | None = None, study: Study | None = None
-) -> AbstractContextManager[Workers | None]:
-    """Gives None when the work should stay in the calling thread."""
-    count = check_integer("workers", count, 1, MAX_WORKERS)
-    if scheduler is not None:
-        if not isinstance(scheduler, str) and not hasattr(scheduler, "scheduler_address"):
-            raise InputError(f"scheduler must be an address, not {quoted(scheduler)}.")
-        if count > 1:
-            raise InputError("Give workers or scheduler, not both.")
-        return Cluster(scheduler)
-    if count == 1:
-        return nullcontext()
-    if study and _suits_threads(study):
-        return Threads(min(count, _MOST_THREADS))
-    return Processes(count)
+class WorkerError(RuntimeError):
+    """The workers could not finish. What they had finished still stands."""
 
 
-def _suits_threads(study: Study) -> bool:
-    """A user's precoder may hold the GIL throughout, and need not be safe to call from threads."""
-    if not all(find_strategy(name).compiled for name in study.strategies):
-        return False
-    points = sum(1 + point.antennas // 8 + 3 * point.is_robust for point in study.points)
-    designs = study.trials * len(study.strategies) * points * (4 if study.rare_outage else 1)
-    return designs <= SHORT_DESIGNS
+class Workers(AbstractContextManager["Workers"]):
+    """Leaving the `with` ends the tasks that are still running."""
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """How many tasks can run at once just now, and at least 1."""
+
+    @property
+    @abstractmethod
+    def task_seconds(self) -> float:
+        """How long a task should take, for the cost of handing it out to be small."""
+
+    @abstractmethod
+    def submit(self, task: Task, evaluator: Evaluator) -> Future[Reply]:
+        """Workers outside this process use evaluators of their own."""
+
+
+def finishes_soon(future: Future[Reply]) -> bool:
+    return future.done() or bool(wait([future], _PATIENCE).done)
+
+
+class Threads(Workers):
+    def __init__(self, count: int) -> None:
+        self._count, self._closed = count, threading.Event()
+        self._pool = ThreadPoolExecutor(count, "cogtwr")
+
+    @property
+    def size(self) -> int:
+        return self._count
+
+    @property
+    def task_seconds(self) -> float:
+        return 0  # handing out costs next to nothing, so each task is one block
+
+    def submit(self, task: Task, evaluator: Evaluator) -> Future[Reply]:
+        return self._pool.submit(task, evaluator.until(self._closed.is_set))
+
+    def __exit__(self, *_: object) -> None:
+        self._closed.set()
+        self._pool.shutdown(cancel_futures=True)

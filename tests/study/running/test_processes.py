@@ -10,13 +10,12 @@ import pytest
 import cogtwr
 from cogtwr import Study
 from cogtwr.study.running import processes
+from cogtwr.study.running.choose_workers import MAX_WORKERS, SHORT_DESIGNS, open_workers
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.pool import WorkerError
 from cogtwr.study.running.processes import Processes
 from cogtwr.study.running.run import Run
 from cogtwr.study.running.tasks import TaskQueue
-from cogtwr.study.running.threads import Threads
-from cogtwr.study.running.workers import MAX_WORKERS, SHORT_DESIGNS, open_workers
+from cogtwr.study.running.workers import Threads, WorkerError
 from tests.browser import ROOT
 
 PRECODER = """

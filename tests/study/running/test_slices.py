@@ -10,7 +10,7 @@ import cogtwr
 from cogtwr import Channels, Scenario, Study
 from cogtwr.precoding.search import kernel_parameters
 from cogtwr.precoding.strategies import BUILT_IN_NAMES
-from cogtwr.study import allocation, fading
+from cogtwr.study import fading
 from cogtwr.study.fading import Block
 from cogtwr.study.running import evaluator
 from cogtwr.study.running.evaluator import Evaluator, OutcomeCache
@@ -140,7 +140,7 @@ def test_the_cache_forgets_one_owners_measured_results():
 def test_a_draw_that_would_fill_the_memory_is_refused(monkeypatch):
     with pytest.raises(cogtwr.InputError, match=r"20,512.0 GB.*use simulate"):
         cogtwr.draw_channels(Scenario(antennas=256), 10**9)
-    monkeypatch.setattr(allocation, "machine_bytes", lambda: 2 * 16 * 22 * 100)
+    monkeypatch.setattr(fading, "machine_bytes", lambda: 2 * 16 * 22 * 100)
     assert len(cogtwr.draw_channels(Scenario(), 100)) == 100
     for trials in (101, 10**9):
         with pytest.raises(cogtwr.InputError, match="half of this machine's memory"):
