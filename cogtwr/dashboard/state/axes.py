@@ -8,7 +8,7 @@ import numpy as np
 from cogtwr.charts.results.sources import MAX_FAMILY
 from cogtwr.dashboard.state.links import SETTINGS, Settings
 from cogtwr.errors import InputError, quoted
-from cogtwr.files.text_cells import parse_number
+from cogtwr.files.text_table import parse_number
 from cogtwr.study.scenario import FIELDS
 
 Values = tuple[Any, ...]

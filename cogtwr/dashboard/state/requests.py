@@ -7,7 +7,7 @@ from dataclasses import fields
 from cogtwr.dashboard.state.axes import axis_values
 from cogtwr.dashboard.state.links import NO_SWEEP, Settings
 from cogtwr.errors import InputError, quoted
-from cogtwr.files.text_cells import parse_number
+from cogtwr.files.text_table import parse_number
 from cogtwr.model.channels import LINKS, Channels
 from cogtwr.precoding.strategies import declared
 from cogtwr.study.scenario import FIELDS, Scenario

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cogtwr.errors import InputError, check_name
-from cogtwr.files.channels.found import Entry, Found, Ragged
-from cogtwr.files.channels.link_names import link_of
+from cogtwr.files.channels.found import Entry, Found, Ragged, link_of
 from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.stacking import FIELD_AXIS, NUMBER_AXIS
 from cogtwr.files.channels.variable import Variable

@@ -4,10 +4,9 @@ import zipfile
 from collections.abc import Callable, Sequence
 
 from cogtwr.errors import InputError
-from cogtwr.files.channels.archive import Archive
 from cogtwr.files.channels.contents import Contents
-from cogtwr.files.channels.csv_file import read_csv
 from cogtwr.files.channels.data_file import (
+    Archive,
     DataFile,
     Sources,
     damage_named,
@@ -15,13 +14,13 @@ from cogtwr.files.channels.data_file import (
     list_files,
     stems,
 )
-from cogtwr.files.channels.excel import read_excel
 from cogtwr.files.channels.found import Found, single
 from cogtwr.files.channels.matlab import read_matlab
 from cogtwr.files.channels.netcdf import read_classic_netcdf
 from cogtwr.files.channels.numpy_files import read_npy
 from cogtwr.files.channels.size_limit import MAX_BYTES, SizeLimit
 from cogtwr.files.channels.stacking import group
+from cogtwr.files.channels.tables import read_csv, read_excel
 from cogtwr.files.source import TooLarge
 from cogtwr.user_warnings import warnings_to
 

@@ -1,16 +1,19 @@
 """What a reader finds in one part of a file, named relative to that part."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from cogtwr.files.channels.variable import Variable, as_complex, converted, take
+from cogtwr.model.channels import LINKS
 
 NOT_NUMBERS = "it does not hold numbers"
 EMPTY = "it is empty"
 SPARSE = "it is sparse; save it with full()"
 Entry = Variable | str  # a string says why there is no array
 _COMPLEX_FIELDS = (("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q"))
+_LINKS = {link.replace("_", ""): link for link in LINKS}
 
 
 class Ragged(str):
@@ -84,3 +87,12 @@ def _with_inner_axes(raw: Variable, inner: tuple[int, ...]) -> Variable:
         dims=raw.axis_names + ("",) * len(inner),
         rows="always" if count == len(inner) == 1 else "",
     )
+
+
+def link_of(name: str) -> str | None:
+    """The link that a variable is named after.
+
+    >>> link_of("data.H_A"), link_of("gD"), link_of("h")
+    ('h_a', 'g_d', None)
+    """
+    return _LINKS.get(re.sub(r"[\W_]", "", re.split(r"[./]", name)[-1]).lower())

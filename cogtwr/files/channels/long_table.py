@@ -6,12 +6,11 @@ import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError
-from cogtwr.files.channels.found import Found
-from cogtwr.files.channels.link_names import link_of
+from cogtwr.files.channels.found import Found, link_of
 from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.stacking import natural_order
 from cogtwr.files.channels.variable import Variable, held
-from cogtwr.files.text_cells import parse_number
+from cogtwr.files.text_table import parse_number
 from cogtwr.model.axis_roles import ANTENNA, REALISATION, USER, role_of
 from cogtwr.model.channels import SCALAR_LINKS
 

@@ -4,8 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, partial
 
-from cogtwr.files.channels.found import EMPTY, Entry, Found, Ragged, single
-from cogtwr.files.channels.link_names import link_of
+from cogtwr.files.channels.found import EMPTY, Entry, Found, Ragged, link_of, single
 from cogtwr.files.channels.parts import join_parts
 from cogtwr.files.channels.variable import Shape, Variable, as_vector, cropped, stacked
 

@@ -6,8 +6,7 @@ import pandas as pd
 
 from cogtwr.errors import InputError, check_name, quoted
 from cogtwr.files.source import Source, decode_text, read_bytes
-from cogtwr.files.text_cells import is_number, parse_number, split_line
-from cogtwr.files.text_table import read_text_table
+from cogtwr.files.text_table import is_number, parse_number, read_text_table, split_line
 from cogtwr.precoding.strategies import check_strategy_name
 from cogtwr.study.metrics import ENDS, METRICS, OUTAGE, POWER_SHARE, SU_RATE
 from cogtwr.study.result import RARE_OUTAGE_COLUMNS

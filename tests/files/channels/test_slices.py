@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cogtwr import InputError, read_channels
-from cogtwr.files.channels import numpy_files, user_draws
+from cogtwr.files.channels import numpy_files, user_array
 from cogtwr.files.channels.formats import read_contents
 from cogtwr.files.channels.layout import Layout, keyword
 from cogtwr.files.channels.reading import interpret
@@ -62,7 +62,7 @@ def test_triples_are_the_same_however_small_the_blocks(form, monkeypatch):
     options = {"axes": axes, "triples": 30, "seed": 4, "drop_silent": True}
     heard = values.reshape(60, 40, 4)[np.arange(60) % 3 > 0]
     expected = read_channels(saved(np.savez, H=heard), axes=AXES, triples=30, seed=4)
-    monkeypatch.setattr(user_draws, "_BLOCK_BYTES", 7 * MANY[0].nbytes)
+    monkeypatch.setattr(user_array, "_BLOCK_BYTES", 7 * MANY[0].nbytes)
     monkeypatch.setattr(numpy_files, "_WINDOW", 700)
     assert read_channels(FILES[form](values), **options).fingerprint == expected.fingerprint
 

@@ -1,21 +1,23 @@
-"""Text tables: columns named after links, a bare matrix, or a long table."""
+"""Tables in text or in Excel's sheets: columns named after links, a bare matrix or a long table."""
 
+import io
 import re
+import warnings
+from typing import Any
 
 import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError, quoted
 from cogtwr.files.channels.data_file import DataFile
-from cogtwr.files.channels.found import Entry, Found, single
-from cogtwr.files.channels.link_names import link_of
+from cogtwr.files.channels.found import Entry, Found, link_of, single
 from cogtwr.files.channels.long_table import is_index, pivot
 from cogtwr.files.channels.parts import join_parts
-from cogtwr.files.channels.size_limit import SizeLimit
+from cogtwr.files.channels.size_limit import NUMBER_BYTES, SizeLimit
+from cogtwr.files.channels.stacking import group
 from cogtwr.files.channels.variable import Variable, held, stacked
-from cogtwr.files.source import decode_text
-from cogtwr.files.text_cells import parse_number
-from cogtwr.files.text_table import WHOLE_LIST, TextTable, read_text_table
+from cogtwr.files.source import TooLarge, decode_text
+from cogtwr.files.text_table import WHOLE_LIST, TextTable, parse_number, read_text_table
 from cogtwr.model.axis_roles import role_of
 
 _PART_FIRST = re.compile(r"(.+)_(re|real|im|imag)_?(\d+)")
@@ -139,3 +141,42 @@ def _as_matrices(found: Found) -> None:
         matrix = stacked(list(columns.values()), (len(columns),), [""], last=True)
         names = [name[1:] for name in columns]
         found.whole[""] = matrix._replace(remark=f"The columns are {names[0]} to {names[-1]}.")
+
+
+def read_excel(file: DataFile, size_limit: SizeLimit) -> Found:
+    from openpyxl import load_workbook  # slow to load
+
+    sheets = {}
+    with warnings.catch_warnings(action="ignore"):  # of styles and charts that it skips
+        book = load_workbook(io.BytesIO(file.whole(size_limit)), read_only=True, data_only=True)
+        for sheet in book.worksheets:
+            size_limit.count_variable(0)
+            if (text := _as_text(sheet, size_limit)).strip():
+                sheets[sheet.title] = text
+    if len(sheets) == 1:
+        return table_arrays(read_text_table(*sheets.values()), size_limit)
+    return group({title: _sheet(text, size_limit) for title, text in sheets.items()})
+
+
+def _sheet(text: str, size_limit: SizeLimit) -> Found:
+    try:
+        return table_arrays(read_text_table(text), size_limit)
+    except TooLarge:
+        raise
+    except InputError as error:
+        return single(str(error).removesuffix("."))
+
+
+def _as_text(sheet: Any, size_limit: SizeLimit) -> str:
+    sheet.reset_dimensions()  # some writers state them wrongly
+    rows, width = [], 0
+    for row in sheet.iter_rows(values_only=True):
+        cells = ["" if x is None else " ".join(str(x).replace('"', "'").split()) for x in row]
+        size_limit.pass_through(NUMBER_BYTES**2 * (len(cells) + 1))
+        while cells and not cells[-1]:
+            cells.pop()
+        rows.append(cells)
+        width = max(width, len(cells))
+        size_limit.check(NUMBER_BYTES * len(rows) * max(width, 1))
+    margin = next((i for i in range(width) if any(len(x) > i and x[i] for x in rows)), 0)
+    return "\n".join("\t".join((cells + [""] * (width - len(cells)))[margin:]) for cells in rows)
