@@ -20,6 +20,10 @@ from cogtwr.files.text_table import (
     split_line,
 )
 
+_POINT_TYPE = re.compile(r"(?<=\d) +[io] *$|(?<=# x y) type$", re.MULTILINE)  # of `set table`
+MAX_CURVE_POINTS = 5000
+MAX_CURVES = 12
+_LONGEST_NAME = 80
 _INDEX_NAMES = ("", "index", "idx", "row", "#", "unnamed: 0")
 _X, _Y = (re.compile(rf"(.*[\W_])?{letter}[\W_]?\d*", re.IGNORECASE) for letter in "xy")
 _SIZE = re.compile(r".*(\d[\W_]*x[\W_]*|\S\s+x\s+)\d+|[\d.]+\W+x", re.IGNORECASE)
@@ -32,7 +36,7 @@ class Curve(NamedTuple):
     y: list[float]
 
 
-def curves_in(table: TextTable, titled: bool) -> list[Curve]:
+def _curves_in(table: TextTable, titled: bool) -> list[Curve]:
     """With `titled`, the table is one of several, and the line over it is its name."""
     names = list(table.header or [""] * table.width)
     if len(names) % 2 and names[0] and not any(names[1::2]) and len(names) > 1:
@@ -185,15 +189,7 @@ def _is_whole(cell: str) -> bool:
     return cell.lstrip("-").isdecimal()
 
 
-_POINT_TYPE = re.compile(r"(?<=\d) +[io] *$|(?<=# x y) type$", re.MULTILINE)  # of `set table`
-__all__ = ["MAX_CURVES", "MAX_CURVE_POINTS", "Curve", "read_curves"]
-
-MAX_CURVE_POINTS = 5000
-MAX_CURVES = 12
-_LONGEST_NAME = 80
-
-
-def split_blocks(text: str) -> list[list[Line]]:
+def _split_blocks(text: str) -> list[list[Line]]:
     """A block starts at a new heading, or after a gap where x starts again.
 
     Between columns of spaces, two blank lines are enough, as they are for gnuplot.
@@ -226,10 +222,10 @@ def split_blocks(text: str) -> list[list[Line]]:
 
 def read_curves(source: Source) -> list[Curve]:
     """Read every curve in a text file. docs/channels.md lists the layouts."""
-    blocks = split_blocks(decode_text(read_bytes(source, MEGABYTE)))
+    blocks = _split_blocks(decode_text(read_bytes(source, MEGABYTE)))
     curves: list[Curve] = []
     for block in blocks:
-        curves += curves_in(find_table(block), titled=len(blocks) > 1)
+        curves += _curves_in(find_table(block), titled=len(blocks) > 1)
         if len(curves) > MAX_CURVES:
             raise InputError(f"A file may hold at most {MAX_CURVES} curves.")
     if sum(len(curve.x) for curve in curves) > MAX_CURVE_POINTS:

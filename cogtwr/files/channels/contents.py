@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cogtwr.errors import InputError, check_name
-from cogtwr.files.channels.found import Entry, Found, Ragged, link_of
+from cogtwr.files.channels.found import Entry, Ragged, link_of
 from cogtwr.files.channels.size_limit import SizeLimit
 from cogtwr.files.channels.stacking import FIELD_AXIS, NUMBER_AXIS
 from cogtwr.files.channels.variable import Variable
@@ -27,14 +27,6 @@ class Contents:
     whole: dict[str, Entry]
     members: dict[str, Entry]
     warnings: list[str]
-
-    @classmethod
-    def of(cls, kind: str, size_limit: SizeLimit, found: Found, warnings: list[str]) -> "Contents":
-        whole, members = (
-            {name.removeprefix(".") or "array": entry for name, entry in part.items()}
-            for part in (found.whole, found.members)
-        )
-        return cls(kind, size_limit, whole, members, warnings)
 
     @cached_property
     def arrays(self) -> dict[str, Variable]:

@@ -57,7 +57,11 @@ def read_contents(sources: Sources, max_bytes: int = MAX_BYTES) -> Contents:
             if len(files) == 1
             else _read_files(files, size_limit, 0)
         )
-    return Contents.of(kind, size_limit, found, warnings[:_MOST_WARNINGS])
+    whole, members = (
+        {name.removeprefix(".") or "array": entry for name, entry in part.items()}
+        for part in (found.whole, found.members)
+    )
+    return Contents(kind, size_limit, whole, members, warnings[:_MOST_WARNINGS])
 
 
 def _read_files(

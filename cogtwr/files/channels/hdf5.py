@@ -58,7 +58,7 @@ class _Reader:
         if marks & {"MATLAB_empty", "OCTAVE_EMPTY_MATRIX"}:
             return single(EMPTY)
         if "MATLAB_class" in marks:
-            kind = text_of(item.attrs["MATLAB_class"])
+            kind = _text_of(item.attrs["MATLAB_class"])
             if kind not in _MATLAB_CLASSES:
                 return single(f"{NOT_NUMBERS}, since its MATLAB class is {kind[:40]}")
         if isinstance(item, h5py.Dataset):
@@ -77,7 +77,7 @@ class _Reader:
             references = self._values(item).ravel() if item.size else ()
             members = [self.item(self.file[to], name, depth + 1) for to in references]
             return cell(name, members, item.shape[::-1])
-        found = dataset_numbers(self.source, item, marks, self.netcdf)
+        found = _dataset_numbers(self.source, item, marks, self.netcdf)
         if "CLASS" in marks and item.is_scale:
             return Found(members=found.whole)  # the coordinates along some axis
         return _reversed_axes(found) if "MATLAB_class" in marks else found
@@ -85,7 +85,7 @@ class _Reader:
     def _octave(self, item: Any, name: str, depth: int) -> Found:
         """Octave wraps each variable in a group, with its `type` beside its `value`."""
         self._dataset(item["type"], name, set(), depth)  # refuses a link to another file
-        kind, value = text_of(self._values(item["type"]).item()), item["value"]
+        kind, value = _text_of(self._values(item["type"]).item()), item["value"]
         if kind == "cell" and isinstance(value, h5py.Group):
             self._dataset(value["dims"], name, set(), depth)
             keys = sorted((key for key in value if key != "dims"), key=natural_order)
@@ -105,7 +105,7 @@ class _Reader:
 
     def _values(self, dataset: Any) -> Array:
         self.size_limit.reserve(dataset.shape)
-        return read_slice(dataset, (None,) * dataset.ndim, self.size_limit)
+        return _read_slice(dataset, (None,) * dataset.ndim, self.size_limit)
 
 
 def _reversed_axes(found: Found) -> Found:
@@ -113,7 +113,7 @@ def _reversed_axes(found: Found) -> Found:
     return Found({k: x if isinstance(x, str) else transposed(x) for k, x in found.whole.items()})
 
 
-def dataset_numbers(source: DataFile, dataset: Any, marks: set[str], netcdf: bool) -> Found:
+def _dataset_numbers(source: DataFile, dataset: Any, marks: set[str], netcdf: bool) -> Found:
     """`marks` are the names of its attributes."""
     load = partial(_load, source, dataset.ref)
     raw = Variable(dataset.shape, load, True, _axis_names(dataset, marks))
@@ -121,7 +121,7 @@ def dataset_numbers(source: DataFile, dataset: Any, marks: set[str], netcdf: boo
     return typed(*unpacked(raw, dataset.dtype, attributes, netcdf))
 
 
-def text_of(value: Any) -> str:
+def _text_of(value: Any) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
@@ -132,7 +132,7 @@ def _axis_names(dataset: Any, marks: set[str]) -> tuple[str, ...]:
             if len(scales):
                 names[axis] = (dataset.file[scales[0]].name or "").rpartition("/")[2]
     for mark in marks & {"DIMENSION_LABELS", "_ARRAY_DIMENSIONS"}:
-        labels = map(text_of, np.ravel(dataset.attrs[mark]))
+        labels = map(_text_of, np.ravel(dataset.attrs[mark]))
         for axis, label in zip(range(dataset.ndim), labels, strict=False):
             names[axis] = label[:80] or names[axis]
     return tuple(names)
@@ -140,10 +140,10 @@ def _axis_names(dataset: Any, marks: set[str]) -> tuple[str, ...]:
 
 def _load(source: DataFile, reference: Any, picks: Picks, size_limit: SizeLimit) -> Array:
     with source.open() as stream, h5py.File(stream, "r") as file:
-        return read_slice(file[reference], picks, size_limit)
+        return _read_slice(file[reference], picks, size_limit)
 
 
-def read_slice(dataset: Any, picks: Picks, size_limit: SizeLimit) -> Array:
+def _read_slice(dataset: Any, picks: Picks, size_limit: SizeLimit) -> Array:
     """HDF5 takes a list on one axis only, so the sparsest gets it and the others are cut after."""
     spans = [
         range(length) if pick is None else range(int(pick[0]), int(pick[-1]) + 1)
@@ -175,7 +175,7 @@ def _check_filters(dataset: Any) -> None:
     pipeline = dataset.id.get_create_plist()
     for code, _, _, label in map(pipeline.get_filter, range(pipeline.get_nfilters())):
         if not h5py.h5z.filter_avail(code):
-            name = _FILTERS.get(code) or text_of(label).partition(";")[0][:40] or "unnamed"
+            name = _FILTERS.get(code) or _text_of(label).partition(";")[0][:40] or "unnamed"
             raise InputError(
                 f"The data is compressed with HDF5 filter {code} ({name}), which is not "
                 "installed. Save it with gzip or without compression. In Python, you can instead "

@@ -23,7 +23,7 @@ from cogtwr.model.channels import (
 )
 
 
-def guess_in_words(links: list[str], arranged: Arranged, say: Say) -> str:
+def _guess_in_words(links: list[str], arranged: Arranged, say: Say) -> str:
     count, antennas = arranged.count(REALISATION), arranged.count(ANTENNA)
     variable = arranged.variable
     cure = _swapped(arranged, say)
@@ -38,7 +38,7 @@ def guess_in_words(links: list[str], arranged: Arranged, say: Say) -> str:
     )
 
 
-def warn_of_rows(links: list[str], arranged: Arranged, report: ReadReport) -> None:
+def _warn_of_rows(links: list[str], arranged: Arranged, report: ReadReport) -> None:
     """For `antenna_axis=0` on links whose lines or members usually are realisations."""
     say, listed = report.say, ", ".join(links)
     count, antennas = arranged.count(REALISATION), arranged.count(ANTENNA)
@@ -81,13 +81,14 @@ def arrange_links(
 ) -> dict[str, Arranged]:
     say, names = report.say, _match_names(contents, layout, report, sliced=bool(roles))
     variables = {
-        link: fetch_link(contents, link, name, say, sliced=bool(roles))
+        link: _fetch_link(contents, link, name, say, sliced=bool(roles))
         for link, name in names.items()
     }
-    stated = None if roles or layout.antenna_axis is not None else _stated_axis(contents, report)
-    axis = stated
+    axis, stated = None, False
     if layout.antenna_axis is not None and not roles:
         axis = check_integer(say("antenna_axis"), layout.antenna_axis, 0, 1)
+    elif not roles and (mark := markers.stated("antenna_axis", contents, report)) is not None:
+        axis, stated = check_integer("antenna_axis", mark, 0, 1), True
     axes: dict[str, int | None] = dict.fromkeys(names, axis)
     # Tables and cells of vectors have a row per realisation, and 0.1.0 let nothing overrule that.
     by_rows = [link for link in VECTOR_LINKS if link in names and _has_rows(variables[link])]
@@ -100,11 +101,11 @@ def arrange_links(
         axes.update((link, 1) for link in by_rows)
         arranged, guessed = _arranged(names, variables, roles, axes, say)
     for link in (link for link in names if link not in SCALAR_LINKS):
-        review(arranged[link], report, stated is not None)
+        review(arranged[link], report, stated)
     if guessed:
-        report.guesses.append(guess_in_words(guessed, arranged[guessed[0]], say))
+        report.guesses.append(_guess_in_words(guessed, arranged[guessed[0]], say))
     if overruled:
-        warn_of_rows(overruled, arranged[overruled[0]], report)
+        _warn_of_rows(overruled, arranged[overruled[0]], report)
     return {link: arranged[link] for link in names}
 
 
@@ -142,7 +143,7 @@ def _has_rows(variable: Variable) -> bool:
     return bool((variable.flat or variable).rows) and variable.size > 1
 
 
-def fetch_link(contents: Contents, link: str, name: str, say: Say, sliced: bool) -> Variable:
+def _fetch_link(contents: Contents, link: str, name: str, say: Say, sliced: bool) -> Variable:
     name = contents.full_name(name)
     try:
         return contents.fetch(name, sliced)
@@ -222,8 +223,3 @@ def _cures(contents: Contents, link: str, say: Say) -> str:
         return cures
     axes = say("axes", suggest_roles(largest, users=True))
     return f"{cures} If {name} holds users, try {axes} with {say('users', [0, 1, 2])}."
-
-
-def _stated_axis(contents: Contents, report: ReadReport) -> int | None:
-    axis = markers.stated("antenna_axis", contents, report)
-    return None if axis is None else check_integer("antenna_axis", axis, 0, 1)

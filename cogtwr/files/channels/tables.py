@@ -27,10 +27,10 @@ _COUNTERS = ("", "index", "idx", "row", "unnamed_0")
 
 
 def read_csv(file: DataFile, size_limit: SizeLimit) -> Found:
-    return table_arrays(read_text_table(decode_text(file.whole(size_limit))), size_limit)
+    return _table_arrays(read_text_table(decode_text(file.whole(size_limit))), size_limit)
 
 
-def table_arrays(table: TextTable, size_limit: SizeLimit) -> Found:
+def _table_arrays(table: TextTable, size_limit: SizeLimit) -> Found:
     size_limit.reserve((len(table.lines), table.width))
     names = [_tidy(heading) for heading in table.header or [""] * table.width]
     values, problems, labels = _parse(table, [i for i, name in enumerate(names) if is_index(name)])
@@ -154,13 +154,13 @@ def read_excel(file: DataFile, size_limit: SizeLimit) -> Found:
             if (text := _as_text(sheet, size_limit)).strip():
                 sheets[sheet.title] = text
     if len(sheets) == 1:
-        return table_arrays(read_text_table(*sheets.values()), size_limit)
+        return _table_arrays(read_text_table(*sheets.values()), size_limit)
     return group({title: _sheet(text, size_limit) for title, text in sheets.items()})
 
 
 def _sheet(text: str, size_limit: SizeLimit) -> Found:
     try:
-        return table_arrays(read_text_table(text), size_limit)
+        return _table_arrays(read_text_table(text), size_limit)
     except TooLarge:
         raise
     except InputError as error:

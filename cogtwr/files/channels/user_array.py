@@ -47,16 +47,15 @@ def _arrange(
     )
     variable = contents.fetch(name, sliced=bool(roles))
     suggested = suggest_roles(variable, users=True)
-    if not roles and len(named_roles(variable, users=True)) >= len(suggested) - 1 and variable.dims:
-        known = named_roles(variable, users=True).values()
-        if USER in known and ANTENNA in suggested:
-            roles = suggested
-            labels = ", ".join(variable.axis_names[axis] or "?" for axis in variable.long_axes)
-            sure = len(known) == len(suggested)
-            (report.notes if sure else report.guesses).append(
-                f"The roles were {'taken' if sure else 'guessed'} from the names of the axes "
-                f"({labels}), as with {say('axes', roles)}."
-            )
+    known = named_roles(variable, users=True).values()
+    if not roles and len(known) >= len(suggested) - 1 and USER in known and ANTENNA in suggested:
+        roles = suggested
+        labels = ", ".join(variable.axis_names[axis] or "?" for axis in variable.long_axes)
+        sure = len(known) == len(suggested)
+        (report.notes if sure else report.guesses).append(
+            f"The roles were {'taken' if sure else 'guessed'} from the names of the axes "
+            f"({labels}), as with {say('axes', roles)}."
+        )
     if USER not in roles or (ANTENNA not in roles and len(roles) == len(variable.shape)):
         raise InputError(
             f"{name} is {variable.shape}. To read it as an array of users, give each axis a role, "
@@ -134,7 +133,7 @@ def _picked(arranged: Arranged, layout: Layout, report: ReadReport) -> list[Arra
     values = arranged.read(report.size_limit, np.sort(picked))
     links = [values[:, sorted(picked).index(user)] for user in picked]
     mute = [str(user) for user, link in zip(picked, links, strict=True) if not link.any()]
-    silent = silent_users(arranged, report) if is_small(arranged, report) else np.zeros(0, bool)
+    silent = _silent_users(arranged, report) if _is_small(arranged, report) else np.zeros(0, bool)
     told = f"{silent.sum():,} of {count:,} users are all zero. " * bool(silent.any())
     if mute:
         heard = np.flatnonzero(~silent)[:3].tolist()
@@ -156,14 +155,14 @@ def _drawn(arranged: Arranged, layout: Layout, report: ReadReport) -> list[Array
     say, users = report.say, np.arange(0)
     triples = check_integer(say("triples"), layout.triples, 1, MAX_TRIALS)
     seed = check_integer(say("seed"), layout.seed, 0, MAX_SEED)
-    surveyed = layout.drop_silent or is_small(arranged, report)
-    silent = silent_users(arranged, report) if surveyed else np.zeros(0, bool)
+    surveyed = layout.drop_silent or _is_small(arranged, report)
+    silent = _silent_users(arranged, report) if surveyed else np.zeros(0, bool)
     told = f"{silent.sum():,} of {len(silent):,} users are all zero"
     if layout.drop_silent:
         users = np.flatnonzero(~silent)
         if len(users) < 3:
             raise InputError(f"{told}, which leaves fewer than the three that A, B and D need.")
-    links, drawn = draw_triples(
+    links, drawn = _draw_triples(
         arranged, users if layout.drop_silent else None, triples, seed, report
     )
     if not surveyed:
@@ -192,13 +191,13 @@ def _block_users(arranged: Arranged, report: ReadReport) -> int:
     return max(min(_BLOCK_BYTES, report.size_limit.max_bytes) // _user_bytes(arranged), 1)
 
 
-def is_small(arranged: Arranged, report: ReadReport) -> bool:
+def _is_small(arranged: Arranged, report: ReadReport) -> bool:
     """Whether to look at every user although nobody asked for that."""
     size = _user_bytes(arranged) * arranged.count(USER)
     return size <= min(_SMALL_BYTES, report.size_limit.max_bytes)
 
 
-def silent_users(arranged: Arranged, report: ReadReport) -> Mask:
+def _silent_users(arranged: Arranged, report: ReadReport) -> Mask:
     """Which users are zero at every antenna in every realisation."""
     size_limit, count = SizeLimit(report.size_limit.max_bytes), arranged.count(USER)
     size_limit.check(_user_bytes(arranged) * count)
@@ -207,7 +206,7 @@ def silent_users(arranged: Arranged, report: ReadReport) -> Mask:
     return np.concatenate([~arranged.read(size_limit, users).any(axis=(0, 2)) for users in blocks])
 
 
-def draw_triples(
+def _draw_triples(
     arranged: Arranged, among: Array | None, triples: int, seed: int, report: ReadReport
 ) -> tuple[Array, Array]:
     """Three different users in one realisation, all chosen at random, for each triple.
