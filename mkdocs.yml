@@ -37,6 +37,7 @@ plugins:
             docstring_section_style: list
             filters: ["!^_"]
             heading_level: 3
+            inherited_members: true
             line_length: 80
             members_order: source
             separate_signature: true

@@ -12,7 +12,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 import psutil
 
 from benchmarks import channel_files, cluster, dashboard, engine, first_visit, hosting, runs
-from cogtwr.study.result import current_versions
+from cogtwr.study.tables import current_versions
 
 PARTS = {
     "design": engine.against_cvxpy,

@@ -4,9 +4,7 @@ from cogtwr.analysis.cross_check import cross_check
 from cogtwr.analysis.paper.figures import ALL_SERIES as PAPER_SERIES
 from cogtwr.analysis.paper.figures import FIGURES as PAPER_FIGURES
 from cogtwr.analysis.paper.findings import judge_findings
-from cogtwr.analysis.ranking import winners
 from cogtwr.analysis.required_power import required_power
-from cogtwr.analysis.summary.summarise import summarise
 from cogtwr.charts.print_figures import draw_figure, save_figure
 from cogtwr.errors import InputError
 from cogtwr.files.channels.reading import read_channels
@@ -29,7 +27,7 @@ from cogtwr.precoding.user_precoder import Realisation
 from cogtwr.study.fading import draw_channels, draw_trial
 from cogtwr.study.outage.direct import direct_outage
 from cogtwr.study.outage.exact import exact_outage, outage_floor
-from cogtwr.study.result import Result
+from cogtwr.study.result import Result, summarise, winners
 from cogtwr.study.running.run import simulate
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Stop, Study

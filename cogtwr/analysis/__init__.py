@@ -1,1 +1,1 @@
-"""Questions put to studies: who wins and why, the least power, and the paper's findings."""
+"""Questions put to studies: the least power, cross-checks and the paper's findings."""

@@ -9,18 +9,17 @@ from typing import Any
 import pandas as pd
 
 from cogtwr.analysis.power_search import PowerSearch, most_evaluations
-from cogtwr.analysis.summary.causes import floor_cause, floor_words
 from cogtwr.errors import InputError, check_callable, check_number, check_type, quoted
 from cogtwr.model.channels import Channels
 from cogtwr.precoding.robust.guard import OUTAGE_TARGET_LIMITS
 from cogtwr.precoding.strategies import declared
 from cogtwr.study.metrics import ENDS
-from cogtwr.study.outage.notes import why_unweighted
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.run import Run, simulate
 from cogtwr.study.statistics.intervals import UNKNOWN, Interval, proportion
 from cogtwr.study.statistics.tally import IMPORTANCE, StrategyTally
 from cogtwr.study.study import MAX_TRIALS, Stop, Study
+from cogtwr.study.summary.causes import floor_cause, floor_words, why_unweighted
 
 TARGET_LIMITS = (1e-12, 0.999)
 FOUND, UNREACHABLE, UNRESOLVED = "found", "unreachable", "unresolved"

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from cogtwr.analysis.summary.summarise import level_warning
+from cogtwr.analysis.level_check import level_warning
 from cogtwr.arrays import to_db
 from cogtwr.cli.console import note
 from cogtwr.errors import InputError

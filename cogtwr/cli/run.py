@@ -5,7 +5,6 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from cogtwr import interrupts
-from cogtwr.analysis.summary.summarise import summarise
 from cogtwr.cli.channels import add_study_and_channels, measured_channels, study_path
 from cogtwr.cli.compiling import compile_once
 from cogtwr.cli.console import note, report_unsolved
@@ -14,6 +13,7 @@ from cogtwr.errors import InputError
 from cogtwr.files.stored.run_folder import TABLE_FILE, RunFolder, open_run_folder
 from cogtwr.files.stored.study_file import read_study_file
 from cogtwr.progress import progress_bar
+from cogtwr.study.result import summarise
 from cogtwr.study.running.choose_workers import open_workers
 from cogtwr.study.running.workers import Workers
 

@@ -1,46 +1,24 @@
-"""A study's result, and the tables that it gives."""
+"""A study's result, which prints under its summary, and the public verdicts on it."""
 
 import html
-import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from functools import cache, cached_property
-from importlib import import_module
-from importlib.metadata import version
-from itertools import chain, combinations, repeat, zip_longest
-from platform import python_version
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
 
-import numpy as np
 from pandas import DataFrame
 
-from cogtwr.model.channels import Resampling
-from cogtwr.model.scoring import OUTAGE_CAUSES, Status
-from cogtwr.study.metrics import ENDS, METRICS, Metric
-from cogtwr.study.outage.notes import outage_notes
-from cogtwr.study.point_progress import Progress
-from cogtwr.study.scenario import Scenario
-from cogtwr.study.statistics.histogram import BINS_PER_BIT
-from cogtwr.study.statistics.intervals import Interval
-from cogtwr.study.statistics.near_misses import near_miss_warning
-from cogtwr.study.statistics.tally import COUNTED, StrategyTally, Tally
-from cogtwr.study.study import Study
-from cogtwr.version import __version__
+from cogtwr.errors import check_type
+from cogtwr.model.channels import Channels
+from cogtwr.study.ranking import rankings_of
+from cogtwr.study.statistics.intervals import UNKNOWN
+from cogtwr.study.summary.causes import outage_notes
+from cogtwr.study.summary.summarise import Summary, summary_of
+from cogtwr.study.tables import Tables
 
-Row = dict[str, Any]
 _ROWS_SHOWN = 20
-RARE_OUTAGE_COLUMNS = (*(f"outage_estimate{end}" for end in ENDS), "outage_estimator")
-
-
-@cache
-def current_versions() -> dict[str, str]:
-    names = ("numpy", "numba", "scipy", "pandas", "cvxpy", "clarabel")
-    libraries = {name: version(name) for name in names}
-    return {"cogtwr": __version__, "python": python_version(), **libraries}
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Tables):
     """What a study found, as `simulate` and `read_result` return it.
 
     Start with `table`. Every table is a pandas `DataFrame` whose first columns are the swept
@@ -71,12 +49,6 @@ class Result:
     2   df-sup     500      2.5
     """
 
-    study: Study
-    progress: tuple[Progress, ...]
-    channels: str | None = None
-    versions: dict[str, str] = field(default_factory=current_versions)
-    resampling: Resampling | None = None
-
     def __repr__(self) -> str:
         return f"{self._headline}\n{self._brief.to_string(max_rows=_ROWS_SHOWN, index=False)}"
 
@@ -86,7 +58,7 @@ class Result:
 
     @property
     def _headline(self) -> str:
-        return import_module("cogtwr").summarise(self).headline  # a late import, to avoid a cycle
+        return summary_of(self).headline
 
     @property
     def _brief(self) -> DataFrame:
@@ -95,80 +67,6 @@ class Result:
             "outage_estimate"
         ] * self.study.rare_outage
         return self.table[[*self.study.sweep, "strategy", "trials", *values, "unsolved"]]
-
-    @property
-    def finished(self) -> bool:
-        """Whether every point has all its trials or has met its `Stop` targets."""
-        return all(point.stop_reason(self.study) for point in self.progress)
-
-    @property
-    def single_realisation(self) -> bool:
-        """Whether this is one measured realisation. Its confidence limits are then NaN."""
-        return self.channels is not None and self.study.trials == 1
-
-    @cached_property
-    def metrics(self) -> list[Metric]:
-        """The quantities in `table`, each with a `column`, a `title` and a `unit`.
-
-        They are those that apply at some point, less any that an older stored run lacks.
-        """
-        points = self.study.points
-        parts = (tally.strategies[0] for tally in self._first_tallies)
-        tallied = {name for part in parts for name in (*part.means, *part.events)}
-        return [
-            metric
-            for metric in METRICS.values()
-            if any(map(metric.applies_at, points))
-            and (metric.column in tallied or not self._has_trials_where(metric))
-        ]
-
-    @property
-    def has_choices(self) -> bool:
-        """Whether a strategy chooses among others, which `wins` then counts."""
-        return any(part.choices for tally in self._first_tallies[:1] for part in tally.strategies)
-
-    @cached_property
-    def table(self) -> DataFrame:
-        """A row per point and strategy. A point with no trials yet has none.
-
-        `su_rate` is the average secondary rate, with outages as 0. `outage` is the outage
-        probability of the primary users. `unsolved` counts the trials that are in neither.
-        """
-        reasons = (point.stop_reason(self.study) for point in self.progress if point.trials)
-        rows = [
-            where | self._main_row(point, name, part, reason)
-            for (point, where, tally), reason in zip(self._points(), reasons, strict=True)
-            for name, part in zip(self.study.strategies, tally.strategies, strict=True)
-        ]
-        return self._frame(rows, *self._main_columns)
-
-    @cached_property
-    def differences(self) -> DataFrame:
-        """Paired differences: `strategy` minus `versus` on the same channels, in both orders."""
-        rows, metrics = [], [metric for metric in self.metrics if metric.has_interval]
-        for _, where, tally in self._points():
-            pairs = combinations(zip(self.study.strategies, tally.strategies, strict=True), 2)
-            for ((first, one), (second, two)), pair in zip(pairs, tally.pairs, strict=True):
-                found = [pair.estimate(metric, one, two) for metric in metrics]
-                mirrored = chain(*(interval.negated() for interval in found))
-                rows.append((*where.values(), first, second, pair.rate.size, *chain(*found)))
-                rows.append((*where.values(), second, first, pair.rate.size, *mirrored))
-        columns = [metric.column + end for metric in metrics for end in ENDS]
-        return self._frame(rows, "strategy", "versus", "trials", *columns)
-
-    @cached_property
-    def causes(self) -> DataFrame:
-        """How many outages had each cause, and their share of the solved trials.
-
-        With `rare_outage`, `share_estimate` is each cause's part of `outage_estimate`.
-        """
-        rows = [
-            (*where, name, cause.name.lower(), *_cause(part, cause))
-            for where, name, part in self._cells()
-            for cause in OUTAGE_CAUSES
-        ]
-        table = self._frame(rows, "strategy", "cause", "count", "share", "share_estimate")
-        return table if self.study.rare_outage else table.drop(columns="share_estimate")
 
     @cached_property
     def outage_notes(self) -> list[str]:
@@ -181,121 +79,84 @@ class Result:
         ]
         return outage_notes(cells, self.study.rare_outage, self.channels is not None)
 
-    @cached_property
-    def warnings(self) -> list[str]:
-        """A sentence for each precoder of your own that often misses a limit only narrowly."""
-        found = []
-        for index, name in enumerate(self.study.strategies):
-            parts = [tally.strategies[index] for point in self.progress for tally in point if tally]
-            misses = tuple(map(sum, zip_longest(*(part.misses for part in parts), fillvalue=0)))
-            if misses:
-                outages = sum(part.outages for part in parts)
-                found.append(near_miss_warning(name, misses, outages, parts[0].tolerance))
-        return list(filter(None, found))
 
-    @cached_property
-    def distribution(self) -> DataFrame:
-        """The empirical CDF of the secondary rate, in steps of 1/32 bit/s/Hz.
+def summarise(result: Result, channels: Channels | None = None) -> Summary:
+    """Say which strategy gives D the highest average rate, where, and why.
 
-        `probability` is the share of solved trials with a rate below `su_rate`. At 0, it is the
-        share in outage.
-        """
-        return self.distribution_at(range(len(self.progress)))
+    A strategy leads at a point if the 95% confidence interval of its paired difference from every
+    other strategy lies above zero.
 
-    def distribution_at(self, points: Iterable[int]) -> DataFrame:
-        """The rows of `distribution` for some points, by their places in `study.points`.
+    Parameters
+    ----------
+    result : Result
+        From `simulate` or `read_result`. It may be unfinished.
+    channels : Channels, optional
+        The measured channels behind the result. With them, the summary also says how often D can
+        cancel interference, and warns if normalised channels have met a physical noise level.
+        Other channels are ignored.
 
-        The whole table has up to 2,200 rows for each point and strategy.
-        """
-        cells = list(self._cells(points))
-        table = self._frame([(*where, name) for where, name, _ in cells], "strategy")
-        below = [np.cumsum([part.outages, *part.histogram.from_zero()]) for *_, part in cells]
-        lengths = np.array([len(counts) for counts in below], dtype=np.intp)
-        solved = np.repeat([part.rate.size or np.nan for *_, part in cells], lengths)
-        edges = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
-        table = table.take(np.repeat(table.index, lengths)).reset_index(drop=True)
-        probability = np.concatenate([[], *below]) / solved
-        return table.assign(su_rate=edges / BINS_PER_BIT, probability=probability)
+    Returns
+    -------
+    Summary
+        Its `headline` has one or two sentences. `caveats`, `reasons` and `notes` are lists of
+        text, and `lines` has all four in order.
 
-    @cached_property
-    def wins(self) -> DataFrame:
-        """How often "adaptive" chose each strategy, among the trials that it served."""
-        rows = [
-            (*where, option, count, _over(count, part.served))
-            for where, _, part in self._cells()
-            for option, count in part.choices.items()
-        ]
-        return self._frame(rows, "strategy", "count", "share")
+    Raises
+    ------
+    InputError
+        If `result` is not a Result, or `channels` is neither Channels nor None.
 
-    @cached_property
-    def _first_tallies(self) -> list[Tally]:
-        """One tally of each point that has trials, to see what is tallied without merging."""
-        return [tally for point in self.progress if (tally := point.whole or point.part)]
-
-    def _has_trials_where(self, metric: Metric) -> bool:
-        pairs = zip(self.study.points, self.progress, strict=True)
-        return any(done.trials and metric.applies_at(point) for point, done in pairs)
-
-    def _points(self, places: Iterable[int] | None = None) -> Iterator[tuple[Scenario, Row, Tally]]:
-        for place in range(len(self.progress)) if places is None else places:
-            if tally := self.progress[place].tally:
-                scenario = self.study.points[place]
-                yield scenario, {name: getattr(scenario, name) for name in self.study.sweep}, tally
-
-    def _cells(
-        self, places: Iterable[int] | None = None
-    ) -> Iterator[tuple[tuple[float, ...], str, StrategyTally]]:
-        for _, where, tally in self._points(places):
-            for name, part in zip(self.study.strategies, tally.strategies, strict=True):
-                yield tuple(where.values()), name, part
-
-    def _frame(self, rows: list[Any], *columns: str) -> DataFrame:
-        table = DataFrame(rows, columns=[*self.study.sweep, *columns])
-        if self.single_realisation:
-            table[[name for name in columns if name.endswith(("_low", "_high"))]] = math.nan
-        return table
-
-    @property
-    def _main_columns(self) -> list[str]:
-        always = [x for metric in self.metrics if not metric.applies for x in metric.columns]
-        others = [x for metric in self.metrics if metric.applies for x in metric.columns]
-        rare = RARE_OUTAGE_COLUMNS if self.study.rare_outage else ()
-        return ["strategy", "trials", *always, "outages", "unsolved", "stopped_by", *others, *rare]
-
-    def _main_row(self, point: Scenario, name: str, part: StrategyTally, reason: str) -> Row:
-        row = {
-            "strategy": name,
-            "trials": sum(part.statuses),
-            "outages": part.outages,
-            "unsolved": part.statuses[Status.UNSOLVED],
-            "stopped_by": reason or "unfinished",
-        }
-        for metric in self.metrics:
-            found = *_within(part.estimate(metric), *metric.limits), part.when_served(metric)
-            values = found if metric.applies_at(point) else repeat(metric.otherwise)
-            row |= zip(metric.columns, values, strict=False)
-        if self.study.rare_outage:
-            row |= zip(RARE_OUTAGE_COLUMNS, (*part.outage_estimate, part.estimator), strict=True)
-        return row
+    Examples
+    --------
+    >>> from cogtwr import Scenario, Study, simulate, summarise
+    >>> summarise(simulate(Study())).headline
+    'DF-XOR gives D the highest rate, by 0.11 bit/s/Hz.'
+    >>> summarise(simulate(Study(scenario=Scenario(relay_power_db=-30)))).headline
+    'Every trial is an outage.'
+    """
+    check_type("result", result, Result)
+    if channels is not None:
+        check_type("channels", channels, Channels)
+    return summary_of(result, channels)
 
 
-def axes_of(table: DataFrame) -> list[str]:
-    """The swept fields of a table: the columns before `strategy`."""
-    return list(table.columns[: table.columns.get_loc("strategy")])
+def winners(result: Result) -> DataFrame:
+    """The strategy with the highest average secondary rate at each point, and its lead.
 
+    Parameters
+    ----------
+    result : Result
+        From `simulate` or `read_result`.
 
-def _cause(part: StrategyTally, cause: Status) -> tuple[int, float, float]:
-    count, weights = part.statuses[cause], part.weights
-    share = _over(count, part.rate.size)
-    if part.estimator == COUNTED:
-        return count, share, share
-    sums = {Status.RELAY_DECODING: weights.decoding, Status.RELAY_POWER: weights.power}
-    return count, share, sums.get(cause, 0.0) / weights.draws
+    Returns
+    -------
+    DataFrame
+        A row per point that has trials, or no rows if the study has one strategy. After the swept
+        fields come `winner`, `runner_up` and `lead`, their paired difference in bit/s/Hz, with its
+        95% confidence limits `lead_low` and `lead_high`. `clear` is whether the lower limit of the
+        lead over every other strategy is above 1e-6 bit/s/Hz, or above the `tolerance` of a
+        precoder of your own. One measured realisation has no limits, so its lead itself is judged.
 
+    Raises
+    ------
+    InputError
+        If `result` is not a `Result`.
 
-def _within(interval: Interval, least: float, most: float) -> Interval:
-    return Interval(interval.value, max(interval.low, least), min(interval.high, most))
-
-
-def _over(numerator: float, count: int) -> float:
-    return numerator / count if count else math.nan
+    Examples
+    --------
+    >>> import cogtwr
+    >>> result = cogtwr.simulate(cogtwr.Study(strategies=["df-sup", "mrt"], trials=200))
+    >>> cogtwr.winners(result)[["winner", "runner_up", "clear"]]
+       winner runner_up  clear
+    0  df-sup       mrt   True
+    """
+    rankings = rankings_of(check_type("result", result, Result))
+    axes, names, rows = list(result.study.sweep), result.study.strategies, []
+    for point in rankings if len(names) > 1 else ():
+        best, second, *_ = *point.parts, *(name for name in names if name not in point.parts)
+        lead = point.lead_over(second) if second in point.pairs else UNKNOWN
+        judged = len(point.parts) == len(names) and (point.trials > 1 or result.single_realisation)
+        where = (getattr(point.scenario, axis) for axis in axes)
+        rows.append([*where, best, second, *lead, judged and len(point.top_group) == 1])
+    columns = ["winner", "runner_up", "lead", "lead_low", "lead_high", "clear"]
+    return DataFrame(rows, columns=axes + columns)

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import cogtwr
-from cogtwr.analysis.summary.direct import relay_gains
-from cogtwr.analysis.summary.summarise import summarise
 from cogtwr.study.point_progress import Progress
+from cogtwr.study.result import summarise
+from cogtwr.study.summary.direct import relay_gains
 from tests.analysis.claim_checks import Tables, check_claims, checked_summary, in_e_notation
 from tests.analysis.summaries import POWERS, ROBUST, register_unsolved, run, said
 from tests.browser import ROOT

@@ -3,7 +3,7 @@
 import pytest
 
 import cogtwr
-from cogtwr.analysis.summary.summarise import level_warning
+from cogtwr.analysis.level_check import level_warning
 from cogtwr.cli import main
 from tests.analysis.summaries import said
 from tests.browser import ROOT

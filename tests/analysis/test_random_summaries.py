@@ -8,12 +8,12 @@ from dataclasses import replace
 import pytest
 
 import cogtwr
-from cogtwr.analysis import summary
-from cogtwr.analysis.summary.direct import relay_gains
+from cogtwr.study import summary
 from cogtwr.model.channels import Resampling
 from cogtwr.precoding.strategies import BUILT_IN_NAMES
 from cogtwr.study.point_progress import Progress
 from cogtwr.study.scenario import FIELDS
+from cogtwr.study.summary.direct import relay_gains
 from tests.analysis.claim_checks import CHECKS, Tables, check_claims, checked_summary
 from tests.analysis.summaries import register_unsolved
 

@@ -3,7 +3,7 @@
 import pytest
 
 import cogtwr
-from cogtwr.analysis.summary.summarise import summarise
+from cogtwr.study.result import summarise
 from tests.analysis.summaries import POWERS, ROBUST, run, said
 
 

@@ -10,12 +10,12 @@ import pytest
 import cogtwr
 from cogtwr import Stop, Study
 from cogtwr.cli import main
-from cogtwr.study.result import current_versions
 from cogtwr.study.running import cluster as cluster_module
 from cogtwr.study.running import dask_worker
 from cogtwr.study.running.cluster import Cluster
 from cogtwr.study.running.run import Run
 from cogtwr.study.running.workers import WorkerError
+from cogtwr.study.tables import current_versions
 from tests.cli.folders import holds_result_of, saved_trials
 from tests.cluster import LoopbackCluster, wait_until
 from tests.needs import need_module

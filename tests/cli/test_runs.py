@@ -10,10 +10,10 @@ import pytest
 
 import cogtwr
 from cogtwr import Scenario, Stop, Study
-from cogtwr.analysis.summary.summarise import summarise
 from cogtwr.cli import main
 from cogtwr.files.stored import run_folder
 from cogtwr.study.fading import streams_digest
+from cogtwr.study.result import summarise
 from tests.cli.folders import contents, edit_run, holds_result_of, saved_trials
 
 SHORT = Study(sweep={"relay_power_db": [0, 4, 9]}, trials=12_000, stop=Stop(outages=150))

@@ -5,9 +5,9 @@ import pytest
 
 import cogtwr
 from cogtwr import Scenario, Study
-from cogtwr.analysis.scenario_line import scenario_line
 from cogtwr.charts.results.breakdowns import gap_chart
 from cogtwr.dashboard.parts.starting_points import STARTING_POINTS
+from cogtwr.study.summary.phrases import scenario_line
 from tests.browser import CHART, click, expect, settle
 from tests.dashboard.scripted import figures, show
 

@@ -7,11 +7,11 @@ from xml.etree import ElementTree
 import pytest
 
 from cogtwr import Scenario, direct_outage, simulate, winners
-from cogtwr.analysis.summary.summarise import summarise
 from cogtwr.charts.pictures.network import network_svg
 from cogtwr.dashboard.parts.starting_points import STARTING_POINTS
 from cogtwr.dashboard.state.links import from_query
 from cogtwr.dashboard.state.requests import study_of
+from cogtwr.study.result import summarise
 from tests.browser import NARROW, click, download
 from tests.dashboard.scripted import messages, show
 

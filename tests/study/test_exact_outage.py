@@ -7,7 +7,7 @@ from scipy import integrate, stats
 
 import cogtwr
 from cogtwr import Scenario, Study, exact_outage, outage_floor, simulate
-from cogtwr.study.outage.floor_note import floor_note
+from cogtwr.study.summary.causes import floor_note
 from tests.study.feasibility import servable
 from tests.study.references import OUTAGES, PUBLISHED
 

@@ -12,8 +12,8 @@ from scipy import integrate, special, stats
 import cogtwr
 from cogtwr import Scenario, Study, exact_outage, outage_floor, simulate
 from cogtwr.model.relaying import Relaying
-from cogtwr.study.outage.floor_note import floor_note
 from cogtwr.study.outage.integrals import Snr, downlinks_fail, undecodable
+from cogtwr.study.summary.causes import floor_note
 from tests.study.references import TIMING
 
 OPTIMAL = Scenario(phase_design="optimal")

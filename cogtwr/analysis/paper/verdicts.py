@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from cogtwr.analysis.ranking import stretches
+from cogtwr.study.ranking import stretches
 from cogtwr.study.scenario import FIELDS
 from cogtwr.study.statistics.intervals import Interval
 

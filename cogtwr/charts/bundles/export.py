@@ -14,7 +14,7 @@ from cogtwr.files.channels.writing import EXPORT_FORMAT
 from cogtwr.files.exports import citation, excel
 from cogtwr.files.exports.tables import csv_rows, to_csv
 from cogtwr.files.exports.tex_text import escape
-from cogtwr.study.result import current_versions
+from cogtwr.study.tables import current_versions
 from cogtwr.version import __version__
 
 

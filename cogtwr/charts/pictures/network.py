@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
-from cogtwr.analysis.summary.phrases import setting
 from cogtwr.charts.pictures.svg import DOTTED, Point, antennas, link, nodes, picture, text
 from cogtwr.study.scenario import FIELDS, Scenario
+from cogtwr.study.summary.phrases import setting
 
 _WIDTH, _HEIGHT, _MARGIN, _LINE = 340, 220, 48, 18
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cogtwr.analysis.ranking import rankings_of
 from cogtwr.charts.described.appearance import styles_of
 from cogtwr.charts.described.chart import Axis, Chart, Line
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import Layer, unsolved_note
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import ENDS, SU_RATE
+from cogtwr.study.ranking import rankings_of
 from cogtwr.study.result import Result
 
 

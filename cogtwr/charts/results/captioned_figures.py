@@ -5,14 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 from cogtwr.analysis.paper.figures import PaperFigure, Series
-from cogtwr.analysis.ranking import winners
 from cogtwr.charts.described.chart import Chart, Sheet
 from cogtwr.charts.results.captions import caption
 from cogtwr.charts.results.grids import metric_grid, winner_chart
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import Layer, setting_text, unsolved_note
 from cogtwr.study.metrics import METRICS, metrics_in
-from cogtwr.study.result import Result
+from cogtwr.study.result import Result, winners
 
 # By what a file's name gains. Each is made only when it is wanted.
 Sheets = dict[str, Callable[[], Sheet]]

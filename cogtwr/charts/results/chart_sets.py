@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from cogtwr.analysis.paper.figures import PaperFigure, Series
-from cogtwr.analysis.ranking import winners
 from cogtwr.charts.described.chart import Chart
 from cogtwr.charts.results.captioned_figures import paper_panels
 from cogtwr.charts.results.maps import metric_map, winner_map
@@ -14,7 +13,7 @@ from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import Layer, is_family, unsolved_note
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import compared
-from cogtwr.study.result import Result
+from cogtwr.study.result import Result, winners
 
 # Curves are described Charts, and maps are Plotly figures.
 Charts = dict[str, Any]

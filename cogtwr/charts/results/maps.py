@@ -23,8 +23,8 @@ from cogtwr.charts.results.curves import column_of
 from cogtwr.charts.results.sources import unsolved_note
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import METRICS, Kind
-from cogtwr.study.result import axes_of
 from cogtwr.study.scenario import FIELDS
+from cogtwr.study.tables import axes_of
 
 _MOST_LABELLED = 12  # cells along an axis
 _HEAT = [[index / (len(HEAT) - 1), colour] for index, colour in enumerate(HEAT)]

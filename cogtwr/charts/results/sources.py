@@ -9,9 +9,10 @@ import pandas as pd
 
 from cogtwr.files.curves import Curve
 from cogtwr.model.channels import Resampling
-from cogtwr.study.result import Result, axes_of
+from cogtwr.study.result import Result
 from cogtwr.study.scenario import FIELDS, NUMERIC
 from cogtwr.study.study import Study
+from cogtwr.study.tables import axes_of
 
 # More lines than these cannot be told apart.
 MAX_FAMILY = 8

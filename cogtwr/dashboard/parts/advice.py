@@ -4,14 +4,14 @@ from functools import partial
 
 import streamlit as st
 
-from cogtwr.analysis.summary.direct import relay_gains
-from cogtwr.analysis.summary.summarise import ROBUST_OFFER, summarise
 from cogtwr.charts.results.sources import Layer
 from cogtwr.dashboard.controls import overlays
 from cogtwr.dashboard.parts.display import typeset
 from cogtwr.dashboard.state.derived import derived
 from cogtwr.dashboard.state.visitor import visitor
-from cogtwr.study.result import Result
+from cogtwr.study.result import Result, summarise
+from cogtwr.study.summary.direct import relay_gains
+from cogtwr.study.summary.summarise import ROBUST_OFFER
 
 
 def explain(result: Result, offer_robust: bool = False) -> bool:

@@ -6,7 +6,6 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from cogtwr.analysis.scenario_line import scenario_line
 from cogtwr.dashboard.controls import sidebar
 from cogtwr.dashboard.controls.timing import AF_KEEPS_HALVES, SAME_POWER
 from cogtwr.dashboard.parts import advice
@@ -15,10 +14,11 @@ from cogtwr.dashboard.state.derived import derived
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.strategies import declared, find_strategy
-from cogtwr.study.outage.floor_note import floor_note
 from cogtwr.study.result import Result
 from cogtwr.study.statistics.tally import IMPORTANCE
 from cogtwr.study.study import Study
+from cogtwr.study.summary.causes import floor_note
+from cogtwr.study.summary.phrases import scenario_line
 
 _SWITCH_ELSEWHERE = (
     "turn on rare outage to estimate it by importance sampling",

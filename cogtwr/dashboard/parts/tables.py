@@ -7,8 +7,8 @@ from cogtwr.dashboard.controls.widgets import field_name
 from cogtwr.model.scoring import OUTAGE_CAUSES
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import METRICS
-from cogtwr.study.result import RARE_OUTAGE_COLUMNS
 from cogtwr.study.scenario import FIELDS
+from cogtwr.study.tables import RARE_OUTAGE_COLUMNS
 
 _HEADERS = {
     "outage": "Counted outage",

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from cogtwr.analysis.summary.summarise import level_warning
+from cogtwr.analysis.level_check import level_warning
 from cogtwr.arrays import to_db
 from cogtwr.charts.realisation.channel_gains import gains_chart
 from cogtwr.dashboard.controls.channel_labels import control

@@ -7,7 +7,6 @@ from functools import partial
 import plotly.graph_objects as go
 import streamlit as st
 
-from cogtwr.analysis.ranking import winners
 from cogtwr.charts.results.breakdowns import wins_chart
 from cogtwr.charts.results.maps import metric_map, winner_map
 from cogtwr.charts.results.sources import unsolved_note
@@ -25,7 +24,7 @@ from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.files.exports.code import map_code
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import OUTAGE, Kind, Metric
-from cogtwr.study.result import Result
+from cogtwr.study.result import Result, winners
 
 
 def show() -> None:

@@ -9,8 +9,8 @@ import pandas as pd
 from cogtwr.files.exports.tex_text import STAMP, breakable, escape, width_of
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import METRICS, OUTAGE, metrics_in
-from cogtwr.study.result import axes_of
 from cogtwr.study.scenario import FIELDS
+from cogtwr.study.tables import axes_of
 
 # In points. The text block is 345 by 550, and the type is 8 on 9.5.
 _WIDTH, _GAP, _LINES = 345, 6, 46

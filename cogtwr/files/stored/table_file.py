@@ -9,9 +9,9 @@ from cogtwr.files.source import Source, decode_text, read_bytes
 from cogtwr.files.text_table import is_number, parse_number, read_text_table, split_line
 from cogtwr.precoding.strategies import check_strategy_name
 from cogtwr.study.metrics import ENDS, METRICS, OUTAGE, POWER_SHARE, SU_RATE
-from cogtwr.study.result import RARE_OUTAGE_COLUMNS
 from cogtwr.study.scenario import FIELDS, NUMERIC
 from cogtwr.study.study import MAX_STRATEGIES
+from cogtwr.study.tables import RARE_OUTAGE_COLUMNS
 
 _NEEDED = ["strategy", "trials", "unsolved"]
 _NEEDED += [metric.column + end for metric in (SU_RATE, OUTAGE, POWER_SHARE) for end in ENDS]

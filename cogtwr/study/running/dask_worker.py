@@ -6,10 +6,10 @@ from typing import Any
 from cogtwr.compiled.kernels import load_kernels
 from cogtwr.errors import InputError
 from cogtwr.study.fading import streams_digest
-from cogtwr.study.result import current_versions
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.serialization import SerializedTask, deserialize
 from cogtwr.study.running.tasks import Reply
+from cogtwr.study.tables import current_versions
 from cogtwr.version import __version__
 
 

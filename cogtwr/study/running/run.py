@@ -15,7 +15,7 @@ from cogtwr.model.channels import Channels, fingerprint_of
 from cogtwr.precoding.robust.planning import ROBUST_METHOD
 from cogtwr.progress import late_progress_bar
 from cogtwr.study.point_progress import Progress
-from cogtwr.study.result import Result, current_versions
+from cogtwr.study.result import Result
 from cogtwr.study.running.choose_workers import open_workers
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.snr_check import check_snr_ahead
@@ -25,6 +25,7 @@ from cogtwr.study.running.versions import with_versions
 from cogtwr.study.running.workers import Workers, finishes_soon
 from cogtwr.study.scenario import FIELDS
 from cogtwr.study.study import Study
+from cogtwr.study.tables import current_versions
 from cogtwr.user_warnings import warn
 
 # Replies are taken in order, so a slow one must leave the other workers something to do.

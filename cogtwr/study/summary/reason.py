@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from cogtwr.analysis.ranking import Ranking
-from cogtwr.analysis.summary.causes import cause_words
-from cogtwr.analysis.summary.mechanisms import demand, differences
-from cogtwr.analysis.summary.phrases import Claim, listed, number, percent, span, tenths
-from cogtwr.analysis.summary.verdict import leaders
 from cogtwr.model.channels import Channels
 from cogtwr.model.scoring import Status
 from cogtwr.precoding.strategies import declared, label_of
 from cogtwr.study.metrics import BACK_OFF, MEAN_SPLIT, Metric
-from cogtwr.study.result import Result
+from cogtwr.study.ranking import Ranking
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
+from cogtwr.study.summary.causes import cause_words
+from cogtwr.study.summary.mechanisms import demand, differences
+from cogtwr.study.summary.phrases import Claim, listed, number, percent, span, tenths
+from cogtwr.study.summary.verdict import leaders
+from cogtwr.study.tables import Tables
 
 
 class WhenServed(NamedTuple):
@@ -71,7 +71,7 @@ class BackOff(NamedTuple):
         return f"C backs off for the CSI error, with an average SINR margin of {means} dB."
 
 
-def reasons(result: Result, live: Sequence[Ranking], at_hand: Channels | None) -> list[list[Claim]]:
+def reasons(result: Tables, live: Sequence[Ranking], at_hand: Channels | None) -> list[list[Claim]]:
     """A paragraph for each of the two most frequent leaders. `live` points served some trial."""
     led = list(leaders(live).items())[:2]
     if len(led) == 2:

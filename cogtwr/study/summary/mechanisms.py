@@ -6,9 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cogtwr.analysis.ranking import Ranking
-from cogtwr.analysis.summary.phrases import Claim, at_point, listed, number, percent, tenths
-from cogtwr.analysis.summary.timing import relaying_time
 from cogtwr.arrays import to_db
 from cogtwr.model.channels import Channels
 from cogtwr.model.phases import decode
@@ -18,9 +15,12 @@ from cogtwr.model.system import HALF
 from cogtwr.precoding.declaration import Strategy
 from cogtwr.precoding.strategies import declared, label_of
 from cogtwr.study.fading import BLOCK, Block
-from cogtwr.study.result import Result
+from cogtwr.study.ranking import Ranking
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
+from cogtwr.study.summary.phrases import Claim, at_point, listed, number, percent, tenths
+from cogtwr.study.summary.timing import relaying_time
+from cogtwr.study.tables import Tables
 
 _DIFFERENCES = {
     "no decoding": "{winner} does not need C to decode.",
@@ -96,7 +96,7 @@ def demand(point: Scenario, names: Sequence[str]) -> Demand:
 
 
 def differences(
-    result: Result, point: Ranking, rival: str, at_hand: Channels | None
+    result: Tables, point: Ranking, rival: str, at_hand: Channels | None
 ) -> Iterator[Claim]:
     """Nothing is known of a user's precoder, nor of the part that a choice among them took."""
     ours, theirs = _explained(point.best), _explained(rival)
@@ -144,7 +144,7 @@ def _kind(point: Ranking, ours: Relaying, rival: Strategy, has_drawback: bool) -
 
 
 def _decoded_at_d(
-    result: Result, point: Ranking, count: int, at_hand: Channels | None
+    result: Tables, point: Ranking, count: int, at_hand: Channels | None
 ) -> tuple[float, float]:
     """Tallies do not hold these shares, so `count` of the trials are decoded again."""
     if not result.channels:

@@ -1,14 +1,15 @@
-"""Notes on effects that look like faults, each given only where the result shows it."""
+"""Notes on effects that look like faults, and on channels whose gains do not fit the scenario."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from cogtwr.analysis.ranking import SOLVER_NOISE, Ranking
-from cogtwr.analysis.summary.phrases import Claim, number, setting
+from cogtwr.model.channels import Channels
+from cogtwr.study.ranking import SOLVER_NOISE, Ranking
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
+from cogtwr.study.summary.phrases import Claim, number, setting
 
 Line = list[Ranking]
 _BEYOND_NOISE = 2  # a factor between two outages by importance sampling
@@ -17,6 +18,8 @@ _SYMPTOMS = {
     ("noise_db", "rate rises"): "D's rate grows as the noise rises",
     ("primary_power_db", "outage rises"): "Outage rises with the primary power",
 }
+# A receiver's noise in dBm or dBW is far below this, and a normalised one is near 0 dB.
+PHYSICAL_NOISE_DB = -50
 
 
 class DemandMoves(NamedTuple):
@@ -85,3 +88,48 @@ def _shows(trend: str, before: Ranking, after: Ranking, name: str) -> bool:
     low, high = (before, after) if trend == "outage rises" else (after, before)
     rare = high.rare_outage(name) > _BEYOND_NOISE * low.rare_outage(name)
     return rare or high.outage(name) > low.outage(name)
+
+
+class PathLossRemoved(NamedTuple):
+    """Normalised channels have met a physical noise level."""
+
+    point: Scenario
+
+    def words(self, study: Study) -> str:
+        return (
+            f"The channels are normalised but {setting('noise_db', self.point)} is a physical "
+            "noise level, so the SNRs lack their path loss and are far too high: read the "
+            "channels without normalising, or give the powers over a noise of 0 dB."
+        )
+
+
+class DemandAssumesUnitGain(NamedTuple):
+    point: Scenario
+
+    def words(self, study: Study) -> str:
+        return (
+            "K·R_0 assumes a direct link of gain 1, so at this noise level A and B together demand "
+            f"{number(sum(self.point.rates))} bit/s/Hz: give their rates as rate_a and rate_b."
+        )
+
+
+class UnitsUnknown(NamedTuple):
+    def words(self, study: Study) -> str:
+        return (
+            "If the channels are in physical units, normalise them, or give the powers and noise "
+            "in dBm with rate_a and rate_b."
+        )
+
+
+def levels(study: Study, at_hand: Channels | None, served: bool) -> Iterator[Claim]:
+    """For a study of measured channels. Only those at hand tell whether they were normalised."""
+    point = min(study.points, key=lambda point: point.noise_db)
+    normalised = bool(at_hand and at_hand.normalisation)
+    from_k = point.rate_factor and None in (point.rate_a, point.rate_b)
+    if point.noise_db > PHYSICAL_NOISE_DB:
+        if not (served or normalised):
+            yield UnitsUnknown()
+    elif normalised:
+        yield PathLossRemoved(point)
+    elif from_k:
+        yield DemandAssumesUnitGain(point)

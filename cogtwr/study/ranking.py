@@ -9,16 +9,13 @@ from functools import cached_property
 from itertools import groupby
 from typing import Self, TypeVar
 
-import pandas as pd
-
-from cogtwr.errors import check_type
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
 from cogtwr.study.metrics import POWER_SHARE, SU_RATE
-from cogtwr.study.result import Result
 from cogtwr.study.scenario import Scenario
-from cogtwr.study.statistics.intervals import UNKNOWN, Interval
+from cogtwr.study.statistics.intervals import Interval
 from cogtwr.study.statistics.tally import IMPORTANCE, PairTally, StrategyTally, Tally
 from cogtwr.study.study import Study
+from cogtwr.study.tables import Tables
 
 # Designs are certified to 1e-6, so a smaller lead in bit/s/Hz could be the solver's.
 SOLVER_NOISE = 1e-6
@@ -114,56 +111,13 @@ class Ranking:
         return max(OUTAGE_CAUSES, key=self.parts[name].statuses.__getitem__)
 
 
-def rankings_of(result: Result) -> list[Ranking]:
+def rankings_of(result: Tables) -> list[Ranking]:
     """The points that have trials, in the study's order."""
-    study = check_type("result", result, Result).study
     return [
-        Ranking.of(study, scenario, tally)
-        for scenario, point in zip(study.points, result.progress, strict=True)
+        Ranking.of(result.study, scenario, tally)
+        for scenario, point in zip(result.study.points, result.progress, strict=True)
         if (tally := point.tally)
     ]
-
-
-def winners(result: Result) -> pd.DataFrame:
-    """The strategy with the highest average secondary rate at each point, and its lead.
-
-    Parameters
-    ----------
-    result : Result
-        From `simulate` or `read_result`.
-
-    Returns
-    -------
-    DataFrame
-        A row per point that has trials, or no rows if the study has one strategy. After the swept
-        fields come `winner`, `runner_up` and `lead`, their paired difference in bit/s/Hz, with its
-        95% confidence limits `lead_low` and `lead_high`. `clear` is whether the lower limit of the
-        lead over every other strategy is above 1e-6 bit/s/Hz, or above the `tolerance` of a
-        precoder of your own. One measured realisation has no limits, so its lead itself is judged.
-
-    Raises
-    ------
-    InputError
-        If `result` is not a `Result`.
-
-    Examples
-    --------
-    >>> import cogtwr
-    >>> result = cogtwr.simulate(cogtwr.Study(strategies=["df-sup", "mrt"], trials=200))
-    >>> cogtwr.winners(result)[["winner", "runner_up", "clear"]]
-       winner runner_up  clear
-    0  df-sup       mrt   True
-    """
-    rankings = rankings_of(result)
-    axes, names, rows = list(result.study.sweep), result.study.strategies, []
-    for point in rankings if len(names) > 1 else ():
-        best, second, *_ = *point.parts, *(name for name in names if name not in point.parts)
-        lead = point.lead_over(second) if second in point.pairs else UNKNOWN
-        judged = len(point.parts) == len(names) and (point.trials > 1 or result.single_realisation)
-        where = (getattr(point.scenario, axis) for axis in axes)
-        rows.append([*where, best, second, *lead, judged and len(point.top_group) == 1])
-    columns = ["winner", "runner_up", "lead", "lead_low", "lead_high", "clear"]
-    return pd.DataFrame(rows, columns=axes + columns)
 
 
 def stretches(states: Iterable[tuple[float, State]]) -> Iterator[tuple[State, float, float]]:

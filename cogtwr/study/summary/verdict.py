@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cogtwr.analysis.ranking import Ranking
-from cogtwr.analysis.summary.phrases import Claim, Points, at_places, listed, number, span
 from cogtwr.precoding.strategies import label_of
-from cogtwr.study.result import Result
+from cogtwr.study.ranking import Ranking
 from cogtwr.study.study import Study
+from cogtwr.study.summary.phrases import Claim, Points, at_places, listed, number, span
+from cogtwr.study.tables import Tables
 
 
 class Leads(NamedTuple):
@@ -70,7 +70,7 @@ class NoneSolved(NamedTuple):
         return "No trial was solved." if self.any_run else "No trial has been run."
 
 
-def verdict(result: Result, rankings: Sequence[Ranking]) -> Claim:
+def verdict(result: Tables, rankings: Sequence[Ranking]) -> Claim:
     if not (solved := [point for point in rankings if point.parts]):
         return NoneSolved(bool(rankings))
     if all(point.least_outage == 1 for point in solved):

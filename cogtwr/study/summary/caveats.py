@@ -3,8 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from cogtwr.analysis.ranking import Ranking
-from cogtwr.analysis.summary.phrases import (
+from cogtwr.model.channels import Resampling
+from cogtwr.precoding.strategies import declared, label_of
+from cogtwr.study.ranking import Ranking
+from cogtwr.study.scenario import Scenario
+from cogtwr.study.study import Study
+from cogtwr.study.summary.phrases import (
     Claim,
     Points,
     at_places,
@@ -13,11 +17,7 @@ from cogtwr.analysis.summary.phrases import (
     percent,
     scientific,
 )
-from cogtwr.model.channels import Resampling
-from cogtwr.precoding.strategies import declared, label_of
-from cogtwr.study.result import Result
-from cogtwr.study.scenario import Scenario
-from cogtwr.study.study import Study
+from cogtwr.study.tables import Tables
 
 _NOTABLE_UNSOLVED = 0.01
 _RARE_OUTAGE = 1e-6
@@ -96,7 +96,7 @@ class RarestOutage(NamedTuple):
         )
 
 
-def limits(result: Result, rankings: Sequence[Ranking], served: bool) -> Iterator[Claim]:
+def limits(result: Tables, rankings: Sequence[Ranking], served: bool) -> Iterator[Claim]:
     """What the verdict rests on, and what it leaves out."""
     study, solved = result.study, [point for point in rankings if point.parts]
     if served and any(_robust(point) for point in solved):

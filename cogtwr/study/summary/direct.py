@@ -3,12 +3,12 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from cogtwr.analysis.ranking import rankings_of
-from cogtwr.analysis.summary.phrases import Points, at_places, listed
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.outage.direct import direct_outage
-from cogtwr.study.result import Result
+from cogtwr.study.ranking import rankings_of
 from cogtwr.study.study import Study
+from cogtwr.study.summary.phrases import Points, at_places, listed
+from cogtwr.study.tables import Tables
 
 
 class RelayGain(NamedTuple):
@@ -27,7 +27,7 @@ class RelayGain(NamedTuple):
         return f"{under}, A and B {listed(clauses, ', and ')}."
 
 
-def relay_gains(result: Result) -> list[RelayGain]:
+def relay_gains(result: Tables) -> list[RelayGain]:
     """One for each group of strategies that fare alike. Measured channels have no direct link."""
     if result.channels:
         return []

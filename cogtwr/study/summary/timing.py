@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from cogtwr.analysis.ranking import Ranking
-from cogtwr.analysis.summary.phrases import Claim, listed, span
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.strategies import declared, label_of
+from cogtwr.study.ranking import Ranking
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
+from cogtwr.study.summary.phrases import Claim, listed, span
 
 
 class BeyondThePaper(NamedTuple):
