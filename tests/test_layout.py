@@ -7,6 +7,7 @@ from tests.browser import ROOT
 LAYERS = [
     "interrupts",
     "version",
+    "wording",
     "errors",
     "user_warnings",
     "progress",

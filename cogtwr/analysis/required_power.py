@@ -20,6 +20,7 @@ from cogtwr.study.statistics.intervals import UNKNOWN, Interval, proportion
 from cogtwr.study.statistics.tally import IMPORTANCE, StrategyTally
 from cogtwr.study.study import MAX_TRIALS, Stop, Study
 from cogtwr.study.summary.causes import floor_cause, floor_words, why_unweighted
+from cogtwr.wording import capitalised
 
 TARGET_LIMITS = (1e-12, 0.999)
 FOUND, UNREACHABLE, UNRESOLVED = "found", "unreachable", "unresolved"
@@ -184,7 +185,7 @@ def _what_is_needed(
     beyond = ", more than a study can take" if needed > MAX_TRIALS else ""
     return needed, (
         f"{study.trials:,} {unit} cannot resolve an outage of {target:g}. Counting needs "
-        f"about {_amount(needed)}{beyond}. {why[0].upper()}{why[1:]}."
+        f"about {_amount(needed)}{beyond}. {capitalised(why)}."
     )
 
 

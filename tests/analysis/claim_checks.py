@@ -13,7 +13,7 @@ import cogtwr
 from cogtwr.precoding.strategies import BUILT_IN_NAMES, label_of
 from cogtwr.study.scenario import FIELDS
 
-NUMBER = r"(?<![\w.])−?\d+(?:\.\d+)?(?:e-\d+)?"
+NUMBER = r"(?<![\w.])−?\d+(?:\.\d+)?(?:e[-−]\d+)?"
 ONE_STREAM, TWO_STREAMS = {"df-xor", "df-joint", "tdma"}, {"df-sup", "mrt", "zf"}
 CHECKS = {}
 
@@ -112,7 +112,7 @@ def assert_quotes(text, *values):
 
 
 def _rounds_to(value, shown):
-    digits, _, exponent = shown.partition("e")
+    digits, _, exponent = shown.replace("−", "-").partition("e")
     step = 10.0 ** (int(exponent or 0) - len(digits.partition(".")[2]))
     return abs(_value(shown) - value) <= 0.501 * step
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 import pytest
 
 import cogtwr
-from cogtwr.study import summary
 from cogtwr.model.channels import Resampling
 from cogtwr.precoding.strategies import BUILT_IN_NAMES
+from cogtwr.study import summary
 from cogtwr.study.point_progress import Progress
 from cogtwr.study.scenario import FIELDS
 from cogtwr.study.summary.direct import relay_gains

@@ -13,7 +13,7 @@ from cogtwr.dashboard.parts.display import chart, plain, side_by_side
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
 from cogtwr.model.system import HALF
 from cogtwr.precoding.strategies import label_of
-from cogtwr.study.summary.phrases import percent, scientific
+from cogtwr.wording import percent, scientific
 
 _SYMBOLS, _MOST_SAMPLES = 20_000, 640_000  # samples are symbols times antennas
 _LEAST_RISK = 1e-5

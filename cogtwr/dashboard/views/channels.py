@@ -26,6 +26,7 @@ from cogtwr.model.channels import LINK_NAMES, VECTOR_LINKS, Channels
 from cogtwr.model.system import System
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.scenario import FIELDS, POWER_LIMITS
+from cogtwr.wording import tenths
 
 
 def link_table(reading: Reading, system: System) -> None:
@@ -55,7 +56,7 @@ def _power_over_noise(link: str, system: System) -> float:
 
 
 def _decibels(value: float) -> str:
-    return f"{to_db(value):.1f}\u00a0dB".replace("-", "−") if value else "none"
+    return f"{tenths(to_db(value))}\u00a0dB" if value else "none"
 
 
 def show() -> None:

@@ -18,8 +18,8 @@ from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.tally import COUNTED, IMPORTANCE, StrategyTally
 from cogtwr.study.statistics.weights import SMALLEST
 from cogtwr.study.study import Study
-from cogtwr.study.summary.phrases import listed
 from cogtwr.study.tables import Tables
+from cogtwr.wording import listed
 
 _REMEDIES = {
     Status.RELAY_DECODING: ", which no relay power mends: lower the rates, or add antennas",

@@ -8,16 +8,9 @@ from cogtwr.precoding.strategies import declared, label_of
 from cogtwr.study.ranking import Ranking
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
-from cogtwr.study.summary.phrases import (
-    Claim,
-    Points,
-    at_places,
-    at_point,
-    listed,
-    percent,
-    scientific,
-)
+from cogtwr.study.summary.phrases import Claim, Points, at_places, at_point
 from cogtwr.study.tables import Tables
+from cogtwr.wording import listed, percent, scientific
 
 _NOTABLE_UNSOLVED = 0.01
 _RARE_OUTAGE = 1e-6

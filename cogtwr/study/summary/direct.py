@@ -7,8 +7,9 @@ from cogtwr.precoding.strategies import label_of
 from cogtwr.study.outage.direct import direct_outage
 from cogtwr.study.ranking import rankings_of
 from cogtwr.study.study import Study
-from cogtwr.study.summary.phrases import Points, at_places, listed
+from cogtwr.study.summary.phrases import Points, at_places
 from cogtwr.study.tables import Tables
+from cogtwr.wording import listed
 
 
 class RelayGain(NamedTuple):

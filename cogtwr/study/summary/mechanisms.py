@@ -18,9 +18,10 @@ from cogtwr.study.fading import BLOCK, Block
 from cogtwr.study.ranking import Ranking
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
-from cogtwr.study.summary.phrases import Claim, at_point, listed, number, percent, tenths
+from cogtwr.study.summary.phrases import Claim, at_point
 from cogtwr.study.summary.timing import relaying_time
 from cogtwr.study.tables import Tables
+from cogtwr.wording import listed, number, percent, tenths
 
 _DIFFERENCES = {
     "no decoding": "{winner} does not need C to decode.",

@@ -9,7 +9,8 @@ from cogtwr.model.channels import Channels
 from cogtwr.study.ranking import SOLVER_NOISE, Ranking
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
-from cogtwr.study.summary.phrases import Claim, number, setting
+from cogtwr.study.summary.phrases import Claim, setting
+from cogtwr.wording import number
 
 Line = list[Ranking]
 _BEYOND_NOISE = 2  # a factor between two outages by importance sampling

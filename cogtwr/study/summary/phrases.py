@@ -1,16 +1,16 @@
-"""Numbers, settings and sets of points as words."""
+"""Settings and sets of points as words."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Protocol
 
 from cogtwr.study.ranking import stretches
 from cogtwr.study.scenario import FIELDS, NUMERIC, Scenario
 from cogtwr.study.study import Study
+from cogtwr.wording import listed, signed, span
 
 Points = tuple[Scenario, ...]
 _LONGEST_PLACE = 36  # characters
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Claim(Protocol):
@@ -20,59 +20,10 @@ class Claim(Protocol):
         """One sentence."""
 
 
-def number(value: float, digits: int = 2) -> str:
-    """At least `digits` significant digits, with an exponent only for the very small.
-
-    >>> number(0.3), number(120.4), number(0), number(2.5e-7)
-    ('0.30', '120', '0', '2.5e-07')
-    """
-    rounded = float(f"{value:.{digits}g}")
-    if abs(rounded) < 1e-4:
-        return f"{rounded:zg}"
-    places = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
-    return f"{value:.{places}f}".replace("-", "−")
-
-
-def scientific(value: float, digits: int = 2) -> str:
-    """With no hyphen, at which a browser would break the line.
-
-    >>> scientific(7.6e-9), scientific(9.7e-9, 1), scientific(0)
-    ('7.6×10⁻⁹', '1×10⁻⁸', '0')
-    """
-    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if value else "0"
-
-
-def tenths(value: float) -> str:
-    return f"{value:z.1f}".replace("-", "−")
-
-
-def percent(share: float) -> str:
-    """A share that is never rounded to all or to none.
-
-    >>> percent(0.044), percent(0.9996), percent(1)
-    ('4.4%', '99.96%', '100%')
-    """
-    digits = 2
-    while share < 1 - 1e-12 and float(number(100 * share, digits)) >= 100:
-        digits += 1
-    return f"{number(100 * share, digits)}%"
-
-
-def span(values: Collection[float], spell: Callable[[float], str] = number) -> str:
-    """Such as "0.04 to 0.33", or one number if the ends read the same."""
-    return " to ".join(dict.fromkeys((spell(min(values)), spell(max(values)))))
-
-
-def listed(items: Iterable[str], last: str = " and ") -> str:
-    *others, final = items
-    return ", ".join(others) + last + final if others else final
-
-
 def setting(name: str, scenario: Scenario) -> str:
     """Such as "σ² = −10 dB"."""
     value, field = getattr(scenario, name), FIELDS[name]
-    return field.setting(value) if field.choices else _equals(name, _spelt(value))
+    return field.setting(value) if field.choices else _equals(name, signed(value))
 
 
 def at_point(study: Study, scenario: Scenario) -> str:
@@ -119,26 +70,18 @@ def _values(name: str, swept: Sequence[float], taken: Collection[float]) -> str:
     if choices := FIELDS[name].choices:
         return listed((choices[x] for x in swept if x in taken), " or ")
     runs = [ends for inside, *ends in stretches((x, x in taken) for x in swept) if inside]
-    return _equals(name, listed(span(ends, _spelt) for ends in runs))
+    return _equals(name, listed(span(ends, signed) for ends in runs))
 
 
 def _equals(name: str, values: str) -> str:
     return f"{FIELDS[name].symbol} = {values} {FIELDS[name].unit}".strip()
 
 
-def _spelt(value: float) -> str:
-    return f"{'−' * (value < 0)}{abs(value):g}"
-
-
 def scenario_line(study: Study) -> str:
     """A swept setting is given by its range."""
 
     def over(value: Callable[[Scenario], float], digits: int = 6) -> str:
-        values = list(map(value, study.points))
-        ends = (
-            f"{end:.{digits}g}".replace("-", "−", end < 0) for end in (min(values), max(values))
-        )
-        return " to ".join(dict.fromkeys(ends))
+        return span(list(map(value, study.points)), lambda end: signed(end, f".{digits}g"))
 
     first = study.points[0]
     rate_a, rate_b = over(lambda x: x.rates[0], 3), over(lambda x: x.rates[1], 3)

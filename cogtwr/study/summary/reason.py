@@ -12,9 +12,10 @@ from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
 from cogtwr.study.summary.causes import cause_words
 from cogtwr.study.summary.mechanisms import demand, differences
-from cogtwr.study.summary.phrases import Claim, listed, number, percent, span, tenths
+from cogtwr.study.summary.phrases import Claim
 from cogtwr.study.summary.verdict import leaders
 from cogtwr.study.tables import Tables
+from cogtwr.wording import listed, number, percent, span, tenths
 
 
 class WhenServed(NamedTuple):

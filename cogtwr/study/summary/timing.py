@@ -9,7 +9,8 @@ from cogtwr.precoding.strategies import declared, label_of
 from cogtwr.study.ranking import Ranking
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
-from cogtwr.study.summary.phrases import Claim, listed, span
+from cogtwr.study.summary.phrases import Claim
+from cogtwr.wording import listed, signed, span
 
 
 class BeyondThePaper(NamedTuple):
@@ -36,7 +37,7 @@ class OptimalPhaseGain(NamedTuple):
     clear: bool
 
     def words(self, study: Study) -> str:
-        gains = span(self.gains, "{:z.2f}".format).replace("-", "−")
+        gains = span(self.gains, lambda gain: signed(gain, ".2f"))
         gain = f"{gains} bit/s/Hz" if self.clear else "nothing clear"
         return f"Under {label_of(self.name)}, D gains {gain} from optimal phases."
 

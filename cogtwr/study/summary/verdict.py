@@ -7,8 +7,9 @@ from typing import NamedTuple
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.ranking import Ranking
 from cogtwr.study.study import Study
-from cogtwr.study.summary.phrases import Claim, Points, at_places, listed, number, span
+from cogtwr.study.summary.phrases import Claim, Points, at_places
 from cogtwr.study.tables import Tables
+from cogtwr.wording import listed, number, span
 
 
 class Leads(NamedTuple):
