@@ -13,7 +13,7 @@ from cogtwr.model.relaying import Beams, Relaying
 from cogtwr.model.system import System
 from cogtwr.precoding.adaptive import best_of
 from cogtwr.precoding.certified import CERTIFIED_GAP, certified_plan
-from cogtwr.precoding.declaration import AnyStrategy, BestOf, Strategy
+from cogtwr.precoding.declaration import AnyStrategy, BestOf, Strategy, check_settings
 from cogtwr.precoding.lifted_check import drop_unrepresentable
 from cogtwr.precoding.optimal_split import with_optimal_split
 from cogtwr.precoding.problem import Plan, Problem
@@ -79,8 +79,8 @@ def design(
     Raises
     ------
     InputError
-        If an argument has the wrong type, the strategy is unknown or lacks this method, `estimate`
-        has another shape, or a link's SNR is above 200 dB.
+        If an argument has the wrong type, the strategy is unknown, lacks this method or refuses a
+        setting, `estimate` has another shape, or a link's SNR is above 200 dB.
 
     Examples
     --------
@@ -140,6 +140,7 @@ class Designer:
 
     def __call__(self, strategy: AnyStrategy) -> Design:
         if strategy.name not in self._done:
+            check_settings(strategy, self.problem)
             self._done[strategy.name] = (
                 best_of(strategy.name, [self(part) for part in strategy.parts])
                 if isinstance(strategy, BestOf)

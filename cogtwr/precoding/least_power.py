@@ -6,6 +6,7 @@ from cogtwr.arrays import Array
 from cogtwr.errors import InputError, check_type
 from cogtwr.model.channels import Channels
 from cogtwr.model.system import System
+from cogtwr.precoding.declaration import check_settings
 from cogtwr.precoding.problem import Problem
 from cogtwr.precoding.strategies import find_strategy
 
@@ -49,7 +50,8 @@ def least_power(channels: Channels, system: System, strategy: str) -> Array:
     """
     check_type("channels", channels, Channels)
     problem, shares = Problem(channels, check_type("system", system, System)), []
-    for part in find_strategy(strategy).parts:
+    check_settings(found := find_strategy(strategy), problem)
+    for part in found.parts:
         if part.least_power is None:
             raise InputError(
                 f"least_power is for built-in strategies, and '{strategy}' is not one."

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
 
-from cogtwr.arrays import Array, Mask, Rows
+from cogtwr.arrays import Array, Mask, Rows, to_db
 from cogtwr.model.channels import Channels
 from cogtwr.model.decoding import Decoding, decode_at
 from cogtwr.model.phases import longer_splits, shortest_split
@@ -19,6 +19,13 @@ from cogtwr.model.system import Share, System
 from cogtwr.precoding.robust.guard import Guard
 from cogtwr.precoding.snr_limit import snrs_of
 from cogtwr.precoding.subspace import Subspace
+
+# The options of a system that a scenario has under the same name, with their defaults.
+_OPTIONS = {
+    x.name: x.default
+    for x in fields(System)
+    if x.kw_only and not x.name.startswith(("noise_", "sinr_margin"))
+}
 
 
 @dataclass
@@ -70,6 +77,17 @@ class Problem:
 
     def __len__(self) -> int:
         return len(self.channels)
+
+    @property
+    def changes(self) -> dict[str, object]:
+        """The options in use, named as in a scenario, for a strategy to refuse."""
+        given = vars(self.system)
+        changes = {name: given[name] for name, x in _OPTIONS.items() if given[name] != x}
+        if self.system.sinr_margin > 1:
+            changes["sinr_margin_db"] = to_db(self.system.sinr_margin)
+        if self.guard or self.estimate is not None:
+            changes["csi_error"] = f"implied by {'guard' if self.guard else 'estimate'}"
+        return changes
 
     def under(self, system: System) -> Self:
         """The same draws and the same first phase, with other demands or noises in the second."""

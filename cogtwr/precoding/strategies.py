@@ -1,8 +1,8 @@
 """The registry of strategies: the built-in ones, and those that users add."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 
 from cogtwr.errors import InputError, check_callable, check_name, check_number, check_switch, quoted
 from cogtwr.model.relaying import Relaying
@@ -10,83 +10,127 @@ from cogtwr.precoding import af, af_power, baselines, df_power, df_sup, df_xor, 
 from cogtwr.precoding.declaration import AnyStrategy, BestOf, Commentary, Strategy
 from cogtwr.precoding.user_precoder import Precoder, UserPlanner
 
-_built_in = partial(
-    Strategy,
+_AF = Strategy(
+    "af",
+    "AF",
+    "amplifies and forwards what C heard, noise too",
+    Relaying.AF,
+    af.plan,
     compiled=True,
+    reduced=True,
+    keeps_limits=True,
+    monotone_in_power=True,
+    optimal=True,
+    least_power=af_power.least_power,
+    outage_model=True,
+    robust=True,
+    commentary=Commentary(spends_all_power=True),
+)
+_XOR = Strategy(
+    "df-xor",
+    "DF-XOR",
+    "decodes both messages and forwards their XOR",
+    Relaying.XOR,
+    df_xor.plan,
+    compiled=True,
+    reduced=True,
+    keeps_limits=True,
+    monotone_in_power=True,
+    optimal=True,
     optimal_split=True,
     least_power=df_power.least_power,
     outage_model=True,
     robust=True,
-    commentary=Commentary(),
+    commentary=Commentary(spends_all_power=True),
 )
-_PAPER = (
-    _built_in(
-        "af",
-        "AF",
-        "amplifies and forwards what C heard, noise too",
-        Relaying.AF,
-        af.plan,
-        optimal=True,
-        optimal_split=False,
-        least_power=af_power.least_power,
-    ),
-    _built_in(
-        "df-xor",
-        "DF-XOR",
-        "decodes both messages and forwards their XOR",
-        Relaying.XOR,
-        df_xor.plan,
-        optimal=True,
-    ),
-    _built_in(
-        "df-sup",
-        "DF-SUP",
-        "decodes both and forwards each on its own beam, by superposition",
-        Relaying.SUP,
-        df_sup.plan,
-        optimal=True,
-    ),
+_SUP = Strategy(
+    "df-sup",
+    "DF-SUP",
+    "decodes both and forwards each on its own beam, by superposition",
+    Relaying.SUP,
+    df_sup.plan,
+    compiled=True,
+    reduced=True,
+    keeps_limits=True,
+    monotone_in_power=True,
+    optimal=True,
+    optimal_split=True,
+    least_power=df_power.least_power,
+    outage_model=True,
+    robust=True,
+    commentary=Commentary(spends_all_power=True),
 )
-_BUILT_IN: tuple[AnyStrategy, ...] = (
-    *_PAPER,
-    BestOf("adaptive", "Adaptive", "takes the best of AF, DF-XOR and DF-SUP in each trial", _PAPER),
-    _built_in(
-        "df-joint",
-        "DF-joint",
-        "sends one beam, coded so that A and B each need only their own rate",
-        Relaying.JOINT,
-        df_xor.plan,
-        optimal=True,
-    ),
-    _built_in(
-        "mrt",
-        "MRT",
-        "relays as DF-SUP, by maximum-ratio transmission: each beam is aimed at its receiver",
-        Relaying.SUP,
-        baselines.plan_maximum_ratio,
-        commentary=Commentary(drawback=baselines.maximum_ratio_drawback),
-        former_labels=("Max-ratio",),
-    ),
-    _built_in(
-        "zf",
-        "Zero-forcing",
-        "relays as DF-SUP, with beams that cause no interference",
-        Relaying.SUP,
-        baselines.plan_zero_forcing,
-        least_power=df_power.least_power_with_nulls,
-        outage_model=False,
-        commentary=Commentary(spends_all_power=False, drawback=baselines.zero_forcing_drawback),
-    ),
-    _built_in(
-        "tdma",
-        "Time division",
-        "decodes both, and sends their XOR and then D's data, each in a time slot of its own",
-        Relaying.TDMA,
-        tdma.plan,
-        optimal=True,
-        commentary=Commentary(drawback=tdma.drawback),
-    ),
+_JOINT = Strategy(
+    "df-joint",
+    "DF-joint",
+    "sends one beam, coded so that A and B each need only their own rate",
+    Relaying.JOINT,
+    df_xor.plan,
+    compiled=True,
+    reduced=True,
+    keeps_limits=True,
+    monotone_in_power=True,
+    optimal=True,
+    optimal_split=True,
+    least_power=df_power.least_power,
+    outage_model=True,
+    robust=True,
+    commentary=Commentary(spends_all_power=True),
 )
+_MRT = Strategy(
+    "mrt",
+    "MRT",
+    "relays as DF-SUP, by maximum-ratio transmission: each beam is aimed at its receiver",
+    Relaying.SUP,
+    baselines.plan_maximum_ratio,
+    compiled=True,
+    reduced=True,
+    keeps_limits=True,
+    monotone_in_power=True,
+    optimal_split=True,
+    least_power=df_power.least_power,
+    outage_model=True,
+    robust=True,
+    commentary=Commentary(spends_all_power=True, drawback=baselines.maximum_ratio_drawback),
+    former_labels=("Max-ratio",),
+)
+_ZF = Strategy(
+    "zf",
+    "Zero-forcing",
+    "relays as DF-SUP, with beams that cause no interference",
+    Relaying.SUP,
+    baselines.plan_zero_forcing,
+    compiled=True,
+    reduced=True,
+    keeps_limits=True,
+    monotone_in_power=True,
+    optimal_split=True,
+    least_power=df_power.least_power_with_nulls,
+    robust=True,
+    commentary=Commentary(spends_all_power=False, drawback=baselines.zero_forcing_drawback),
+)
+_TDMA = Strategy(
+    "tdma",
+    "Time division",
+    "decodes both, and sends their XOR and then D's data, each in a time slot of its own",
+    Relaying.TDMA,
+    tdma.plan,
+    compiled=True,
+    reduced=True,
+    keeps_limits=True,
+    monotone_in_power=True,
+    optimal=True,
+    optimal_split=True,
+    least_power=df_power.least_power,
+    outage_model=True,
+    robust=True,
+    commentary=Commentary(spends_all_power=True, drawback=tdma.drawback),
+)
+_PAPER = (_AF, _XOR, _SUP)
+_ADAPTIVE = BestOf(
+    "adaptive", "Adaptive", "takes the best of AF, DF-XOR and DF-SUP in each trial", _PAPER
+)
+_BUILT_IN: tuple[AnyStrategy, ...] = (*_PAPER, _ADAPTIVE, _JOINT, _MRT, _ZF, _TDMA)
 PAPER_STRATEGIES = tuple(strategy.name for strategy in _PAPER)
 BUILT_IN_NAMES = tuple(strategy.name for strategy in _BUILT_IN)
 _register = {strategy.name: strategy for strategy in _BUILT_IN}
@@ -132,6 +176,19 @@ def declared(name: str) -> AnyStrategy:
 
 def label_of(name: str) -> str:
     return declared(name).label
+
+
+def is_built_in(strategy: AnyStrategy) -> bool:
+    return strategy in _BUILT_IN
+
+
+def any_keeps_the_split(names: Iterable[str]) -> bool:
+    """Whether `phase_split` may matter even under optimal phases, as to any user's precoder."""
+    return any(
+        not part.optimal_split and ("phase_split" in part.support.obeys or not is_built_in(part))
+        for name in names
+        for part in declared(name).parts
+    )
 
 
 def add_strategy(strategy: AnyStrategy) -> None:

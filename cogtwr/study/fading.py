@@ -23,7 +23,8 @@ from numpy.random import Generator
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError, check_integer, check_type
 from cogtwr.model.channels import LINKS, SCALAR_LINKS, VECTOR_LINKS, Channels
-from cogtwr.study.scenario import FIELDS, Scenario
+from cogtwr.study.fields import Stage
+from cogtwr.study.scenario import Scenario, fields_of
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -31,7 +32,7 @@ BLOCK = 5000
 # The most trials times antennas in one slice of a block: 6.4 MB for the five vector links.
 SLICE_ENTRIES = 80_000
 _DOWNLINKS = ("g_a", "g_b", "g_d")
-_SHAPE_THE_DRAW = [name for name, field in FIELDS.items() if field.simulated] + ["csi_error"]
+_SHAPE_THE_DRAW = fields_of(Stage.FADING, Stage.ESTIMATE)
 
 Drawn = tuple[Channels, Channels | None]  # the truth, and C's estimate if that differs
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from textwrap import fill, indent
 from typing import Any
 
@@ -10,13 +11,22 @@ import numpy as np
 from cogtwr.errors import check_integer, check_name, check_number, check_switch
 
 
+class Stage(Enum):
+    """The step of a trial that reads a field. No earlier step depends on it."""
+
+    FADING = auto()  # the random channels, so the field has no effect on measured ones
+    ESTIMATE = auto()  # C's estimate of them
+    SYSTEM = auto()  # `Scenario.system`
+    GUARD = auto()  # `Scenario.guard`, for the robust design
+    TALLY = auto()  # the metrics
+
+
 @dataclass(frozen=True)
 class Field:
     """`limits` are what is accepted. `span` is the usual (first, last, step) of a sweep.
     A field that is no number has `choices` instead, each with the words for it in a legend.
 
-    A default of None means that the value follows from other fields. A `simulated` field shapes
-    the random channels, so it is ignored on measured ones.
+    A default of None means that the value follows from other fields.
     """
 
     default: Any
@@ -28,7 +38,11 @@ class Field:
     limits: tuple[float, float] | None = None
     span: tuple[float, float, float] = (0, 1, 1)
     choices: Mapping[Any, str] = field(default_factory=dict)
-    simulated: bool = False
+    stage: Stage = field(kw_only=True)
+
+    @property
+    def simulated(self) -> bool:
+        return self.stage is Stage.FADING
 
     @property
     def whole(self) -> bool:

@@ -10,7 +10,7 @@ from cogtwr.errors import InputError, check_name, quoted
 from cogtwr.model.channels import MAX_ANTENNAS
 from cogtwr.model.system import HALF, MAX_RATE, System
 from cogtwr.precoding.robust.guard import OUTAGE_TARGET_LIMITS, Guard
-from cogtwr.study.fields import Field, declare
+from cogtwr.study.fields import Field, Stage, declare
 
 MIN_DISTANCE = 0.001
 POWER_LIMITS = (-100, 100)
@@ -49,122 +49,124 @@ class Scenario:
     antennas: int = declare(
         4, "Relay antennas", "M", "", "Main",
         "How many antennas the relay C has. A, B and D have one each.",
-        (1, MAX_ANTENNAS), (2, 8, 1), simulated=True)
+        (1, MAX_ANTENNAS), (2, 8, 1), stage=Stage.FADING)
     relay_power_db: float = declare(
         5.0, "Relay power", "P_C", "dB", "Main",
         "All that C may spend, on relaying and on its own data together.",
-        POWER_LIMITS, (0, 20, 2))
+        POWER_LIMITS, (0, 20, 2), stage=Stage.SYSTEM)
     primary_power_db: float = declare(
         5.0, "Primary power", "P", "dB", "Main",
         "The power of A and of B. It also sets R_0, so more power demands a higher rate.",
-        POWER_LIMITS, (0, 20, 2))
+        POWER_LIMITS, (0, 20, 2), stage=Stage.SYSTEM)
     rate_factor: float = declare(
         3.0, "Rate factor", "K", "", "Main",
         "A and B together demand K times R_0 = ½·log2(1 + P/σ²), the rate of a direct link.",
-        (0, 50), (0.5, 4, 0.5))
+        (0, 50), (0.5, 4, 0.5), stage=Stage.SYSTEM)
     rate_split: float = declare(
         0.5, "Rate split", "α", "", "Main",
         "The share of the primary rate that A sends. At 0.5, A and B send equally.",
-        (0, 1), (0.1, 0.9, 0.1))
+        (0, 1), (0.1, 0.9, 0.1), stage=Stage.SYSTEM)
     relay_position: float = declare(
         0.5, "Relay position", "d_AC", "", "Main",
         "Where C stands on the line from A, at 0, to B, at 1.",
-        (MIN_DISTANCE, 1 - MIN_DISTANCE), (0.1, 0.9, 0.1), simulated=True)
+        (MIN_DISTANCE, 1 - MIN_DISTANCE), (0.1, 0.9, 0.1), stage=Stage.FADING)
 
     power_a_db: float | None = declare(
         None, "A's own power", "P_A", "dB", "Powers and rates",
         "Replaces the primary power for A alone.",
-        POWER_LIMITS, (0, 20, 2))
+        POWER_LIMITS, (0, 20, 2), stage=Stage.SYSTEM)
     power_b_db: float | None = declare(
         None, "B's own power", "P_B", "dB", "Powers and rates",
         "Replaces the primary power for B alone.",
-        POWER_LIMITS, (0, 20, 2))
+        POWER_LIMITS, (0, 20, 2), stage=Stage.SYSTEM)
     noise_db: float = declare(
         0.0, "Noise power", "σ²", "dB", "Powers and rates",
         "The noise at every receiver. Give it in dBm, and all powers are in dBm too.",
-        (-200, 100), (-10, 10, 2))
+        (-200, 100), (-10, 10, 2), stage=Stage.SYSTEM)
     rate_a: float | None = declare(
         None, "Rate that A sends", "R_A", "bit/s/Hz", "Powers and rates",
         "Replaces α·K·R_0.",
-        (0, MAX_RATE), (0, 3, 0.25))
+        (0, MAX_RATE), (0, 3, 0.25), stage=Stage.SYSTEM)
     rate_b: float | None = declare(
         None, "Rate that B sends", "R_B", "bit/s/Hz", "Powers and rates",
         "Replaces (1 − α)·K·R_0.",
-        (0, MAX_RATE), (0, 3, 0.25))
+        (0, MAX_RATE), (0, 3, 0.25), stage=Stage.SYSTEM)
     secondary_rate: float | None = declare(
         None, "D's target rate", "R_D", "bit/s/Hz", "Powers and rates",
         "Adds the secondary outage probability: how often D gets less than this. It changes no "
         "design.",
-        (0, MAX_RATE), (0.5, 4, 0.5))
+        (0, MAX_RATE), (0.5, 4, 0.5), stage=Stage.TALLY)
 
     secondary_x: float = declare(
         0.5, "D's position along", "x_D", "", "Geometry and fading",
         "Where D stands along the line from A, at 0, to B, at 1.",
-        (-10, 10), (0, 1, 0.1), simulated=True)
+        (-10, 10), (0, 1, 0.1), stage=Stage.FADING)
     secondary_y: float = declare(
         0.5, "D's position across", "y_D", "", "Geometry and fading",
         "How far D stands from that line, in units of the distance from A to B.",
-        (-10, 10), (0.1, 1, 0.1), simulated=True)
+        (-10, 10), (0.1, 1, 0.1), stage=Stage.FADING)
     path_loss_exponent: float = declare(
         3.0, "Path-loss exponent", "n", "", "Geometry and fading",
         "A link of length d has the mean power gain d^−n.",
-        (0, 6), (2, 5, 0.5), simulated=True)
+        (0, 6), (2, 5, 0.5), stage=Stage.FADING)
     rician_factor: float = declare(
         0.0, "Rician factor", "κ", "", "Geometry and fading",
         "Line-of-sight power over scattered power, not in dB. At 0 the fading is Rayleigh.",
-        (0, 10_000), (0, 10, 1), simulated=True)
+        (0, 10_000), (0, 10, 1), stage=Stage.FADING)
     antenna_correlation: float = declare(
         0.0, "Antenna correlation", "r", "", "Geometry and fading",
         "The scattered parts at antennas i and j have the correlation r^|i−j|.",
-        (0, 1), (0, 0.9, 0.1), simulated=True)
+        (0, 1), (0, 0.9, 0.1), stage=Stage.FADING)
     reciprocal: bool = declare(
         False, "Reciprocal channels", "", "", "Geometry and fading",
         "Whether the links from C to A and B equal those from A and B to C: g = h.",
-        choices={False: "not reciprocal", True: "reciprocal"}, simulated=True)
+        choices={False: "not reciprocal", True: "reciprocal"}, stage=Stage.FADING)
 
     csi_error: float = declare(
         0.0, "CSI error", "ε", "", "Channel state information (CSI)",
         "The share of the gain of C's outgoing links that C does not know. C designs on its "
         "estimate and is scored on the truth.",
-        (0, 0.99), (0, 0.05, 0.005))
+        (0, 0.99), (0, 0.05, 0.005), stage=Stage.ESTIMATE)
     csi_design: str = declare(
         "trusting", "Design under CSI error", "", "", "Channel state information (CSI)",
         "The non-robust design, called trusting, takes C's estimate for the truth. The robust "
         "design backs off in each trial, by as much as gives D the highest average rate.",
-        choices={"trusting": "non-robust design", "robust": "robust design"})
+        choices={"trusting": "non-robust design", "robust": "robust design"},
+        stage=Stage.GUARD)
     outage_target: float | None = declare(
         None, "Outage target", "p", "", "Channel state information (CSI)",
         "A robust C keeps the outage probability of A and B under this, if it can, before it "
         "serves D.",
-        OUTAGE_TARGET_LIMITS, (0.02, 0.2, 0.02))
+        OUTAGE_TARGET_LIMITS, (0.02, 0.2, 0.02), stage=Stage.GUARD)
     sinr_margin_db: float = declare(
         0.0, "SINR margin", "Δ", "dB", "Channel state information (CSI)",
         "C designs for this much more SINR than A and B need.",
-        (0, 60), (0, 6, 0.5))
+        (0, 60), (0, 6, 0.5), stage=Stage.SYSTEM)
 
     phase_design: str = declare(
         "fixed", "Phase lengths", "", "", "Timing (beyond the paper)",
         "Fixed phases follow the phase split. With optimal phases, C picks the split that is best "
         "for D in each trial. AF always keeps equal phases, since it forwards sample by sample.",
-        choices={"fixed": "fixed phases", "optimal": "optimal phases"})
+        choices={"fixed": "fixed phases", "optimal": "optimal phases"}, stage=Stage.SYSTEM)
     phase_split: float = declare(
         0.5, "Phase split", "s", "", "Timing (beyond the paper)",
         "The share of the frame that phase 1 takes, when the phases are fixed. Each node keeps its "
         "power while it sends.",
-        (0.001, 0.999), (0.2, 0.7, 0.05))
+        (0.001, 0.999), (0.2, 0.7, 0.05), stage=Stage.SYSTEM)
 
     mac_prelog: float = declare(
         0.5, "Phase-1 prelog", "β", "", "Readings of the paper",
         "The factor on the phase-1 capacities at C and D with equal phases: 0.5 as phase 1 takes "
         "half the time, or 1 for the region as the paper prints it.",
-        (0.5, 1), (0.5, 1, 0.5))
+        (0.5, 1), (0.5, 1, 0.5), stage=Stage.SYSTEM)
     d_decoding: str = declare(
         "successive", "What D decodes", "", "", "Readings of the paper",
         "With successive decoding D tries the stronger primary signal, then the weaker. The "
         "other choices force the outcome.",
         choices={
             "successive": "successive decoding at D", "both": "D decoding both",
-            "a": "D decoding A only", "b": "D decoding B only", "none": "D decoding neither"})
+            "a": "D decoding A only", "b": "D decoding B only", "none": "D decoding neither"},
+        stage=Stage.SYSTEM)
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -216,23 +218,12 @@ class Scenario:
     @property
     def system(self) -> System:
         """The same settings in linear units, as `design` takes them."""
-        power_a, power_b = map(from_db, self.powers_db)
-        noise = from_db(self.noise_db)
-        return System(
-            power_a,
-            power_b,
-            from_db(self.relay_power_db),
-            *self.rates,
-            noise_a=noise,
-            noise_b=noise,
-            noise_c=noise,
-            noise_d=noise,
-            mac_prelog=self.mac_prelog,
-            d_decoding=self.d_decoding,
-            sinr_margin=from_db(self.sinr_margin_db),
-            phase_split=self.phase_split,
-            phase_design=self.phase_design,
-        )
+        powers = map(from_db, (*self.powers_db, self.relay_power_db))
+        options = {f"noise_{node}": from_db(self.noise_db) for node in "abcd"}
+        for name in _SYSTEM_OPTIONS:  # `System` raises for one that it does not have
+            linear, value = name.removesuffix("_db"), getattr(self, name)
+            options[linear] = value if linear == name else from_db(value)
+        return System(*powers, *self.rates, **options)  # type: ignore[arg-type, call-arg]
 
     @property
     def has_equal_phases(self) -> bool:
@@ -262,9 +253,18 @@ class Scenario:
         return {name: x for name, x in vars(self).items() if x != FIELDS[name].default}
 
 
+def fields_of(*stages: Stage) -> tuple[str, ...]:
+    return tuple(name for name, field in FIELDS.items() if field.stage in stages)
+
+
 FIELDS: dict[str, Field] = {item.name: item.metadata["field"] for item in fields(Scenario)}
 NUMERIC = tuple(name for name, field in FIELDS.items() if field.limits)
 PHASE_FIELDS = ("phase_design", "phase_split")
+POWERS_AND_RATES = (
+    *("relay_power_db", "primary_power_db", "power_a_db", "power_b_db", "noise_db"),
+    *("rate_factor", "rate_split", "rate_a", "rate_b"),
+)
+_SYSTEM_OPTIONS = [name for name in fields_of(Stage.SYSTEM) if name not in POWERS_AND_RATES]
 Scenario.__doc__ = cleandoc(Scenario.__doc__ or "").replace(
     "{fields}", "\n".join(field.docstring_entry(name) for name, field in FIELDS.items())
 )

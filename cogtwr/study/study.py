@@ -8,13 +8,16 @@ from functools import cached_property
 from typing import Any
 
 from cogtwr.errors import InputError, check_integer, check_number, check_switch, check_type, quoted
+from cogtwr.precoding.declaration import refusal
 from cogtwr.precoding.strategies import (
     PAPER_STRATEGIES,
+    any_keeps_the_split,
     check_strategy_name,
     declared,
     find_strategy,
 )
-from cogtwr.study.scenario import FIELDS, Scenario, check_field
+from cogtwr.study.fields import Stage
+from cogtwr.study.scenario import FIELDS, Scenario, check_field, fields_of
 
 MAX_POINTS = 10_000
 MAX_STRATEGIES = 16
@@ -106,8 +109,9 @@ class Study:
     Raises
     ------
     InputError
-        If an argument has the wrong type or range, a point is not a valid `Scenario`, or other
-        settings override a swept `rate_factor`, `rate_split`, `phase_split` or `outage_target`.
+        If an argument has the wrong type or range, a point is not a valid `Scenario`, a strategy
+        refuses a setting, or other settings override a swept `rate_factor`, `rate_split`,
+        `phase_split` or `outage_target`.
 
     Examples
     --------
@@ -135,13 +139,15 @@ class Study:
             trials=check_integer("trials", self.trials, 1, MAX_TRIALS),
             seed=check_integer("seed", self.seed, 0, MAX_SEED),
         )
+        self._check_support()
         first = self.points[0]
         for name in self.sweep.keys() & {"rate_factor", "rate_split"}:
             if first.rate_a is not None and first.rate_b is not None:
                 raise InputError(
                     f"Sweeping {name} changes nothing while rate_a and rate_b are set."
                 )
-        if "phase_split" in self.sweep and not any(map(self._takes_the_split, self.points)):
+        fixed = any(point.phase_design == "fixed" for point in self.points)
+        if "phase_split" in self.sweep and not (fixed or any_keeps_the_split(self.strategies)):
             raise InputError(
                 'Sweeping phase_split changes nothing while phase_design is "optimal".'
             )
@@ -169,10 +175,9 @@ class Study:
             for values in itertools.product(*self.sweep.values())
         ]
 
-    def _takes_the_split(self, point: Scenario) -> bool:
-        """Whether `phase_split` matters. A user's precoder keeps it even under optimal phases."""
-        own = (not declared(name).compiled for name in self.strategies)
-        return point.phase_design == "fixed" or any(own)
+    def _check_support(self) -> None:
+        if refused := refusals(self.strategies, self.points):
+            raise InputError(" ".join(refused.values()))
 
     def _point(self, values: dict[str, Any]) -> Scenario:
         try:
@@ -197,6 +202,26 @@ class PastStudy(Study):
     @staticmethod
     def _check_strategy(name: str) -> None:
         check_strategy_name(name)
+
+    def _check_support(self) -> None:
+        """What has run is not refused, whatever its strategies' names stand for here."""
+
+
+def refusals(names: Iterable[str], points: Sequence[Scenario]) -> dict[str, str]:
+    """The strategies that refuse a setting at one of `points`, each with the sentence for it."""
+    kinds = {tuple(point.changes): point for point in reversed(points)}.values()
+    return {name: why for name in names for x in kinds if (why := refusal(declared(name), x))}
+
+
+def ignored_settings(name: str, point: Scenario) -> dict[str, tuple[str, ...]]:
+    """The fields in force at `point` that a strategy ignores, with the parts' names that do."""
+    idle = () if point.is_robust else fields_of(Stage.GUARD)
+    found = {
+        setting: tuple(x.name for x in declared(name).parts if setting in x.support.ignores)
+        for setting in point.changes
+        if setting not in idle
+    }
+    return {setting: parts for setting, parts in found.items() if parts}
 
 
 def point_name(values: Mapping[str, Any]) -> str:

@@ -78,7 +78,7 @@ def test_the_direct_outage_is_that_of_two_simulated_slots(changes):
 
 
 def test_the_direct_link_has_classed_every_field():
-    assert DIRECT_OUTAGE.understood == set(FIELDS)
+    assert DIRECT_OUTAGE.obeys == set(FIELDS)
 
 
 def test_the_documented_gains():

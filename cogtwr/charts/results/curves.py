@@ -24,7 +24,7 @@ def cannot_fail(layer: Layer) -> Mask:
     if not idle:
         return np.zeros(len(table), bool)
     rows = table[["strategy", *layer.axes]].itertuples(index=False, name=None)
-    return np.array([tuple(at) in idle and declared(name).compiled for name, *at in rows], bool)
+    return np.array([tuple(at) in idle and declared(x).keeps_limits for x, *at in rows], bool)
 
 
 class Variant(NamedTuple):

@@ -17,7 +17,7 @@ from cogtwr.dashboard.hosting.server import current_request
 from cogtwr.dashboard.parts.display import chart, plain, side_by_side
 from cogtwr.model.channels import Channels
 from cogtwr.model.system import System
-from cogtwr.precoding.strategies import declared, label_of
+from cogtwr.precoding.strategies import declared, is_built_in, label_of
 
 _ON_ESTIMATE = (
     "These curves take C's estimate for the true channels. They leave out the CSI error and any "
@@ -36,7 +36,7 @@ def show(items: Sequence[Explanation], estimate: Channels | None) -> Shown:
     st.subheader("Phase lengths (beyond the paper)")
     st.markdown("**The frame under each strategy**")
     chart(tradeoff_charts.timeline_chart(items), "timeline")
-    names = [item.name for item in items if declared(item.name).compiled]
+    names = [item.name for item in items if is_built_in(declared(item.name))]
     if others := [plain(item.name) for item in items if item.name not in names]:
         st.caption(f"Only built-in strategies are traced further, and not {', '.join(others)}.")
     shown = Shown([], {})

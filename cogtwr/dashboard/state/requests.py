@@ -9,7 +9,7 @@ from cogtwr.dashboard.state.links import NO_SWEEP, Settings
 from cogtwr.errors import InputError, quoted
 from cogtwr.files.text_table import parse_number
 from cogtwr.model.channels import LINKS, Channels
-from cogtwr.precoding.strategies import declared
+from cogtwr.precoding.strategies import any_keeps_the_split
 from cogtwr.study.scenario import FIELDS, Scenario
 from cogtwr.study.study import Stop, Study
 
@@ -23,8 +23,8 @@ def phase_design_of(settings: Settings, swept: Collection[str]) -> str:
 
     A user's precoder takes the split even then, so with one the setting stands.
     """
-    built_in = all(declared(name).compiled for name in settings["strategies"])
-    return "fixed" if "phase_split" in swept and built_in else settings["phase_design"]
+    overridden = "phase_split" in swept and not any_keeps_the_split(settings["strategies"])
+    return "fixed" if overridden else settings["phase_design"]
 
 
 def study_of(settings: Settings, *prefixes: str) -> Study:

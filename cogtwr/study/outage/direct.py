@@ -7,23 +7,23 @@ from scipy import special
 
 from cogtwr.errors import InputError, check_type
 from cogtwr.model.system import sinr_for
-from cogtwr.study.field_support import FieldSupport
+from cogtwr.precoding.declaration import FieldSupport
+from cogtwr.study.fields import Stage
 from cogtwr.study.outage.integrals import either
-from cogtwr.study.scenario import Scenario
+from cogtwr.study.scenario import POWERS_AND_RATES, Scenario, fields_of
 
 DIRECT_OUTAGE = FieldSupport(
-    understood=frozenset(
+    obeys=frozenset(
         {
-            *("primary_power_db", "power_a_db", "power_b_db", "noise_db", "rician_factor"),
-            *("rate_factor", "rate_split", "rate_a", "rate_b", "reciprocal"),
+            *(*POWERS_AND_RATES, "rician_factor", "reciprocal"),
             # These belong to C and D, or leave a link of length 1 as it is.
-            *("antennas", "relay_power_db", "relay_position", "antenna_correlation"),
-            *("secondary_x", "secondary_y", "secondary_rate", "path_loss_exponent"),
-            *("csi_error", "csi_design", "outage_target", "sinr_margin_db"),
+            *fields_of(Stage.ESTIMATE, Stage.GUARD, Stage.TALLY),
+            *("antennas", "relay_position", "antenna_correlation", "secondary_x", "secondary_y"),
+            *("path_loss_exponent", "sinr_margin_db"),
             *("phase_design", "phase_split", "mac_prelog", "d_decoding"),
         }
     ),
-    declined={},
+    refuses={},
 )
 
 

@@ -5,9 +5,8 @@ from functools import lru_cache
 
 from cogtwr.errors import InputError, check_type
 from cogtwr.model.relaying import Relaying
-from cogtwr.precoding.declaration import Strategy
+from cogtwr.precoding.declaration import FieldSupport, Strategy
 from cogtwr.precoding.strategies import find_strategy
-from cogtwr.study.field_support import FieldSupport
 from cogtwr.study.outage import integrals
 from cogtwr.study.outage.integrals import Snr, either
 from cogtwr.study.outage.link_budget import OUTAGE_MODEL, LinkBudget
@@ -16,8 +15,8 @@ from cogtwr.study.scenario import Scenario
 
 _SAMPLE = "Simulate it, in a Study with rare_outage=True."
 _RAYLEIGH = "independent Rayleigh fading"
-OUTAGE_FLOOR = OUTAGE_MODEL.declining(rician_factor=_RAYLEIGH, antenna_correlation=_RAYLEIGH)
-EXACT_OUTAGE = OUTAGE_FLOOR.declining(reciprocal="independent uplinks and downlinks")
+OUTAGE_FLOOR = OUTAGE_MODEL.refusing(rician_factor=_RAYLEIGH, antenna_correlation=_RAYLEIGH)
+EXACT_OUTAGE = OUTAGE_FLOOR.refusing(reciprocal="independent uplinks and downlinks")
 
 
 def exact_outage(scenario: Scenario, strategy: str) -> float:

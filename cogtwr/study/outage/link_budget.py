@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.system import Share, System, sinr_for
-from cogtwr.study.field_support import FieldSupport
-from cogtwr.study.scenario import Scenario
+from cogtwr.precoding.declaration import FieldSupport
+from cogtwr.study.fields import Stage
+from cogtwr.study.scenario import POWERS_AND_RATES, Scenario, fields_of
 
 Pair = tuple[float, float]
 Thresholds = tuple[Any, Any]  # numbers, or arrays with an entry for each phase split
@@ -52,15 +53,13 @@ class LinkBudget(NamedTuple):
 # For the formulas and importance sampling alike. D's settings and those of a robust design have no
 # bearing on A's and B's outage under perfect CSI.
 OUTAGE_MODEL = FieldSupport(
-    understood=frozenset(
+    obeys=frozenset(
         {
-            *("antennas", "relay_power_db", "primary_power_db", "power_a_db", "power_b_db"),
-            *("noise_db", "rate_factor", "rate_split", "rate_a", "rate_b", "relay_position"),
-            *("path_loss_exponent", "rician_factor", "antenna_correlation", "reciprocal"),
+            *(*POWERS_AND_RATES, "antennas", "relay_position", "path_loss_exponent"),
+            *("rician_factor", "antenna_correlation", "reciprocal"),
             *("sinr_margin_db", "mac_prelog", "phase_split", "phase_design"),
-            *("secondary_x", "secondary_y", "secondary_rate", "d_decoding"),
-            *("csi_design", "outage_target"),
+            *("secondary_x", "secondary_y", "d_decoding", *fields_of(Stage.GUARD, Stage.TALLY)),
         }
     ),
-    declined={"csi_error": "perfect CSI"},
+    refuses={"csi_error": "perfect CSI"},
 )

@@ -35,7 +35,7 @@ _Draw = tuple[Channels, Channels | None, Subspace]
 class Reduced(Subspace):
     """The coordinates of consecutive subspaces, without the channels that they came from.
 
-    That is enough to design and score with a built-in strategy, but not to lift a beam.
+    That is enough to design and score with a `reduced` strategy, but not to lift a beam.
     """
 
     def __init__(self, parts: Sequence[Subspace]) -> None:
@@ -111,7 +111,7 @@ class Evaluator:
         missing = [each for each, outcomes in found.items() if outcomes is None]
         with self._turns() if missing else nullcontext(lambda: None) as pause:
             if missing:
-                problem = self._problem(block, point, any_own(missing), pause)
+                problem = self._problem(block, point, needs_antennas(missing), pause)
                 designer = Designer(problem, pause=pause)
                 for each in missing:
                     found[each] = Outcomes.of(
@@ -155,9 +155,8 @@ class Evaluator:
         return Problem(channels, point.system, estimate, subspace, guard, new_generator)
 
 
-def any_own(strategies: Sequence[AnyStrategy]) -> bool:
-    """Whether a user's precoder is among these."""
-    return not all(each.compiled for each in strategies)
+def needs_antennas(strategies: Sequence[AnyStrategy]) -> bool:
+    return not all(each.reduced for each in strategies)
 
 
 def _whole(block: Block, point: Scenario) -> _Draw:

@@ -14,7 +14,7 @@ from typing import Any
 import cloudpickle
 
 from cogtwr.errors import InputError
-from cogtwr.study.running.evaluator import any_own
+from cogtwr.precoding.strategies import is_built_in
 from cogtwr.study.running.tasks import Task
 
 SerializedTask = tuple[bytes, Task]
@@ -37,7 +37,7 @@ class TaskSerializer:
         return self._packed[names], replace(task, strategies=())
 
     def _strategies(self, task: Task) -> bytes:
-        if not any_own(task.strategies):
+        if all(map(is_built_in, task.strategies)):
             return pickle.dumps(task.strategies)
         whole, failure = b"", None
         try:

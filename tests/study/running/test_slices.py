@@ -28,7 +28,7 @@ def test_slices_change_no_draw_and_no_tally(monkeypatch, settings, source):
     true = block.channels(scenario)
     estimate = block.estimate(scenario, true)
     with monkeypatch.context() as patch:
-        patch.setattr(evaluator, "any_own", lambda _: True)
+        patch.setattr(evaluator, "needs_antennas", lambda _: True)
         whole = cogtwr.simulate(study, source)
 
     monkeypatch.setattr(fading, "SLICE_ENTRIES", 7 * 37)
