@@ -14,8 +14,7 @@ from cogtwr.charts.bundles import result_export, views
 from cogtwr.dashboard.hosting.limits import Limits
 from cogtwr.dashboard.state import saved_work
 from cogtwr.files.exports.tables import to_csv
-from cogtwr.files.stored.lazy_json import load_lazily
-from cogtwr.files.stored.result_file import result_to_json
+from cogtwr.files.stored.result_file import load_lazily, result_to_json
 
 STUDY = Study(sweep={"relay_power_db": [-30, 0, 60]}, strategies=["af", "df-sup"], trials=50)
 RESULT = cogtwr.simulate(STUDY)

@@ -4,18 +4,19 @@ import io
 import json
 import math
 import os
+import re
 import sys
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from cogtwr.errors import InputError, check_integer, check_number
 from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.files.stored import study_file
-from cogtwr.files.stored.lazy_json import load_lazily
 from cogtwr.files.stored.old_tallies import by_name
 from cogtwr.files.stored.tallies import read_progress, stored_progress
 from cogtwr.model.channels import Resampling
@@ -26,6 +27,7 @@ from cogtwr.study.study import PastStudy, Study
 RESULT_FORMAT = 3
 RESULT_FILE = "run.json"
 MAX_BYTES = 256 * MEGABYTE
+_SPACE = re.compile(r"\s*")
 
 
 def result_to_json(result: Result) -> bytes:
@@ -150,3 +152,33 @@ def _unzipped(data: bytes, max_bytes: int) -> bytes:
                 return read_bytes(file, max_bytes)
     except (zipfile.BadZipFile, zlib.error, EOFError):
         raise _DamagedError("The zip does not unpack.") from None
+
+
+def load_lazily(text: str, key: str, needed: set[str]) -> Any:
+    """As `json.loads`. If `key` ends the object, after those `needed`, its list is an iterator.
+
+    Parsed whole, a run of many points takes over ten times the size of its file.
+    """
+    if found := re.search(rf',\s*"{key}"\s*:\s*\[', text):
+        with suppress(ValueError):
+            head = json.loads(text[: found.start()] + "}")
+            if needed <= head.keys() and re.search(r"\]\s*\}\s*$", text[-100:]):
+                return head | {key: _items(text, found.end())}
+    return json.loads(text)
+
+
+def _items(text: str, place: int) -> Iterator[Any]:
+    decoder = json.JSONDecoder()
+    while text[place := _after_space(text, place)] != "]":
+        item, place = decoder.raw_decode(text, place)
+        yield item
+        place = _after_space(text, place)
+        place += text[place] == ","
+    if text[place + 1 :].strip() != "}":
+        raise ValueError("More follows the list")
+
+
+def _after_space(text: str, place: int) -> int:
+    found = _SPACE.match(text, place)
+    assert found
+    return found.end()

@@ -1,27 +1,29 @@
-"""A run's folder: its saved progress and its table."""
+"""A run's folder: its saved progress, and what that is worth to the study asked for now."""
 
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count
+from itertools import combinations, count
 from pathlib import Path
 
 from cogtwr.errors import InputError
 from cogtwr.files.exports.tables import to_csv
 from cogtwr.files.source import write_atomically
-from cogtwr.files.stored.extending import carried_over
 from cogtwr.files.stored.result_file import RESULT_FILE, read_result, result_to_json
 from cogtwr.files.stored.run_lock import run_lock
 from cogtwr.model.channels import Channels
 from cogtwr.precoding.robust.planning import ROBUST_METHOD
 from cogtwr.study.fading import streams_digest
+from cogtwr.study.point_progress import Progress
 from cogtwr.study.result import Result
 from cogtwr.study.running.run import ROBUST, Run
 from cogtwr.study.running.snr_check import check_snr_ahead
 from cogtwr.study.running.versions import log, with_versions
+from cogtwr.study.statistics.tally import Tally
 from cogtwr.study.study import Study
 
+_MUST_MATCH = ("seed", "stop", "rare_outage")
 TABLE_FILE = "results.csv"
 STREAMS = "numpy_streams"
 _NEW_STRATEGY = (
@@ -35,6 +37,61 @@ _NEW_METHOD = (
 _SAVE_SECONDS = 1.0
 # What a run that is told to stop may still write within a second, in rows of the table.
 _ROWS_TO_SAVE, _ROWS_TO_TABULATE = 15_000, 4000
+
+
+def carried_over(earlier: Result, wanted: Result, path: Path) -> list[Progress] | None:
+    """The progress of each wanted point. Refuses a study that would drop any earlier work.
+
+    None means that the points must start again, for a new strategy. Its paired differences need
+    the others' rate in each trial, and only totals are stored.
+    """
+    old, new = earlier.study, wanted.study
+    if changed := _differences(earlier, wanted):
+        raise InputError(
+            f"{path} holds a different study: it differs in {', '.join(changed)}. A run can gain "
+            "trials, sweep values and strategies, but lose none. Nothing was changed. Choose "
+            "another folder."
+        )
+    if (done := max(point.trials for point in earlier.progress)) > new.trials:
+        raise InputError(
+            f"{path} already holds {done:,} trials, so trials cannot go down to "
+            f"{new.trials:,}. Nothing was changed. Choose another folder."
+        )
+    if len(new.strategies) > len(old.strategies):
+        return None
+    progress = dict(zip(old.points, earlier.progress, strict=True))
+    order = [old.strategies.index(name) for name in new.strategies]
+    return [
+        Progress(*(tally and _reordered(tally, order) for tally in progress.get(point, ())))
+        for point in new.points
+    ]
+
+
+def _differences(earlier: Result, wanted: Result) -> list[str]:
+    old, new = earlier.study, wanted.study
+    changed = [name for name in _MUST_MATCH if getattr(old, name) != getattr(new, name)]
+    if earlier.channels != wanted.channels:
+        changed.append("channels")
+    if not set(old.strategies) <= set(new.strategies):
+        changed.append("strategies")
+    if not set(old.points) <= set(new.points):
+        changed += _fields_that_differ(old, new) or ["sweep"]
+    return changed
+
+
+def _fields_that_differ(old: Study, new: Study) -> list[str]:
+    return [
+        f"scenario.{name}"
+        for name, value in vars(old.scenario).items()
+        if name not in (*old.sweep, *new.sweep) and value != getattr(new.scenario, name)
+    ]
+
+
+def _reordered(tally: Tally, order: list[int]) -> Tally:
+    return Tally(
+        tuple(tally.strategies[i] for i in order),
+        tuple(tally.pair(i, j) for i, j in combinations(order, 2)),
+    )
 
 
 class RunFolder:
