@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from cogtwr.study.running.precompile import start_compiling
+from cogtwr.compiled.background import compile_in_background
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -11,7 +11,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     """Start the dashboard on localhost."""
-    start_compiling()
+    compile_in_background()
     from cogtwr.dashboard.hosting.launch import launch  # loads Streamlit
 
     launch(options.others)

@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from cogtwr.cli.console import note
+from cogtwr.compiled.background import compile_in_background
 from cogtwr.compiled.cache import kernel_folder
 from cogtwr.compiled.kernels import COMPILING, every_kernel, kernels_ready, load_kernels
-from cogtwr.study.running.precompile import start_compiling
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,5 +26,5 @@ def compile_once() -> None:
     """Say so before a wait that the user would not expect."""
     if not kernels_ready():
         note(COMPILING)
-        start_compiling()
+        compile_in_background()
         load_kernels()

@@ -14,10 +14,12 @@ _START = (
     "import sys; sys.path[:] = sys.argv[2:]; "
     "from cogtwr.compiled.background import serve; serve(sys.argv[1].split())"
 )
+# The default strategies' searches, for which a first study would wait longest.
+SEARCH_MODULES = ("cogtwr.precoding.af", "cogtwr.precoding.df_xor", "cogtwr.precoding.df_sup")
 _started, _running = threading.Lock(), threading.Event()
 
 
-def compile_in_background(first: Sequence[str]) -> None:
+def compile_in_background(first: Sequence[str] = SEARCH_MODULES) -> None:
     """Start once, if anything is left to compile. `first` names the modules to begin with.
 
     Nothing depends on that process: a kernel that it has not reserved is compiled by its caller.

@@ -39,7 +39,7 @@ def main() -> None:
     loader = f'<div id="no-room">{_TAKE_NO_ROOM}<script>{LOAD_PLOTLY}</script></div>'
     st.html(loader, unsafe_allow_javascript=True)
     with nullcontext() if _loaded.is_set() else st.spinner("Loading cogtwr"):
-        import_module("cogtwr.study.running.precompile").start_compiling()
+        import_module("cogtwr.compiled.background").compile_in_background()
         shell = import_module("cogtwr.dashboard.shell")
     _loaded.set()
     shell.main()

@@ -4,11 +4,11 @@ from contextlib import nullcontext
 
 import pytest
 
+from cogtwr.compiled.background import SEARCH_MODULES
 from cogtwr.compiled.kernels import every_kernel
 from cogtwr.compiled.loading import Kernel
 from cogtwr.dashboard.parts import compiling
 from cogtwr.dashboard.shell import PAGES
-from cogtwr.study.running.precompile import search_modules
 from tests.browser import CHART, Traffic, expect, go
 from tests.dashboard.scripted import figures, messages, show
 
@@ -53,8 +53,8 @@ def test_the_front_page_waits_for_the_kernels_that_it_calls_and_no_others(cold, 
     assert figures(show("compare", trials="2000", seed="918273"))  # a seed that is not cached
     assert called == awaited < set(every_kernel())
     # The background process starts on these, so the page must need them.
-    first = {each for each in every_kernel() if each.function.__module__ in search_modules()}
-    assert {each.function.__module__ for each in first & awaited} == set(search_modules()) != set()
+    first = {each for each in every_kernel() if each.function.__module__ in SEARCH_MODULES}
+    assert {each.function.__module__ for each in first & awaited} == set(SEARCH_MODULES) != set()
 
 
 def test_a_bad_link_is_explained_by_its_page_while_the_compiler_runs(cold):

@@ -27,7 +27,7 @@ from cogtwr.study.study import PastStudy, Study
 RESULT_FORMAT = 3
 RESULT_FILE = "run.json"
 MAX_BYTES = 256 * MEGABYTE
-_SPACE = re.compile(r"\s*")
+_COMMA, _END = re.compile(r"\s*,\s*"), re.compile(r"\s*\]\s*\}\s*\Z")
 
 
 def result_to_json(result: Result) -> bytes:
@@ -159,26 +159,17 @@ def load_lazily(text: str, key: str, needed: set[str]) -> Any:
 
     Parsed whole, a run of many points takes over ten times the size of its file.
     """
-    if found := re.search(rf',\s*"{key}"\s*:\s*\[', text):
+    if found := re.search(rf',\s*"{key}"\s*:\s*\[\s*', text):
         with suppress(ValueError):
             head = json.loads(text[: found.start()] + "}")
-            if needed <= head.keys() and re.search(r"\]\s*\}\s*$", text[-100:]):
+            if needed <= head.keys() and _END.search(text[-100:]):
                 return head | {key: _items(text, found.end())}
     return json.loads(text)
 
 
 def _items(text: str, place: int) -> Iterator[Any]:
     decoder = json.JSONDecoder()
-    while text[place := _after_space(text, place)] != "]":
+    while not _END.match(text, place):
         item, place = decoder.raw_decode(text, place)
         yield item
-        place = _after_space(text, place)
-        place += text[place] == ","
-    if text[place + 1 :].strip() != "}":
-        raise ValueError("More follows the list")
-
-
-def _after_space(text: str, place: int) -> int:
-    found = _SPACE.match(text, place)
-    assert found
-    return found.end()
+        place = comma.end() if (comma := _COMMA.match(text, place)) else place
