@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from cogtwr import Channels, Scenario, design, draw_trial
-from cogtwr.analysis import split_curve
-from cogtwr.analysis.rate_region import rate_regions, rate_split_of
-from cogtwr.analysis.split_curve import split_curves
+from cogtwr.analysis import tradeoffs
+from cogtwr.analysis.tradeoffs import rate_regions, rate_split_of, split_curves
 from cogtwr.model.phases import decode
 from cogtwr.model.scoring import Status
 from cogtwr.precoding.strategies import BUILT_IN_NAMES
@@ -51,7 +50,7 @@ def test_decoding_starts_at_the_marked_splits():
     scenario, seen = Scenario(rate_factor=1), set()
     for trial in range(1, 13):
         channels, system = draw_trial(scenario, trial)[0], scenario.system
-        for event, split in split_curve.decoding_splits(channels, system).items():
+        for event, split in tradeoffs.decoding_splits(channels, system).items():
             for factor, expected in ((1, True), (1 - 1e-9, False)):
                 c, a, b = (x[0] for x in decode(channels, system, phase_split=split * factor))
                 states = {"C decodes both": c, "D decodes A": a, "D decodes B": b}
@@ -94,7 +93,7 @@ def test_a_dead_link_leaves_only_the_other_direction():
 
 
 def test_an_unsolved_design_is_a_gap_and_no_outage(monkeypatch):
-    certified_plan = split_curve.certified_plan
+    certified_plan = tradeoffs.certified_plan
 
     def failing(*arguments):
         plan, verified = certified_plan(*arguments)
@@ -102,7 +101,7 @@ def test_an_unsolved_design_is_a_gap_and_no_outage(monkeypatch):
         verified.status[verified.status == Status.SERVED] = Status.UNSOLVED
         return plan, verified
 
-    monkeypatch.setattr(split_curve, "certified_plan", failing)
+    monkeypatch.setattr(tradeoffs, "certified_plan", failing)
     arguments = draw_trial(Scenario(), 1)[0], Scenario().system, ["adaptive"], no_pause
     assert split_curves(*arguments).curves["su_rate"].isna().all()
     assert rate_regions(*arguments).edges["rate_a"].isna().all()

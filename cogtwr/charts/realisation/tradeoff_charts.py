@@ -6,8 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from cogtwr.analysis.explanation import Explanation
-from cogtwr.analysis.rate_region import RateRegions
-from cogtwr.analysis.split_curve import SplitCurves
+from cogtwr.analysis.tradeoffs import RateRegions, SplitCurves
 from cogtwr.charts.described.appearance import DASHES, GREY, style_of
 from cogtwr.charts.described.chart import Axis, Chart, Line
 from cogtwr.charts.draw.plotly_parts import axis, figure, name_of, translucent

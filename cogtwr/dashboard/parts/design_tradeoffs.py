@@ -8,8 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from cogtwr.analysis.explanation import Explanation
-from cogtwr.analysis.rate_region import rate_regions, rate_split_of
-from cogtwr.analysis.split_curve import split_curves
+from cogtwr.analysis.tradeoffs import rate_regions, rate_split_of, split_curves
 from cogtwr.charts.described.chart import Chart
 from cogtwr.charts.realisation import tradeoff_charts
 from cogtwr.dashboard.controls.timing import AF_KEEPS_HALVES, SAME_POWER
