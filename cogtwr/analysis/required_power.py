@@ -116,7 +116,7 @@ def most_steps(study: Study) -> int:
 
 def _may_rise(study: Study, name: str) -> bool:
     """Nothing is known of how a user's precoder spends more power."""
-    return study.scenario.csi_error > 0 or not declared(name).compiled
+    return study.scenario.csi_error > 0 or not declared(name).monotone_in_power
 
 
 def _row(study: Study, name: str, measured: bool, search: PowerSearch) -> dict[str, Any]:
@@ -181,7 +181,7 @@ def _what_is_needed(
             f"power reaches it. That needs about {_amount(needed)} {unit}."
         )
     needed = _rounded_up(_OUTAGES_WANTED / target)
-    why = why_unweighted(study.scenario, name, best, study.rare_outage, measured)
+    why = why_unweighted(study, study.scenario, name, best, measured)
     beyond = ", more than a study can take" if needed > MAX_TRIALS else ""
     return needed, (
         f"{study.trials:,} {unit} cannot resolve an outage of {target:g}. Counting needs "

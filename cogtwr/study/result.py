@@ -71,13 +71,7 @@ class Result(Tables):
     @cached_property
     def outage_notes(self) -> list[str]:
         """Sentences on why an outage curve has missing points. Empty if none has."""
-        cells = [
-            (scenario, name, part)
-            for scenario, point in zip(self.study.points, self.progress, strict=True)
-            if (tally := point.tally) and not self.single_realisation
-            for name, part in zip(self.study.strategies, tally.strategies, strict=True)
-        ]
-        return outage_notes(cells, self.study.rare_outage, self.channels is not None)
+        return outage_notes(self)
 
 
 def summarise(result: Result, channels: Channels | None = None) -> Summary:

@@ -249,6 +249,15 @@ def judge_findings(results: Mapping[Series, Result]) -> pd.DataFrame:
     """
     if not hasattr(results, "items"):
         raise InputError(f"results must map PAPER_SERIES to their results, not {quoted(results)}.")
+    return findings_table(judged_findings(results))
+
+
+def findings_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    return pd.DataFrame([row | {"figures": ", ".join(map(str, row["figures"]))} for row in rows])
+
+
+def judged_findings(results: Mapping[Series, Result]) -> list[dict[str, Any]]:
+    """The rows of `judge_findings`, with `figures` as a list of numbers."""
     rows = []
     for number, (claim, judged) in enumerate(_claims(results), start=1):
         checks, evidence = judged.checks, judged.evidence
@@ -265,7 +274,7 @@ def judge_findings(results: Mapping[Series, Result]) -> pd.DataFrame:
                 "holds_at": verdicts.places(checks, verdicts.HOLDS),
                 "fails_at": verdicts.places(checks, verdicts.FAILS),
                 "too_close_at": verdicts.places(checks, verdicts.TOO_CLOSE),
-                "figures": ", ".join(map(str, judged.figures)),
+                "figures": judged.figures,
             }
         )
-    return pd.DataFrame(rows)
+    return rows

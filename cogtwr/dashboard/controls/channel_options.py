@@ -31,6 +31,7 @@ from cogtwr.model.axis_roles import PARTS, REALISATION, USER, Role
 from cogtwr.model.channels import LINK_NAMES, REQUIRED_LINKS, SCALAR_LINKS, VECTOR_LINKS
 from cogtwr.study.scenario import FIELDS
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS
+from cogtwr.wording import listed
 
 _LEVELS = {
     "no": "As they are",
@@ -159,8 +160,8 @@ def _link_menus(
 def _named_links(contents: Contents, file_key: str) -> Layout:
     names = _link_menus(contents, list(LINK_NAMES), file_key, match=True)
     if missing := [link for link in REQUIRED_LINKS if names.get(link, "") is None]:
-        links = "; ".join(LINK_NAMES[link].replace("The", "the") for link in missing)
-        st.info(f"To see a preview, pick the variable for each of these: {links}.")
+        links = listed(f"“{LINK_NAMES[link]}”" for link in missing)
+        st.info(f"To see a preview, pick the variable for {links}.")
         reasons = ((name, x) for name, x in contents.whole.items() if isinstance(x, str))
         for name, reason in islice(reasons, 5):
             st.caption(plain(f"{name} cannot be used: {reason}."))

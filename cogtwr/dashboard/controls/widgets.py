@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -10,6 +11,7 @@ from cogtwr.dashboard.parts.display import typeset
 from cogtwr.dashboard.state.spelling import slug
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.study.scenario import FIELDS
+from cogtwr.wording import capitalised
 
 # (least, most, step) of the sliders, which stretch to take in a value from a link.
 _SLIDERS: dict[str, tuple[float, float, float]] = {
@@ -40,7 +42,7 @@ def bound(name: str, shown: Any = None, variant: str = "") -> dict[str, Any]:
 def field_name(name: str) -> str:
     """A label is also read aloud as it is typed, so a symbol that needs markup is left out."""
     field = FIELDS[name]
-    return field.title.replace(f" {field.symbol}", "") if "_" in field.symbol else field.title
+    return replace(field, symbol="").title if "_" in field.symbol else field.title
 
 
 def field_widget(name: str, overridden: str = "", place: str = "") -> None:
@@ -57,7 +59,7 @@ def field_widget(name: str, overridden: str = "", place: str = "") -> None:
         st.toggle(label, **options, **bound(name))
     elif field.limits is None:
         options |= bound(name, variant=place)
-        shown = {choice: words[0].upper() + words[1:] for choice, words in field.choices.items()}
+        shown = {choice: capitalised(words) for choice, words in field.choices.items()}
         st.selectbox(label, field.choices, format_func=shown.__getitem__, **options)
     elif name in _SLIDERS and not st.session_state.get("exact"):
         least, most, step = _SLIDERS[name]

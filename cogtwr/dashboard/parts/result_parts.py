@@ -17,13 +17,12 @@ from cogtwr.precoding.strategies import declared, find_strategy
 from cogtwr.study.result import Result
 from cogtwr.study.statistics.tally import IMPORTANCE
 from cogtwr.study.study import Study
-from cogtwr.study.summary.causes import floor_note
+from cogtwr.study.summary import causes
 from cogtwr.study.summary.phrases import scenario_line
 
-_SWITCH_ELSEWHERE = (
-    "turn on rare outage to estimate it by importance sampling",
+_RUN_AGAIN = (
     "this run only counted outages. For an estimate by importance sampling, run the study again "
-    "in Compare or Map, and turn on Rare outage there, under Advanced",
+    "in Compare or Map, and turn on Rare outage there, under Advanced"
 )
 
 
@@ -100,7 +99,8 @@ def outage_notes(result: Result, saved: bool = False, opening: str = "") -> None
     """
     weighted = IMPORTANCE in set(result.table.get("outage_estimator", ()))
     method = "Outages too rare to count are estimated by importance sampling." if weighted else ""
-    if text := " ".join(filter(None, [opening, method, floor_note(result), *result.outage_notes])):
-        st.caption(typeset(text.replace(*_SWITCH_ELSEWHERE) if saved else text))
+    gaps = causes.outage_notes(result, _RUN_AGAIN) if saved else result.outage_notes
+    if text := " ".join(filter(None, [opening, method, causes.floor_note(result), *gaps])):
+        st.caption(typeset(text))
     else:
         st.empty()  # keeps what follows in its place

@@ -37,10 +37,14 @@ def header(column: str) -> str:
         return field_name(column)
     for end, words in _ENDS.items():
         if column.endswith(end):
-            return f"{header(column.removesuffix(end)).partition(' (')[0]}, {words}"
-    if column in METRICS and column not in _HEADERS:
-        return METRICS[column].short_label
-    return _HEADERS.get(column) or column.replace("_", " ").capitalize()
+            return f"{_name(column.removesuffix(end))}, {words}"
+    return METRICS[column].short_label if column in METRICS.keys() - _HEADERS else _name(column)
+
+
+def _name(column: str) -> str:
+    """Without a unit."""
+    plain = METRICS[column].heading if column in METRICS else column.replace("_", " ").capitalize()
+    return _HEADERS.get(column, plain)
 
 
 def shown_order(table: pd.DataFrame) -> list[str]:

@@ -6,13 +6,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from cogtwr.analysis.paper import verdicts
 from cogtwr.analysis.paper.figures import ALL_SERIES, FIGURES, PaperFigure, Series
-from cogtwr.analysis.paper.findings import judge_findings
+from cogtwr.analysis.paper.findings import findings_table, judged_findings
 from cogtwr.charts.bundles import figure_export, findings_export
 from cogtwr.charts.results.chart_sets import paper_charts
 from cogtwr.dashboard.controls import sidebar
@@ -77,11 +76,13 @@ def show() -> None:
             if not all(result.finished for result in found):
                 return
             results |= own
-    findings = judge_findings(results)
+    findings = judged_findings(results)
     _place_findings(findings, places)
     _summary(findings)
     with st.container(horizontal=True):
-        export_buttons(findings_export(findings, results), stem="findings", without="pgfplots")
+        export_buttons(
+            findings_export(findings_table(findings), results), stem="findings", without="pgfplots"
+        )
 
 
 def _panels(figure: PaperFigure, key: str, *results: Result, lettered: bool = True) -> None:
@@ -113,11 +114,11 @@ def _figure(figure: PaperFigure, results: Mapping[Series, Result]) -> None:
                 link_to("compare", series.label, study_query(result.study))
 
 
-def _place_findings(findings: pd.DataFrame, places: Mapping[int, DeltaGenerator]) -> None:
+def _place_findings(findings: list[dict[str, Any]], places: Mapping[int, DeltaGenerator]) -> None:
     """In their order, each under the first of its figures that keeps that order."""
     home = 0
-    for row in findings.to_dict("records"):
-        cited = _cited(row)
+    for row in findings:
+        cited = row["figures"]
         home = next((number for number in cited if number >= home), cited[0])
         with places[home].container(border=True, gap="xsmall"):
             st.markdown(_verdict(row))
@@ -128,16 +129,12 @@ def _place_findings(findings: pd.DataFrame, places: Mapping[int, DeltaGenerator]
                     st.caption(f"**{label}:** {typeset(row[column])}")
 
 
-def _summary(findings: pd.DataFrame) -> None:
+def _summary(findings: list[dict[str, Any]]) -> None:
     st.subheader("The nine findings at a glance", "findings")
-    st.markdown("\n\n".join(map(_verdict, findings.to_dict("records"))))
+    st.markdown("\n\n".join(map(_verdict, findings)))
 
 
-def _cited(row: dict[Any, Any]) -> list[int]:
-    return [int(number) for number in row["figures"].split(",")]
-
-
-def _verdict(row: dict[Any, Any]) -> str:
+def _verdict(row: dict[str, Any]) -> str:
     badge = f":{_BADGES[row['verdict']]}-badge[{row['verdict'].capitalize()}]"
-    links = ", ".join(f"[Figure&nbsp;{number}](#figure-{number})" for number in _cited(row))
+    links = ", ".join(f"[Figure&nbsp;{number}](#figure-{number})" for number in row["figures"])
     return f"{badge} **Finding {row['finding']}.** {typeset(row['claim'])} See {links}."

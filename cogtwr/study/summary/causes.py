@@ -1,6 +1,7 @@
 """Outages in words: their causes, their floors, and why a curve of them stops short."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from cogtwr.precoding.strategies import declared, label_of
 from cogtwr.study.outage.exact import outage_floor
 from cogtwr.study.outage.link_budget import OUTAGE_MODEL
 from cogtwr.study.outage.sampling import why_counted
-from cogtwr.study.ranking import Ranking
+from cogtwr.study.ranking import Ranking, rankings_of
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.tally import COUNTED, IMPORTANCE, StrategyTally
 from cogtwr.study.statistics.weights import SMALLEST
@@ -29,6 +30,7 @@ _LEAVE_THE_FLOOR = {"relay_power_db", "secondary_x", "secondary_y", "secondary_r
 _AMPLIFYING = "C hears a message at a lower SNR than its receiver needs"
 _DECODING = "C cannot decode A and B"
 _WHOLE_FRAME = f"{_DECODING} even in the whole frame"
+_TURN_ON = "turn on rare outage to estimate it by importance sampling"
 
 
 def cause_words(cause: Status, point: Scenario) -> str:
@@ -81,7 +83,7 @@ def floor_words(cause: Status, point: Scenario, name: str) -> str:
         remedies["optimal phases"] = chooses and point.phase_design == "fixed"
     elif cause is Status.RELAY_POWER:
         if any(part.relaying is Relaying.AF for part in strategy.parts):
-            words = "C hears a message at a lower SNR than its receiver needs"
+            words = _AMPLIFYING
         remedies["a smaller SINR margin"] = point.sinr_margin_db > 0
     elif cause is Status.RATE_MISSED and point.csi_error:
         words = "the CSI error makes the beams miss a rate"
@@ -129,31 +131,35 @@ def _shared_floor(study: Study, strategy: str) -> str:
     return ""
 
 
-def outage_notes(
-    cells: Iterable[tuple[Scenario, str, StrategyTally]], rare_outage: bool, measured: bool
-) -> list[str]:
+def outage_notes(result: Tables, if_off: str = _TURN_ON) -> list[str]:
     """A sentence for each reason that leaves some point with an upper limit alone."""
-    stopped: dict[str, dict[str, None]] = {}
-    for point, strategy, part in cells:
-        possible = any(point.rates) or not declared(strategy).compiled
-        if possible and part.rate.size and not part.outages and part.estimator == COUNTED:
-            reason = why_unweighted(point, strategy, part, rare_outage, measured)
-            stopped.setdefault(reason, {})[label_of(strategy)] = None
+    study, stopped = result.study, defaultdict[str, dict[str, None]](dict)
+    for point in () if result.single_realisation else rankings_of(result):
+        for name in filter(point.parts.__contains__, point.names):
+            part, scenario = point.parts[name], point.scenario
+            possible = any(scenario.rates) or not declared(name).keeps_limits
+            if possible and not part.outages and part.estimator == COUNTED:
+                reason = why_unweighted(study, scenario, name, part, bool(result.channels), if_off)
+                stopped[reason][label_of(name)] = None
     return [
-        f"Where no outage was seen for {listed(list(labels))}, only an upper limit is known: "
-        f"{reason}."
+        f"Where no outage was seen for {listed(labels)}, only an upper limit is known: {reason}."
         for reason, labels in stopped.items()
     ]
 
 
 def why_unweighted(
-    point: Scenario, strategy: str, part: StrategyTally, rare_outage: bool, measured: bool
+    study: Study,
+    point: Scenario,
+    name: str,
+    part: StrategyTally,
+    measured: bool,
+    if_off: str = _TURN_ON,
 ) -> str:
     """Why a rare outage has no importance-sampling estimate, as the end of a sentence."""
-    if reason := why_counted(point, declared(strategy), measured):
+    if reason := why_counted(point, declared(name), measured):
         return reason
-    if not rare_outage:
-        return "turn on rare outage to estimate it by importance sampling"
+    if not study.rare_outage:
+        return if_off
     if part.weights.too_small:
         return f"the importance-sampling estimate is under {SMALLEST:g}, too small to hold"
     return "importance sampling saw too few outages to be trusted, so try more trials"

@@ -18,10 +18,10 @@ from cogtwr.study.fading import BLOCK, Block
 from cogtwr.study.ranking import Ranking
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
-from cogtwr.study.summary.phrases import Claim, at_point
+from cogtwr.study.summary.phrases import Claim, point_words
 from cogtwr.study.summary.timing import relaying_time
 from cogtwr.study.tables import Tables
-from cogtwr.wording import listed, number, percent, tenths
+from cogtwr.wording import capitalised, listed, number, percent, tenths
 
 _DIFFERENCES = {
     "no decoding": "{winner} does not need C to decode.",
@@ -42,8 +42,8 @@ class Demand(NamedTuple):
     sinrs_db: dict[str, float]  # by receiver
 
     def words(self, study: Study) -> str:
-        where = at_point(study, self.point).strip()
-        opening = f"{where[0].upper()}{where[1:]}, " if where else ""
+        where = point_words(study, self.point)
+        opening = where and f"{capitalised(where)}, "
         rate_a, rate_b = self.point.rates
         a, b = number(rate_a, 3), number(rate_b, 3)
         if not (rate_a or rate_b):
@@ -51,8 +51,8 @@ class Demand(NamedTuple):
         rates = f"and B each send {a}" if rate_a == rate_b else f"sends {a} and B {b}"
         if self.time is None:
             return f"{opening}A {rates} bit/s/Hz; the less time C relays, the more SINR that needs."
-        needs = [f"{tenths(x)} dB at {user}" for user, x in self.sinrs_db.items()]
-        sinrs = needs[0].removesuffix(" at A") if rate_a == rate_b else listed(needs)
+        needs = (f"{tenths(x)} dB at {user}" for user, x in self.sinrs_db.items())
+        sinrs = f"{tenths(self.sinrs_db['A'])} dB" if rate_a == rate_b else listed(needs)
         phase = f" in a phase 2 of {percent(self.time)} of the frame" * (self.time != HALF)
         return f"{opening}A {rates} bit/s/Hz, which needs an SINR of {sinrs}{phase}."
 

@@ -28,6 +28,10 @@ def setting(name: str, scenario: Scenario) -> str:
 
 def at_point(study: Study, scenario: Scenario) -> str:
     """Such as " at α = 0.1 and K = 3", or nothing if the study has one point."""
+    return (words := point_words(study, scenario)) and f" {words}"
+
+
+def point_words(study: Study, scenario: Scenario) -> str:
     idle = () if scenario.is_robust else ("outage_target",)
     names = (name for name in _varied(study) if name not in idle)
     return _placed({name: setting(name, scenario) for name in names}, " and ")
@@ -37,7 +41,7 @@ def _placed(settings: dict[str, str], between_numbers: str) -> str:
     """Numbers follow "at", and choices "with"."""
     numbers = between_numbers.join(text for name, text in settings.items() if name in NUMERIC)
     choices = " and ".join(text for name, text in settings.items() if name not in NUMERIC)
-    return (numbers and f" at {numbers}") + (choices and f" with {choices}")
+    return " ".join(filter(None, (numbers and f"at {numbers}", choices and f"with {choices}")))
 
 
 def _varied(study: Study) -> list[str]:
@@ -60,8 +64,8 @@ def at_places(study: Study, points: Points) -> str:
         if len(values) < len(study.sweep[name])
     }
     words, whole_grid = _placed(limits, " with "), math.prod(map(len, taken.values()))
-    if whole_grid == len(points) and len(words) <= _LONGEST_PLACE:
-        return words
+    if whole_grid == len(points) and len(words) < _LONGEST_PLACE:
+        return f" {words}"
     return f" at {len(points):,} of {total:,} points"
 
 
