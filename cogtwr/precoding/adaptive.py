@@ -18,7 +18,6 @@ def best_of(name: str, parts: Sequence[Design]) -> Design:
         strategy=name,
         options=tuple(part.strategy for part in parts),
         build_beams=partial(_chosen_beams, parts, choice),
-        build_secondary=partial(_chosen_secondary, parts, choice),
         **columns | {"choice": choice.astype(np.int8)},
     )
 
@@ -63,12 +62,8 @@ def _bound_in(time: Array, part: Columns) -> Array:
         return np.where(same, bound, np.expm1(np.log1p(bound) * ratio(own, time)))
 
 
-def _chosen_beams(parts: Sequence[Design], choice: Array) -> Beams:
+def _chosen_beams(parts: Sequence[Design], choice: Array, both: bool) -> Beams:
     primary = np.empty(len(choice), dtype=object)
-    for row, index in enumerate(choice):
+    for row, index in enumerate(choice if both else ()):
         primary[row] = parts[index].primary[row]
-    return Beams(primary, _chosen_secondary(parts, choice))
-
-
-def _chosen_secondary(parts: Sequence[Design], choice: Array) -> Array:
-    return np.choose(choice[:, None], [part.secondary for part in parts])
+    return Beams(primary, np.choose(choice[:, None], [part.secondary for part in parts]))

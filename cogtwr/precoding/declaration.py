@@ -154,6 +154,10 @@ class Strategy:
         return None if chooses else self.relaying.fixed_split(system)
 
 
+def _of_every_part(capability: str) -> property:
+    return property(lambda self: all(getattr(part, capability) for part in self.parts))
+
+
 @dataclass(frozen=True)
 class BestOf:
     """In each realisation, the part that gives D the highest rate. It can do what they all can."""
@@ -164,29 +168,12 @@ class BestOf:
     parts: tuple[Strategy, ...]
     former_labels: tuple[str, ...] = ()
 
-    @property
-    def compiled(self) -> bool:
-        return all(part.compiled for part in self.parts)
-
-    @property
-    def reduced(self) -> bool:
-        return all(part.reduced for part in self.parts)
-
-    @property
-    def keeps_limits(self) -> bool:
-        return all(part.keeps_limits for part in self.parts)
-
-    @property
-    def monotone_in_power(self) -> bool:
-        return all(part.monotone_in_power for part in self.parts)
-
-    @property
-    def outage_model(self) -> bool:
-        return all(part.outage_model for part in self.parts)
-
-    @property
-    def robust(self) -> bool:
-        return all(part.robust for part in self.parts)
+    compiled = _of_every_part("compiled")
+    reduced = _of_every_part("reduced")
+    keeps_limits = _of_every_part("keeps_limits")
+    monotone_in_power = _of_every_part("monotone_in_power")
+    outage_model = _of_every_part("outage_model")
+    robust = _of_every_part("robust")
 
 
 AnyStrategy = Strategy | BestOf

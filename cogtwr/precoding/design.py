@@ -1,7 +1,6 @@
 """Designing precoders: plan, score, check the certificate, and fall back where it fails."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache, lru_cache, partial
 
 import numpy as np
@@ -187,7 +186,6 @@ class Designer:
             choice=np.zeros(count, dtype=np.int8),
             options=(strategy.name,),
             build_beams=partial(_beams, problem.subspace, relaying, plan, verified.silent),
-            build_secondary=partial(_secondary, problem.subspace, plan, verified.silent),
         )
 
 
@@ -200,13 +198,10 @@ def _repeated(value: str | float, count: int) -> Array:
     return np.broadcast_to(value, count)
 
 
-def _beams(subspace: Subspace, relaying: Relaying, plan: Plan, silent: Mask) -> Beams:
+def _beams(subspace: Subspace, relaying: Relaying, plan: Plan, silent: Mask, both: bool) -> Beams:
+    w = plan.w if both else plan.w[:, :, :0]
     if plan.reduced:
-        w, q = subspace.lift(plan.w, plan.q, silent, relaying is Relaying.AF)
+        w, q = subspace.lift(w, plan.q, silent, both and relaying is Relaying.AF)
     else:
-        w, q = np.where(silent[:, None, None], 0, plan.w), np.where(silent[:, None], 0, plan.q)
-    return Beams(relaying.from_columns(w), q)
-
-
-def _secondary(subspace: Subspace, plan: Plan, silent: Mask) -> Array:
-    return _beams(subspace, Relaying.SUP, replace(plan, w=plan.w[:, :, :0]), silent).secondary
+        w, q = np.where(silent[:, None, None], 0, w), np.where(silent[:, None], 0, plan.q)
+    return Beams(relaying.from_columns(w) if both else w, q)

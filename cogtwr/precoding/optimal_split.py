@@ -58,24 +58,13 @@ def _improved(best: Design, rows: Array, other: Design, first: int) -> Design:
             for name, values in chosen.items():
                 columns[name][own] = values
             taken.append(part[choice == 0])
-    return replace(
-        best,
-        **columns,  # type: ignore[arg-type]
-        build_beams=partial(_beams, best, other, rows, taken),
-        build_secondary=partial(_secondary, best, other, rows, taken),
-    )
+    build_beams = partial(_beams, best, other, rows, taken)
+    return replace(best, **columns, build_beams=build_beams)  # type: ignore[arg-type]
 
 
-def _beams(best: Design, other: Design, rows: Array, taken: list[Array]) -> Beams:
-    pairs = zip(best.build_beams(), other.build_beams(), strict=True)
-    return Beams(*(_put(*pair, rows, taken) for pair in pairs))
-
-
-def _secondary(best: Design, other: Design, rows: Array, taken: list[Array]) -> Array:
-    return _put(best.build_secondary(), other.build_secondary(), rows, taken)
-
-
-def _put(beams: Array, others: Array, rows: Array, taken: list[Array]) -> Array:
-    for part in taken:
-        beams[rows[part]] = others[part]
+def _beams(best: Design, other: Design, rows: Array, taken: list[Array], both: bool) -> Beams:
+    beams = best.build_beams(both)
+    for own, others in zip(beams, other.build_beams(both), strict=True):
+        for part in taken:
+            own[rows[part]] = others[part]
     return beams

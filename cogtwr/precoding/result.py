@@ -61,7 +61,7 @@ class Design:
         The strategies that "adaptive" chooses among, or else just `strategy`.
     choice : int ndarray
         An index into `options`. `chosen` gives the names.
-    build_beams, build_secondary : callable
+    build_beams : callable
         Internal. Read `beams`, `primary` or `secondary` instead.
 
     Examples
@@ -94,8 +94,7 @@ class Design:
     method: Array
     choice: Array
     options: tuple[str, ...]
-    build_beams: Callable[[], Beams]
-    build_secondary: Callable[[], Array]
+    build_beams: Callable[[bool], Beams]  # given False, it spares the work on the primary beams
 
     def __repr__(self) -> str:
         rates = self.rate_d[~self.unsolved]
@@ -148,7 +147,7 @@ class Design:
     @cached_property
     def beams(self) -> Beams:
         """`primary` and `secondary` as `Beams`. They are built on first use, to save memory."""
-        return self.build_beams()
+        return self.build_beams(True)
 
     @property
     def primary(self) -> Array:
@@ -161,7 +160,7 @@ class Design:
     @cached_property
     def secondary(self) -> Array:
         """q, the beam for D, (n, M). Reading it does not build the primary beams."""
-        return self.beams.secondary if "beams" in vars(self) else self.build_secondary()
+        return (self.beams if "beams" in vars(self) else self.build_beams(False)).secondary
 
 
 COLUMNS = tuple(item.name for item in fields(Design) if item.type is Array)
