@@ -13,12 +13,12 @@ from cogtwr.model.system import System
 from cogtwr.precoding.adaptive import best_of
 from cogtwr.precoding.certified import CERTIFIED_GAP, certified_plan
 from cogtwr.precoding.declaration import AnyStrategy, BestOf, Strategy, check_settings
-from cogtwr.precoding.lifted_check import drop_unrepresentable
 from cogtwr.precoding.optimal_split import with_optimal_split
 from cogtwr.precoding.problem import Plan, Problem
 from cogtwr.precoding.result import Design
 from cogtwr.precoding.robust.guard import Guard
 from cogtwr.precoding.robust.planning import back_off_db, plan_robustly
+from cogtwr.precoding.rounding import drop_unrepresentable
 from cogtwr.precoding.snr_limit import check_snrs
 from cogtwr.precoding.strategies import find_strategy
 from cogtwr.precoding.subspace import Subspace

@@ -1,4 +1,4 @@
-"""A margin for rounding, where links are so strong that it would show in an SINR.
+"""Rounding, where links are so strong that it would show in an SINR: a margin, and a check.
 
 A beam stored in doubles is off by about 1e-16 of its length. Through a link of 200 dB that is an
 amplitude of 1e-6 against a noise of 1, far more than the scorer forgives. So such beams are
@@ -9,7 +9,7 @@ import numpy as np
 
 from cogtwr.arrays import Array, Mask, energy, power
 from cogtwr.model.relaying import Relaying
-from cogtwr.model.scoring import LIMIT_SLACK, Score
+from cogtwr.model.scoring import LIMIT_SLACK, Score, Status
 from cogtwr.precoding.problem import Plan, Problem
 from cogtwr.precoding.search.kernel_parameters import (
     B_A,
@@ -20,10 +20,13 @@ from cogtwr.precoding.search.kernel_parameters import (
     TARGET_B,
     W_UNIT,
 )
+from cogtwr.precoding.verification import NEGLIGIBLE_SINR, Verification
+from cogtwr.user_warnings import warn
 
 _ERROR = 1.5e-15  # of a beam, with that of the basis that it is lifted from
 TYPICAL_ERROR = 2e-16
 _HARMLESS = LIMIT_SLACK / 2
+_ENTRIES = 2_000_000  # of the matrices W that are held at once
 
 
 def rounding_may_show(problem: Problem, relaying: Relaying) -> bool:
@@ -89,3 +92,30 @@ def rounding_margins(
     change = np.abs(factors - 1).max(axis=1)
     matters = (change > _HARMLESS / 2) & (change < np.inf)
     return np.where(matters[:, None], factors, 1), matters
+
+
+def drop_unrepresentable(
+    problem: Problem, relaying: Relaying, plan: Plan, verified: Verification, gap: float
+) -> bool:
+    """Blank the beams that miss what was certified, which makes them unsolved. Says if any did."""
+    if plan.fragile is None:
+        return False
+    rows, dropped = np.flatnonzero(plan.fragile & (verified.status == Status.SERVED)), 0
+    step = max(_ENTRIES // problem.channels.antennas**2, 1)
+    for part in np.split(rows, range(step, len(rows), step)) if len(rows) else ():
+        some, w, q = problem.take(part), plan.w[part], plan.q[part]
+        sending = np.zeros(len(part), dtype=bool)
+        lifted = some.subspace.lift(w, q, sending, relaying is Relaying.AF)
+        scored = some.score(Plan(*lifted, sending, "", reduced=False), relaying)
+        bound = verified.figures.sinr_bound[part]
+        # The scorer's own rounding is as large as the beams', so it may see too little of it.
+        sinr_d = scored.sinr_d / (1 + loss_at_d(some, relaying, w, TYPICAL_ERROR))
+        kept = np.abs(bound - sinr_d) <= np.maximum(gap * sinr_d, NEGLIGIBLE_SINR)
+        lost = part[~(kept & (scored.status == Status.SERVED))]
+        plan.w[lost], dropped = np.nan, dropped + len(lost)
+    if dropped:
+        warn(
+            f"{dropped:,} {relaying} designs are unsolved: at these SNRs their beams cannot be "
+            "held in double precision. A study's rates need no beams, and are not affected."
+        )
+    return bool(dropped)
