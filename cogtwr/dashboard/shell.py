@@ -1,6 +1,10 @@
-"""The frame around every page: navigation, the address, and errors fit for visitors."""
+"""The frame around every page: navigation, the address, and errors fit for visitors.
+
+Each change of settings or of page must add one entry to the history, and no more.
+"""
 
 import logging
+import time
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -8,10 +12,11 @@ from pathlib import Path
 import streamlit as st
 
 from cogtwr.dashboard.hosting.server import page_run
+from cogtwr.dashboard.hosting.session import went_back
 from cogtwr.dashboard.parts.compiling import wait_for_the_solver
 from cogtwr.dashboard.parts.display import plain
 from cogtwr.dashboard.parts.live_chart import CHART_STYLE
-from cogtwr.dashboard.state import address
+from cogtwr.dashboard.state import links
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.errors import InputError
 
@@ -43,7 +48,7 @@ def main() -> None:
     """Draw the page that the address names."""
     st.set_page_config(page_icon=_ICON, layout="wide")
     st.logo(_LOGO)
-    address.carry_over()
+    carry_over()
     pages = {name: _page(name) for name in PAGES}
     # Compare has two addresses, and the menu can only mark the one that it lists.
     at_root = st.session_state.get("compare at root", True)
@@ -76,7 +81,7 @@ def _show(name: str) -> None:
     st.html(_STYLE + CHART_STYLE)
     try:
         with st.container():  # keeps the page in its place, whatever is in here
-            address.follow(name)
+            follow(name)
             if problems := visitor().link_problems:
                 listed = "".join(f"\n- {plain(problem)}" for problem in problems[:8])
                 st.warning(f"Parts of this link were ignored:\n{listed}")
@@ -89,3 +94,35 @@ def _show(name: str) -> None:
     except Exception:
         logging.getLogger("cogtwr").exception("The %s page failed", name)
         st.error("Something went wrong on the server, and its log has the details.")
+
+
+def carry_over() -> None:
+    """Put back the query that a click on the menu has dropped. Call before `st.navigation`.
+
+    Any later, the browser would have a bare address in its history already.
+    """
+    if not st.query_params and not went_back() and (address := visitor().address):
+        st.query_params.from_dict(address)
+
+
+def follow(page: str) -> None:
+    """Take the settings from the address if it is new, and otherwise write them to it."""
+    own = visitor()
+    query = {name: ",".join(st.query_params.get_all(name)) for name in st.query_params}
+    # After quick changes the browser may still send an older address, which must not undo them.
+    if own.ahead_of_address:
+        query = links.to_query(own.settings)
+        st.query_params.from_dict(query)
+    elif query != own.address:
+        own.settings, own.link_problems = links.from_query(query)
+        if page == own.page:  # the browser does not show a link from a page to itself
+            st.query_params.from_dict(query)
+            if not went_back():
+                _scroll_to_top()
+    own.page, own.address, own.ahead_of_address = page, query, False
+
+
+def _scroll_to_top() -> None:
+    # The comment makes each script a new one, which the browser then runs.
+    script = f"document.querySelector('.stMain')?.scrollTo(0, 0) // {time.monotonic()}"
+    st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)

@@ -10,7 +10,7 @@ import pytest
 import cogtwr
 from cogtwr.analysis.explanation import Explanation, explanation_table
 from cogtwr.charts.realisation import beam_charts, tradeoff_charts
-from cogtwr.dashboard.hosting.request import OverBudget
+from cogtwr.dashboard.hosting.scheduler import OverBudget
 from cogtwr.dashboard.parts import design_details, design_tradeoffs
 from cogtwr.dashboard.views import design as design_page
 from cogtwr.precoding import strategies

@@ -7,8 +7,7 @@ import pytest
 from cogtwr import InputError, Scenario, Stop, Study
 from cogtwr.charts.results.sources import MAX_FAMILY
 from cogtwr.dashboard.state import links
-from cogtwr.dashboard.state.axes import axis_values
-from cogtwr.dashboard.state.requests import study_of
+from cogtwr.dashboard.state.requests import axis_values, study_of
 from cogtwr.dashboard.state.spelling import field_labels
 from cogtwr.model.channels import LINKS
 from cogtwr.precoding.strategies import label_of, strategy_names

@@ -5,10 +5,8 @@ import time
 
 import pytest
 
-from cogtwr.dashboard.hosting import request as requests
 from cogtwr.dashboard.hosting import scheduler as policy
-from cogtwr.dashboard.hosting.request import OverBudget, Request
-from cogtwr.dashboard.hosting.scheduler import Priority, Scheduler, Ticket
+from cogtwr.dashboard.hosting.scheduler import OverBudget, Priority, Request, Scheduler, Ticket
 
 QUICK, MEDIUM, LONG = Priority
 
@@ -88,7 +86,7 @@ def test_a_request_that_is_no_longer_wanted_leaves_the_line():
 
 
 def test_a_request_that_proves_slow_lets_others_by_at_its_next_pause(monkeypatch):
-    monkeypatch.setitem(requests._DEMOTED_AFTER, MEDIUM, 0.02)
+    monkeypatch.setitem(policy._DEMOTED_AFTER, MEDIUM, 0.02)
     scheduler, order = Scheduler(1), []
     slow = Request(scheduler, 9)
 

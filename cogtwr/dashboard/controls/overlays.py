@@ -10,7 +10,7 @@ from cogtwr.charts.results.sources import MAX_PINS, AddedCurve, Layer
 from cogtwr.dashboard.controls.uploader import file_box
 from cogtwr.dashboard.controls.widgets import bound, synced
 from cogtwr.dashboard.parts.display import plain, typeset
-from cogtwr.dashboard.state.axes import is_log
+from cogtwr.dashboard.state.requests import is_log
 from cogtwr.dashboard.state.visitor import Upload, visitor
 from cogtwr.errors import InputError
 from cogtwr.files.curves import MAX_CURVES, read_curves

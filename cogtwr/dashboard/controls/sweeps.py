@@ -8,8 +8,8 @@ import streamlit as st
 from cogtwr.charts.results.sources import MAX_FAMILY
 from cogtwr.dashboard.controls.widgets import bound, synced
 from cogtwr.dashboard.parts.display import plain
-from cogtwr.dashboard.state.axes import axis_range, axis_values, is_log, usual_family
 from cogtwr.dashboard.state.links import NO_SWEEP, axis_settings
+from cogtwr.dashboard.state.requests import axis_range, axis_values, is_log, usual_family
 from cogtwr.dashboard.state.spelling import spelt
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.errors import InputError

@@ -9,8 +9,7 @@ import streamlit as st
 
 from cogtwr.dashboard.hosting.limits import host_limits, rows_of, work_of
 from cogtwr.dashboard.hosting.progress import Preview, ProgressBar, trials_kept
-from cogtwr.dashboard.hosting.request import OverBudget
-from cogtwr.dashboard.hosting.scheduler import Priority
+from cogtwr.dashboard.hosting.scheduler import OverBudget, Priority
 from cogtwr.dashboard.hosting.server import current_request, server
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.files.stored.study_file import study_to_toml

@@ -12,8 +12,7 @@ import streamlit as st
 
 from cogtwr.dashboard.hosting.allocator import return_freed_memory, tune_allocator
 from cogtwr.dashboard.hosting.limits import host_limits
-from cogtwr.dashboard.hosting.request import OverBudget, Request
-from cogtwr.dashboard.hosting.scheduler import Priority, Scheduler
+from cogtwr.dashboard.hosting.scheduler import OverBudget, Priority, Request, Scheduler
 from cogtwr.dashboard.hosting.session import Session
 from cogtwr.dashboard.hosting.session_registry import IDLE_MINUTES, SessionRegistry
 from cogtwr.dashboard.state.visitor import Upload, visitor
