@@ -1,9 +1,9 @@
 """The studies behind a view, run in turn, with progress and a way to stop."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import streamlit as st
 
@@ -44,6 +44,7 @@ class Job:
         # Each study's part of the progress bar is its number of points.
         self._points = sum(len(study.points) for study in studies)
         self._points_done, self._placed = 0.0, False
+        self._held = ExitStack()
         self._results: dict[str, Result] = {}
         # Not a method: Streamlit keeps a button's callback, which would keep the job's channels.
         self._set_stop = partial(setattr, self._visitor, "stopped")
@@ -92,7 +93,7 @@ class Job:
         if self._work > HEAVY_DESIGNS and not self._placed:
             self._request.demote(Priority.LONG)
             before, self._state = self._state, (0.0, "Waiting for other visitors' long runs", False)
-            self._request.wait_for(server().job_slots)
+            self._request.wait_for(server().job_slots, self._held)
             self._placed, self._state = True, before
 
     def show(self, fraction: float, task: str = _DESIGNING, may_end_early: bool = False) -> None:
@@ -100,7 +101,7 @@ class Job:
         self._bar.show(*self._state)
 
     @contextmanager
-    def running(self) -> Iterator[None]:
+    def running(self) -> Iterator[Self]:
         watch = self._request.watch
 
         def watch_and_show() -> None:
@@ -109,7 +110,7 @@ class Job:
 
         self._request.watch = watch_and_show
         try:
-            yield
+            yield self
         except OverBudget as error:
             if self.stopped:  # drawing alone was too much, and would be again
                 raise
@@ -118,8 +119,7 @@ class Job:
         finally:
             self._request.watch = watch
             del self.evaluator  # it refers to this job, so its draws would wait for the collector
-            if self._placed:
-                server().job_slots.release()
+            self._held.close()
         if self._stop:
             kept = f"{self._stop.why} {trials_kept(list(self._results.values()))}".strip()
             self._bar.offer_to_continue(kept, partial(self._set_stop, None))
@@ -168,11 +168,8 @@ def _in_step(
             yield key
 
 
-@contextmanager
 def job(
     studies: Sequence[Study], channels: Channels | None = None, extra: int = 0
-) -> Iterator[Job]:
+) -> AbstractContextManager[Job]:
     """`extra` is work in designs that the page will do beside the studies."""
-    started = Job(studies, channels, extra)
-    with started.running():
-        yield started
+    return Job(studies, channels, extra).running()

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -153,18 +153,12 @@ class Request:
         if held:
             self._take()
 
-    def wait_for(self, gate: threading.Semaphore) -> None:
-        """Acquire `gate`, which the caller must release."""
-        if not gate.acquire(blocking=False):
-            acquired = False
-            try:
-                with self.released():
-                    while not (acquired := gate.acquire(timeout=0.1)):
-                        self._call_watch()
-            except BaseException:
-                if acquired:
-                    gate.release()
-                raise
+    def wait_for(self, gate: threading.Semaphore, held: ExitStack) -> None:
+        """Acquire `gate` until `held` closes."""
+        with nullcontext() if (acquired := gate.acquire(blocking=False)) else self.released():
+            while not (acquired or gate.acquire(timeout=_POLL_SECONDS)):
+                self._call_watch()
+            held.callback(gate.release)
 
     def _call_watch(self) -> None:
         if threading.current_thread() is self._maker:

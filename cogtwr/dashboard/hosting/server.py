@@ -112,20 +112,15 @@ def turn() -> AbstractContextManager[None]:
 @contextmanager
 def memory_gate(size: int, gate: threading.Semaphore | None = None) -> Iterator[None]:
     """Around a step that needs several times `size` bytes. Large ones go one at a time."""
-    with turn():
-        if size < GATED_BYTES:
-            yield
-            return
-        request, gate = current_request(), gate or server().step_gate
-        request.demote(Priority.MEDIUM)
-        request.wait_for(gate)
-        try:
+    with turn(), ExitStack() as held:
+        if size >= GATED_BYTES:
+            request = current_request()
+            request.demote(Priority.MEDIUM)
+            request.wait_for(gate or server().step_gate, held)
+            held.callback(return_freed_memory)
+            held.callback(setattr, server().session_registry, "needs_collection", True)
             request.pause()
-            yield
-        finally:
-            server().session_registry.needs_collection = True
-            return_freed_memory()
-            gate.release()
+        yield
 
 
 @contextmanager
