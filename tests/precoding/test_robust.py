@@ -199,3 +199,14 @@ def test_bad_guards_are_named():
         replace(scenario, outage_target=0.6)
     with pytest.raises(cogtwr.InputError, match="guard must be"):
         cogtwr.design(channels, scenario.system, "af", guard=0.1)
+
+
+def test_adaptive_weighs_each_rate_by_its_chance_of_being_served():
+    scenario, channels, estimate = drawn(2500, outage_target=0.5)
+    best, *parts = (robust(scenario, channels, estimate, x) for x in ("adaptive", *PAPER))
+    rates = np.array([np.log1p(part.planned_sinr_d) for part in parts])
+    expected = rates * (1 - np.nan_to_num([part.risk for part in parts]))
+    rows = rates.max(axis=0) > 0
+    assert (expected.argmax(axis=0) != rates.argmax(axis=0))[rows].sum() > 5
+    chosen = np.array(best.options)[best.choice]
+    assert np.array_equal(chosen[rows], np.array(PAPER)[expected.argmax(axis=0)][rows])

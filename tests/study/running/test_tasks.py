@@ -68,12 +68,16 @@ def test_a_span_merges_as_its_blocks_do(scenario):
     assert repr(whole) == repr(reduce(Tally.merged, rest, total))
 
 
-@pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
-def test_a_span_stops_at_the_very_block_that_meets_a_target(scenario):
-    blocks = blocks_of(scenario, ["df-sup"], 8)
+@pytest.mark.parametrize(
+    ("name", "count", "trials"),
+    [*((name, 8, BLOCK) for name in SCENARIOS), ("rare", 80, 50), ("half", 80, 50)],
+)
+def test_a_span_stops_at_the_very_block_that_meets_a_target(name, count, trials):
+    """Only among many blocks is the bound of a stretch tight enough for an error in it to show."""
+    blocks = blocks_of(SCENARIOS[name], ["df-sup"], count, trials)
     totals = list(accumulate(blocks, Tally.merged))
     batch = TallyBatch.of(blocks[1:], divisible=True)
-    for (part,) in (total.strategies for total in totals):
+    for (part,) in (total.strategies for total in totals[-8:]):
         rate, outage, just = part.mean_rate, part.outage_estimate, 1 + 1e-12
         for stop in (
             Stop(rate_width=(rate.high - rate.low) * just),
@@ -83,6 +87,17 @@ def test_a_span_stops_at_the_very_block_that_meets_a_target(scenario):
             study = Study(strategies=["df-sup"], trials=8 * BLOCK, stop=stop)
             first = next(Progress(x) for x in totals if Progress(x).stop_reason(study))
             assert advanced(Progress(totals[0]), batch, study) == first
+
+
+def test_a_span_stops_at_a_target_that_a_later_block_would_miss_again():
+    blocks = blocks_of(SCENARIOS["rare"], ["df-sup"], 2, 50)
+    blocks += blocks_of(SCENARIOS["half"], ["df-sup"], 1, 50)
+    totals = list(accumulate(blocks, Tally.merged))
+    widths = [(rate := x.strategies[0].mean_rate).high - rate.low for x in totals]
+    assert widths[1] * 1.1 < min(widths[0], widths[2])
+    study = Study(strategies=["df-sup"], stop=Stop(rate_width=widths[1] * 1.01))
+    batch = TallyBatch.of(blocks[1:], divisible=True)
+    assert advanced(Progress(totals[0]), batch, study) == Progress(totals[1])
 
 
 def test_a_stretch_that_is_far_from_its_target_is_taken_whole():
@@ -100,6 +115,15 @@ def test_long_tasks_give_the_same_totals(stop):
     run, workers = Run(study, None, [Progress(), *ahead.progress, Progress()]), Inline()
     list(run.steps(workers))
     assert max(task.blocks for task in workers.tasks) > 4
+    assert run.result().progress == cogtwr.simulate(study).progress
+
+
+def test_a_run_stops_inside_a_long_task_and_takes_nothing_from_those_after_it():
+    study = Study(strategies=["df-sup"], trials=30 * BLOCK, stop=Stop(rate_width=0.015))
+    run, workers = Run(study), Inline()
+    list(run.steps(workers))
+    last = run.progress[0].trials // BLOCK
+    assert any(x.first.index + 1 < last < x.first.index + x.blocks for x in workers.tasks)
     assert run.result().progress == cogtwr.simulate(study).progress
 
 
