@@ -1,19 +1,21 @@
 """What a study measures in each trial. Tallies, tables, files and charts follow from this."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from enum import Enum, auto
 
 import numpy as np
 from pandas import DataFrame
 
-from cogtwr.arrays import Array
-from cogtwr.model.system import HALF
+from cogtwr.arrays import Array, from_db
+from cogtwr.model.system import HALF, rate_of
+from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.precoding.result import Design
 from cogtwr.study.scenario import Scenario
 
 ENDS = ("", "_low", "_high")
+_HIGHEST_SNR = 2.0**68  # more than a design accepts
 
 
 class Kind(Enum):
@@ -39,6 +41,9 @@ class Metric:
         `value(design, scenario)` is (n,). NaN leaves a trial out, as being unsolved always does.
     limits
         Intervals are cut to these.
+    ceiling
+        `ceiling(scenario, mean_gains, strategy)` bounds its mean over served trials. A metric that
+        is zero in an outage must have one, since its upper limit allows for one more served trial.
     applies
         Where it is tallied, if not everywhere. A table has it if it applies at any point, and
         holds `otherwise` at the rest.
@@ -54,9 +59,14 @@ class Metric:
     value: Callable[[Design, Scenario], Array]
     _: KW_ONLY
     limits: tuple[float, float] = (0.0, math.inf)
+    ceiling: Callable[[Scenario, Mapping[str, float], AnyStrategy], float] | None = None
     applies: Callable[[Scenario], bool] | None = None
     otherwise: float = math.nan
     note: str = ""
+
+    def __post_init__(self) -> None:
+        if self.kind is Kind.ZERO_IN_OUTAGE and self.ceiling is None:
+            raise TypeError(f"{self.column} is zero in an outage, so it must declare a ceiling.")
 
     @property
     def label(self) -> str:
@@ -84,6 +94,13 @@ class Metric:
         return name if self.unit in ("", "%") else f"{name} ({self.unit})"
 
 
+def rate_ceiling(point: Scenario, gains: Mapping[str, float], strategy: AnyStrategy) -> float:
+    """D's rate on its mean gain, with all of C's power, all of phase 2 and no interference."""
+    snr = point.antennas * gains["g_d"] * from_db(point.relay_power_db - point.noise_db)
+    shortest = min(part.fixed_split(point.system) or 0.0 for part in strategy.parts)
+    return float(rate_of(np.array(min(snr, _HIGHEST_SNR)), 1 - shortest))
+
+
 def _power_share(design: Design, point: Scenario) -> Array:
     return np.where(design.feasible, design.secondary_power / point.system.power_c, 0.0)
 
@@ -99,6 +116,7 @@ SU_RATE = Metric(
     "Rate",
     Kind.ZERO_IN_OUTAGE,
     lambda design, _: design.rate_d,
+    ceiling=rate_ceiling,
     note="D's average rate, with outages counted as zero.",
 )
 OUTAGE = Metric(
@@ -112,6 +130,7 @@ POWER_SHARE = Metric(
     Kind.ZERO_IN_OUTAGE,
     _power_share,
     limits=(0.0, 1.0),
+    ceiling=lambda *_: 1.0,
     note="The part of C's energy that carries D's data, with outages counted as zero.",
 )
 BACK_OFF = Metric(

@@ -6,6 +6,7 @@ from scipy import stats
 
 import cogtwr
 from cogtwr import Scenario, Stop, Study, simulate
+from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.metrics import POWER_SHARE, SU_RATE
 from cogtwr.study.statistics.intervals import exclusive_difference
 from cogtwr.study.statistics.tally import Outcomes, StrategyTally
@@ -34,8 +35,8 @@ def test_the_means_intervals_cover_when_few_are_served(expected_served):
     scenario = Scenario(relay_power_db=-5)
     design = cogtwr.design(cogtwr.draw_channels(scenario, 40_000), scenario.system, "af")
     served, failed = np.flatnonzero(design.feasible), np.flatnonzero(design.outage)[0]
-    ceiling = 0.5 * np.log2(1 + scenario.system.power_c * 4 * 8)
-    trials, random = Outcomes.of(design, scenario, ceiling), np.random.default_rng(0)
+    trials = Outcomes.of(design, scenario, scenario.mean_gains, find_strategy("af"))
+    random = np.random.default_rng(0)
     truth = np.array([trials.values[x.column][served].mean() for x in (SU_RATE, POWER_SHARE)])
     truth *= expected_served / 2000
     covered = []
@@ -75,3 +76,37 @@ def test_one_measured_realisation_has_no_intervals():
     assert winners["clear"][0]
     assert result.outage_notes == []
     assert not cogtwr.winners(simulate(Study(trials=1)))["clear"][0]
+
+
+@pytest.mark.parametrize("order", [["df-sup", "mine"], ["mine", "df-sup"]])
+def test_a_paired_difference_leaves_out_the_trials_that_either_left_unsolved(order):
+    def mine(channels, system):
+        best = cogtwr.design(channels, system, "mrt")
+        w = best.primary.copy()
+        w[::3] = np.nan
+        return w, best.secondary
+
+    cogtwr.register_strategy("mine", mine, relaying="df-sup")
+    scenario = Scenario(relay_power_db=-3, secondary_rate=0.5)
+    channels = cogtwr.draw_channels(scenario, 600)
+    one, two = (cogtwr.design(channels, scenario.system, name) for name in order)
+    both = ~(one.unsolved | two.unsolved)
+    assert 400 < both.sum() < 550
+    row = simulate(Study(scenario=scenario, strategies=order, trials=600)).differences.iloc[0]
+    missed = [design.rate_d[both] < 0.5 for design in (one, two)]
+    assert row["trials"] == both.sum()
+    assert row["su_rate"] == pytest.approx((one.rate_d - two.rate_d)[both].mean())
+    assert row["su_outage"] == pytest.approx(missed[0].mean() - missed[1].mean())
+    assert row["outage_high"] == pytest.approx(1 - 0.025 ** (1 / both.sum()))
+
+
+@pytest.mark.parametrize("antennas", [1, 4, 64])
+def test_where_none_was_served_one_more_trial_gets_ds_rate_on_all_the_antennas(antennas):
+    scenario = Scenario(antennas=antennas, rate_a=30, relay_power_db=3)
+    row = simulate(Study(scenario=scenario, strategies=["df-xor"], trials=100)).table.iloc[0]
+    gains = np.square(np.abs(cogtwr.draw_channels(scenario, 4000).g_d)).sum(axis=1)
+    unseen = -np.log(0.025) / 100  # the upper limit of a Poisson rate, after no event
+    assert row["outages"] == 100
+    assert row["su_power_share_high"] == pytest.approx(unseen)
+    rate = 0.5 * np.log2(1 + 10**0.3 * gains.mean())
+    assert row["su_rate_high"] == pytest.approx(unseen * rate, rel=0.02)

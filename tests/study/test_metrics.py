@@ -58,6 +58,24 @@ def test_a_new_metric_reaches_the_tables_the_run_folder_and_the_exports(sinr_at_
         assert b"SINR at A" in archive.read("charts.html")
 
 
+def test_a_new_metric_with_few_trials_served_is_bounded_by_its_own_ceiling(monkeypatch, tmp_path):
+    declared = "sinr_d", "SINR at D", "", "At D", Kind.ZERO_IN_OUTAGE, lambda x, _: x.sinr_d
+    with pytest.raises(TypeError, match="must declare a ceiling"):
+        Metric(*declared)
+    metric = Metric(
+        *declared, ceiling=lambda point, gains, _: 4 * gains["g_d"] * point.system.power_c
+    )
+    monkeypatch.setitem(METRICS, metric.column, metric)
+    study = Study(sweep={"relay_power_db": [-20, -6]}, strategies=["af", "df-sup"], trials=200)
+    result = run(study, tmp_path)
+    table, none = result.table, study.points[0]
+    assert table["outages"][0] == 200 and 150 < table["outages"][3] < 200
+    ceiling = 4 * none.mean_gains["g_d"] / 100
+    assert table["sinr_d_high"][0] == pytest.approx(-np.log(0.025) * ceiling / 200)
+    for each in (table, result.differences):
+        assert (each["sinr_d"] < each["sinr_d_high"]).all() and (each["sinr_d_high"] < 1).all()
+
+
 def test_a_new_metric_has_its_chart_on_compare(sinr_at_a):
     app = show("compare", sweep_points="2", seed="18")
     assert "SINR at A" in [chart["layout"]["yaxis"]["title"]["text"] for chart in figures(app)]

@@ -9,7 +9,7 @@ from cogtwr.errors import InputError
 from cogtwr.model.scoring import Status
 from cogtwr.precoding.strategies import check_strategy_name
 from cogtwr.study.fading import BLOCK
-from cogtwr.study.metrics import METRICS, OUTAGE, POWER_SHARE, Kind
+from cogtwr.study.metrics import METRICS, OUTAGE, POWER_SHARE, SU_RATE, Kind
 from cogtwr.study.point_progress import Progress
 from cogtwr.study.statistics.histogram import BINS_PER_BIT, Histogram
 from cogtwr.study.statistics.intervals import Moments
@@ -101,7 +101,7 @@ def _strategy(stored: Any) -> StrategyTally:
         *_by_metric(stored, 2),
         _histogram(*stored["histogram"]),
         dict(zip(stored["choices"], _counts(list(stored["choices"].values())), strict=True)),
-        _amount(stored["ceiling"]),
+        _ceilings(stored),
         _weights(*stored["weights"]),
         _amount(stored["tolerance"]),
         _counts(stored["misses"]),
@@ -128,6 +128,14 @@ def _strategy(stored: Any) -> StrategyTally:
         "have an impossible mean or spread",
     )
     return part
+
+
+def _ceilings(stored: Any) -> dict[str, float]:
+    """Up to format 3, only the rate's was stored."""
+    found = stored.get("ceilings") or {SU_RATE.column: stored["ceiling"], POWER_SHARE.column: 1.0}
+    needed = {name for name in stored["means"] if name in METRICS and METRICS[name].ceiling}
+    _require(needed <= found.keys(), "lack a metric's ceiling")
+    return {name: _amount(each) for name, each in found.items()}
 
 
 def _histogram(first: Any, counts: Any) -> Histogram:

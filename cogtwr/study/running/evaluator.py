@@ -10,9 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from cogtwr.arrays import from_db
 from cogtwr.model.channels import Channels
-from cogtwr.model.system import rate_of
 from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.precoding.design import Designer
 from cogtwr.precoding.problem import Problem
@@ -28,7 +26,6 @@ __all__ = ["Evaluator", "OutcomeCache"]
 
 Turn = Callable[[], AbstractContextManager[object]]
 Pause = Callable[[], None]
-_HIGHEST_SNR = 2.0**68  # more than a design accepts
 _Draw = tuple[Channels, Channels | None, Subspace]
 
 
@@ -113,10 +110,9 @@ class Evaluator:
             if missing:
                 problem = self._problem(block, point, needs_antennas(missing), pause)
                 designer = Designer(problem, pause=pause)
+                gains = (block.measured or point).mean_gains
                 for each in missing:
-                    found[each] = Outcomes.of(
-                        designer(each), point, _ceiling(block, point, each), each.parts[0].tolerance
-                    )
+                    found[each] = Outcomes.of(designer(each), point, gains, each)
                     self._cache.put(keys[each], found[each])
             return Tally.of(list(found.values()), weights)
 
@@ -174,11 +170,3 @@ def _sliced(block: Block, point: Scenario, pause: Pause) -> _Draw:
         pause()
     reduced = Reduced(parts)
     return reduced.true, reduced.estimate, reduced
-
-
-def _ceiling(block: Block, point: Scenario, strategy: AnyStrategy) -> float:
-    """D's rate on its mean gain, with all of C's power, all of phase 2 and no interference."""
-    gain = point.antennas * (block.measured or point).mean_gains["g_d"]
-    snr = min(gain * from_db(point.relay_power_db - point.noise_db), _HIGHEST_SNR)
-    shortest = min(part.fixed_split(point.system) or 0.0 for part in strategy.parts)
-    return float(rate_of(np.array(snr), 1 - shortest))

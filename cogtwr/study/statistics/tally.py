@@ -1,6 +1,6 @@
 """Running totals for one point of a study, whose size does not grow with the trials."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations, zip_longest
 from typing import NamedTuple, Self, TypeVar
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from cogtwr.arrays import Array, Mask
 from cogtwr.model.scoring import Status
+from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.precoding.result import Design
 from cogtwr.study.metrics import METRICS, OUTAGE, SU_RATE, Kind, Metric
 from cogtwr.study.scenario import Scenario
@@ -32,22 +33,29 @@ Total = TypeVar("Total")
 
 
 class Outcomes(NamedTuple):
-    """One strategy's trials in one block. `ceiling` bounds D's mean rate when served."""
+    """One strategy's trials in one block."""
 
     status: Array
     choice: Array
     options: tuple[str, ...]
     values: dict[str, Array]  # by metric
-    ceiling: float
+    ceilings: dict[str, float]
     tolerance: float
     misses: Counts
 
     @classmethod
-    def of(cls, design: Design, point: Scenario, ceiling: float, tolerance: float = 0.0) -> Self:
-        wanted = (metric for metric in METRICS.values() if metric.applies_at(point))
+    def of(
+        cls, design: Design, point: Scenario, gains: Mapping[str, float], strategy: AnyStrategy
+    ) -> Self:
+        """`gains` are the links' mean gains, of the scenario or of the measured channels."""
+        wanted = [metric for metric in METRICS.values() if metric.applies_at(point)]
         values = {metric.column: metric.value(design, point) for metric in wanted}
+        ceilings = {x.column: x.ceiling(point, gains, strategy) for x in wanted if x.ceiling}
+        tolerance = strategy.parts[0].tolerance
         misses = misses_by_decade(design, tolerance)
-        return cls(design.status, design.choice, design.options, values, ceiling, tolerance, misses)
+        return cls(
+            design.status, design.choice, design.options, values, ceilings, tolerance, misses
+        )
 
     @property
     def nbytes(self) -> int:
@@ -55,7 +63,7 @@ class Outcomes(NamedTuple):
 
 
 class StrategyTally(NamedTuple):
-    """`means` and `events` are by metric. Events are counted as (false, true).
+    """`means`, `events` and `ceilings` are by metric. Events are counted as (false, true).
 
     `histogram` covers the served trials, as do `choices` if the strategy chooses among others.
     `weights` are from draws of their own. `tolerance` is that of a user's precoder, and `misses`
@@ -67,7 +75,7 @@ class StrategyTally(NamedTuple):
     events: dict[str, Counts]
     histogram: Histogram
     choices: dict[str, int]
-    ceiling: float
+    ceilings: dict[str, float]
     weights: Weights
     tolerance: float
     misses: Counts
@@ -81,7 +89,7 @@ class StrategyTally(NamedTuple):
             *_by_metric(trials.values, trials.status != _UNSOLVED, (0, 1)),
             Histogram.of(trials.values[SU_RATE.column][served]),
             dict(zip(options, _counts(trials.choice[served], len(options)), strict=False)),
-            trials.ceiling,
+            trials.ceilings,
             weights,
             trials.tolerance,
             trials.misses,
@@ -94,7 +102,7 @@ class StrategyTally(NamedTuple):
             _merged(self.events, other.events, _added),
             self.histogram.merged(other.histogram),
             _merged(self.choices, other.choices, int.__add__),
-            min(self.ceiling, other.ceiling),
+            _merged(self.ceilings, other.ceilings, min),
             self.weights.merged(other.weights),
             self.tolerance,
             _added(self.misses, other.misses),
@@ -108,8 +116,7 @@ class StrategyTally(NamedTuple):
         if (values := self.means.get(metric.column)) is None:
             return UNKNOWN
         if metric.kind is Kind.ZERO_IN_OUTAGE and self.few_served:
-            ceiling = self.ceiling if metric is SU_RATE else metric.limits[1]
-            return values.sparse_interval(self.served, ceiling)
+            return values.sparse_interval(self.served, self.ceilings[metric.column])
         return values.interval()
 
     def when_served(self, metric: Metric) -> float:
