@@ -17,11 +17,11 @@ from typing import Any
 from cogtwr.errors import InputError, check_integer, check_number
 from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.files.stored import study_file
-from cogtwr.files.stored.old_tallies import by_name
-from cogtwr.files.stored.tallies import read_progress, stored_progress
 from cogtwr.model.channels import Resampling
 from cogtwr.precoding.strategies import strategy_names
+from cogtwr.study.old_results import by_name
 from cogtwr.study.result import Result
+from cogtwr.study.stored_tallies import read_progress, stored_progress
 from cogtwr.study.study import PastStudy, Study
 
 RESULT_FORMAT = 3

@@ -1,14 +1,15 @@
 """Working out one point of a study on one block of trials, in short turns and bounded memory."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from copy import copy
 from functools import partial
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from cachetools import LRUCache
 
 from cogtwr.model.channels import Channels
 from cogtwr.precoding.declaration import AnyStrategy
@@ -17,12 +18,50 @@ from cogtwr.precoding.problem import Problem
 from cogtwr.precoding.subspace import Subspace, as_channels
 from cogtwr.study.fading import Block, Purpose, shape_of_draw, stream
 from cogtwr.study.outage.sampling import importance_sample
-from cogtwr.study.running.outcome_cache import Key, OutcomeCache
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.tally import Outcomes, Tally
 from cogtwr.study.statistics.weights import Weights
 
-__all__ = ["Evaluator", "OutcomeCache"]
+_ENTRY_OVERHEAD = 2000  # bytes of key and array headers, which dominate at a few trials
+
+
+class Key(NamedTuple):
+    """`owner` is None on simulated channels, whose results are anybody's."""
+
+    owner: str | None
+    what: Hashable
+
+
+class OutcomeCache:
+    """Outcomes and weights by point, strategy and block. Threads share it, within its bytes."""
+
+    def __init__(self, max_bytes: int) -> None:
+        self._entries: LRUCache[Key, Any] = LRUCache(max_bytes, getsizeof=_size)
+        self._lock = threading.Lock()
+
+    def get(self, key: Key) -> Any:
+        with self._lock:
+            return self._entries.get(key) if self._entries else None
+
+    def put(self, key: Key, entry: Outcomes | Weights) -> None:
+        if _size(entry) <= self._entries.maxsize:
+            with self._lock:
+                self._entries[key] = entry
+
+    def forget(self, owner: str) -> None:
+        """Drop all that came from this owner's measured channels."""
+        with self._lock:
+            for key in [key for key in self._entries if key.owner == owner]:
+                del self._entries[key]
+
+    @property
+    def bytes_used(self) -> int:
+        return int(self._entries.currsize)
+
+
+def _size(entry: Outcomes | Weights) -> int:
+    return _ENTRY_OVERHEAD + (entry.nbytes if isinstance(entry, Outcomes) else 0)
+
 
 Turn = Callable[[], AbstractContextManager[object]]
 Pause = Callable[[], None]

@@ -19,7 +19,7 @@ from cogtwr.study.result import Result
 from cogtwr.study.running.choose_workers import open_workers
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.snr_check import check_snr_ahead
-from cogtwr.study.running.stopping import advanced
+from cogtwr.study.running.tally_batch import advanced
 from cogtwr.study.running.tasks import Reply, Task, TaskQueue
 from cogtwr.study.running.versions import with_versions
 from cogtwr.study.running.workers import Workers, finishes_soon

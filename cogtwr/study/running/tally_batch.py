@@ -4,6 +4,7 @@ Merging rounds, so it must go block by block, in order, however the blocks were 
 Counts are exact and are summed at once. Only the means and sums of squares take a loop.
 """
 
+import math
 from collections.abc import Sequence
 from functools import reduce
 from typing import Any, NamedTuple, Self
@@ -11,10 +12,15 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from cogtwr.arrays import Array
+from cogtwr.study.point_progress import Progress
 from cogtwr.study.statistics.histogram import Histogram
 from cogtwr.study.statistics.intervals import Moments
-from cogtwr.study.statistics.tally import Counts, Tally
+from cogtwr.study.statistics.tally import Counts, StrategyTally, Tally
 from cogtwr.study.statistics.weights import Weights
+from cogtwr.study.study import Stop, Study
+
+# No 95% interval of a mean is narrower than this many standard errors.
+_NARROWEST = 3.9
 
 
 class TallyBatch(NamedTuple):
@@ -123,3 +129,54 @@ def _merged(total: Any, stack: Any, rows: slice) -> Any:
         return stack.merged_into(total, rows)
     parts = (_merged(*pair, rows) for pair in zip(total, stack, strict=True))
     return getattr(total, "_make", tuple)(parts)
+
+
+def advanced(progress: Progress, batch: TallyBatch, study: Study) -> Progress:
+    """As if the blocks were added one at a time, until the point met its targets.
+
+    Checking the targets costs more than merging. So a stretch in which they cannot be met is
+    taken whole, and any other is halved.
+    """
+    stretches = [(0, batch.blocks)]
+    while stretches and not progress.stop_reason(study):
+        start, end = stretches.pop()
+        assert progress.whole is not None
+        total = batch.merged_into(progress.whole, slice(start, end))
+        pairs = zip(progress.whole.strategies, total.strategies, strict=True)
+        if (
+            end - start == 1
+            or not study.stop.targets
+            or any(misses_throughout(*pair, study.stop) for pair in pairs)
+        ):
+            progress = Progress(total)
+        else:
+            middle = (start + end) // 2
+            stretches += [(middle, end), (start, middle)]
+    return progress
+
+
+def misses_throughout(first: StrategyTally, last: StrategyTally, stop: Stop) -> bool:
+    """Whether it is certain that no tally from `first` to `last` meets the targets.
+
+    Sums of squared deviations never fall, and nor do sums. So the squares of `first` and the
+    sums of `last` bound the width of every interval between them from below.
+    """
+    if last.outages < (stop.outages or 0):
+        return True
+    if stop.rate_width and _wider(first.rate.squares, stop.rate_width * last.rate.size):
+        return True
+    if not stop.outage_width:
+        return False
+    counted = first.outages * (1 - first.outages / max(first.rate.size, 1))
+    if last.outages and not _wider(counted, stop.outage_width * last.outages):
+        return False
+    early, total = first.weights, last.weights.total
+    # As a share of the total, because a rare outage's squares would underflow.
+    return not total or _wider(
+        (early.norm / total) ** 2 * max(1 - early.effective / max(early.draws, 1), 0),
+        stop.outage_width,
+    )
+
+
+def _wider(squares: float, width: float) -> bool:
+    return _NARROWEST * math.sqrt(squares) > width

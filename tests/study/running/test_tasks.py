@@ -17,8 +17,7 @@ from cogtwr.study.point_progress import Progress
 from cogtwr.study.running.cluster import SECONDS_PER_WORKER
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.run import Run
-from cogtwr.study.running.stopping import advanced, misses_throughout
-from cogtwr.study.running.tally_batch import TallyBatch
+from cogtwr.study.running.tally_batch import TallyBatch, advanced, misses_throughout
 from cogtwr.study.running.tasks import Reply, TaskQueue
 from cogtwr.study.running.workers import Threads, Workers
 from cogtwr.study.statistics.tally import Tally
