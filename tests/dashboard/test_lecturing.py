@@ -7,7 +7,7 @@ import pytest
 import cogtwr
 from cogtwr.analysis.paper.figures import FIGURES
 from cogtwr.charts.bundles import result_export
-from cogtwr.dashboard.state.saved_work import read_saved_work
+from cogtwr.dashboard.parts.saved_work import read_saved_work
 from cogtwr.dashboard.state.visitor import Upload
 from tests.browser import CHART, click, expect, upload
 from tests.dashboard.scripted import figures, messages, show

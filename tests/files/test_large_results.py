@@ -12,7 +12,7 @@ import cogtwr
 from cogtwr import Scenario, Study
 from cogtwr.charts.bundles import result_export, views
 from cogtwr.dashboard.hosting.limits import Limits
-from cogtwr.dashboard.state import saved_work
+from cogtwr.dashboard.parts import saved_work
 from cogtwr.files.exports.tables import to_csv
 from cogtwr.files.stored.result_file import load_lazily, result_to_json
 

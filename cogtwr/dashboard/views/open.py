@@ -17,9 +17,9 @@ from cogtwr.dashboard.hosting.server import upload_terms
 from cogtwr.dashboard.parts import provenance, result_parts
 from cogtwr.dashboard.parts.detail_tabs import detail_tabs
 from cogtwr.dashboard.parts.display import chart, link_to, plain, side_by_side
+from cogtwr.dashboard.parts.saved_work import SavedRun, StudyFile, read_saved_work
 from cogtwr.dashboard.parts.tables import data_table
 from cogtwr.dashboard.state.links import study_query
-from cogtwr.dashboard.state.saved_work import SavedRun, StudyFile, read_saved_work
 from cogtwr.dashboard.state.visitor import Upload, visitor
 from cogtwr.errors import InputError
 from cogtwr.files.exports.code import CHANNELS_FILE
