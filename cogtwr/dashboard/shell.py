@@ -11,11 +11,11 @@ from pathlib import Path
 
 import streamlit as st
 
+from cogtwr.charts.draw.plotly_parts import INK
 from cogtwr.dashboard.hosting.server import page_run
 from cogtwr.dashboard.hosting.session import went_back
 from cogtwr.dashboard.parts.compiling import wait_for_the_solver
 from cogtwr.dashboard.parts.display import plain
-from cogtwr.dashboard.parts.live_chart import CHART_STYLE
 from cogtwr.dashboard.state import links
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.errors import InputError
@@ -30,7 +30,7 @@ PAGES = {
     "open": ("Open", "folder_open", "Open a study file or saved results."),
     "how": ("How it works", "school", "The two phases and the three strategies, in pictures."),
 }
-_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8").replace("$ink", INK)
 _LOGO = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 96 28"><text y="21" font-size="23" '
     'font-family="sans-serif" font-weight="700" fill="#6472D8" textLength="92">cogtwr</text></svg>'
@@ -48,7 +48,7 @@ def main() -> None:
     """Draw the page that the address names."""
     st.set_page_config(page_icon=_ICON, layout="wide")
     st.logo(_LOGO)
-    carry_over()
+    _carry_over()
     pages = {name: _page(name) for name in PAGES}
     # Compare has two addresses, and the menu can only mark the one that it lists.
     at_root = st.session_state.get("compare at root", True)
@@ -78,15 +78,15 @@ def _page(name: str, at_root: bool = False, listed: bool = True) -> st.Page:
 
 def _show(name: str) -> None:
     st.set_page_config(page_title=f"{PAGES[name][0]} · cogtwr")
-    st.html(_STYLE + CHART_STYLE)
+    st.html(f"<style>{_STYLE}</style>")
     try:
         with st.container():  # keeps the page in its place, whatever is in here
-            follow(name)
+            _follow(name)
             if problems := visitor().link_problems:
                 listed = "".join(f"\n- {plain(problem)}" for problem in problems[:8])
                 st.warning(f"Parts of this link were ignored:\n{listed}")
         wait_for_the_solver()
-        view = import_module(f"cogtwr.dashboard.views.{name}")
+        view = import_module(f"cogtwr.dashboard.views.{name}")  # a first visit needs only one
         with page_run():
             view.show()
     except InputError as error:
@@ -96,7 +96,7 @@ def _show(name: str) -> None:
         st.error("Something went wrong on the server, and its log has the details.")
 
 
-def carry_over() -> None:
+def _carry_over() -> None:
     """Put back the query that a click on the menu has dropped. Call before `st.navigation`.
 
     Any later, the browser would have a bare address in its history already.
@@ -105,7 +105,7 @@ def carry_over() -> None:
         st.query_params.from_dict(address)
 
 
-def follow(page: str) -> None:
+def _follow(page: str) -> None:
     """Take the settings from the address if it is new, and otherwise write them to it."""
     own = visitor()
     query = {name: ",".join(st.query_params.get_all(name)) for name in st.query_params}

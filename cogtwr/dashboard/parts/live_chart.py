@@ -1,33 +1,50 @@
 """A Plotly chart that is updated in place.
 
 Streamlit's own element is torn down and drawn twice whenever its data change, which takes longer
-than all else in a slider move.
+than all else in a slider move. This module loads before the engine, and must import none of it.
 """
 
 from pathlib import Path
 from typing import Any
 
+import plotly
 import streamlit as st
 from plotly.io.json import to_json_plotly
-
-from cogtwr.charts.draw.plotly_parts import INK
-from cogtwr.dashboard.entry import LOAD_PLOTLY
+from streamlit.components.v1 import declare_component
 
 _USUAL_HEIGHT = 450
-# Charts are light, for the camera. This lets them take the page's colours on screen.
-CHART_STYLE = f"""<style>
-.chart {{ overflow: hidden }}
-.chart:fullscreen {{ background: var(--st-background-color) }}
-.chart .main-svg {{ background: transparent !important }}
-.chart text[style*="fill: {INK}"] {{ fill: currentColor !important }}
-.chart text {{ font-family: "Source Sans", sans-serif !important }}
-</style>"""
+_PLOTLY_ADDRESS = f"component/{__name__}.plotly/plotly.min.js?v={plotly.__version__}"
+# Streamlit gives the file no lifetime, so a plain script would be fetched at every visit. Its
+# address names the version, so any stored copy will do. The plain script is the fallback.
+_LOAD_PLOTLY = f"""window.plotlyLoading ??= (async (address) => {{
+  const run = (src) => new Promise((onload, onerror) => {{
+    const script = Object.assign(document.createElement("script"), {{ src, onload, onerror }});
+    document.head.append(script);
+  }});
+  try {{
+    const stored = await fetch(address, {{ cache: "force-cache" }});
+    if (!stored.ok) throw Error(stored.statusText);
+    const copy = URL.createObjectURL(await stored.blob());
+    await run(copy).finally(() => URL.revokeObjectURL(copy));
+  }} catch {{}}
+  if (!window.Plotly?.react) await run(address);
+}})("{_PLOTLY_ADDRESS}");
+"""
+_TAKE_NO_ROOM = "<style>[data-testid=stElementContainer]:has(#no-room) { display: none }</style>"
 _mount = st.components.v2.component(
     "chart",
     html='<div class="chart" role="figure"><div></div></div>',
-    js=LOAD_PLOTLY + Path(__file__).with_suffix(".js").read_text(encoding="utf-8"),
+    js=_LOAD_PLOTLY + Path(__file__).with_suffix(".js").read_text(encoding="utf-8"),
     isolate_styles=False,
 )
+
+
+def load_plotly() -> None:
+    """Have the browser fetch it before any chart asks for it."""
+    # Declared only so that Streamlit serves the folder.
+    declare_component("plotly", path=Path(plotly.__file__).with_name("package_data"))
+    loader = f'<div id="no-room">{_TAKE_NO_ROOM}<script>{_LOAD_PLOTLY}</script></div>'
+    st.html(loader, unsafe_allow_javascript=True)
 
 
 def chart_data(spec: dict[str, Any], config: dict[str, Any], name: str) -> dict[str, Any]:
