@@ -11,9 +11,17 @@ SIGNS = re.compile(
     r"\b(streamlit|st)\.(runtime|web|proto|elements)\b|data-testid|\.st[A-Z]"
     r"|numba\.core|llvmlite|package_data|\._full[A-Z]|\._module\b"
     r"|worker\.state|from multiprocessing import spawn"
+    r"|[(,]\s*_(?!schedules)[a-z]\w*=(?!=)"  # a private keyword argument, but for one of ours
     r"|^(from|import) (?!cogtwr)[\w.]*\._[a-z]",
     re.MULTILINE,
 )
+
+
+@pytest.mark.parametrize(
+    "source", ["go.Figure(data, _validate=False)", "jit(\n    _nrt=False,\n)", "import h5py._hl"]
+)
+def test_private_keywords_and_modules_are_noticed(source):
+    assert SIGNS.search(source) and not SIGNS.search(source.replace("_", ""))
 
 
 def test_every_file_that_uses_internals_is_listed():

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cogtwr.charts.described.chart import Sheet
-from cogtwr.charts.described.figure_options import FigureOptions, Limits, check_switch, names_in
+from cogtwr.charts.described.figure_options import FigureOptions, Limits, check_truth, names_in
 from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
-from cogtwr.charts.results.captioned_figures import WINNERS, curve_sheets, map_sheets
+from cogtwr.charts.results.captioned_figures import WINNERS, curve_sheets, map_sheets, winner_sheets
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import MAX_PINS, AddedCurve, Layer, is_family
 from cogtwr.errors import InputError, check_name, quoted
@@ -203,7 +203,7 @@ def checked_plot(
     if not isinstance(pins, Result | Iterable):
         raise InputError(f"pins must be a list of cogtwr.Result, not {quoted(pins)}.")
     for name, value in switches.items():
-        check_switch(name, value)
+        check_truth(name, value)
     pinned = [_layer(pin) for pin in ([pins] if isinstance(pins, Result) else pins)]
     plot = Plot(_layer(result), pinned, added, **switches)
     if len(pinned) > MAX_PINS:
@@ -234,7 +234,7 @@ def _sheet(
     added = [AddedCurve(_curve(str(name), xy), metric) for name, xy in (curves or {}).items()]
     plot = checked_plot(result, pins, added, **switches)
     if metric == WINNERS:
-        if len(result.study.sweep) != 2 or len(result.study.strategies) < 2:
+        if not winner_sheets(result):
             raise InputError("A map of the winners needs two swept fields and two strategies.")
         if plot:
             _refuse_overlays(plot)

@@ -5,8 +5,10 @@ from functools import cache
 
 import cogtwr
 from cogtwr import Scenario, Stop, Study
+from cogtwr.analysis.explanation import Explanation
 from cogtwr.charts.bundles import result_export
 from cogtwr.charts.bundles.formats import FORMATS
+from cogtwr.charts.realisation.design_figures import design_sheets
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import AddedCurve, Layer
 from cogtwr.files.curves import Curve
@@ -54,6 +56,14 @@ def grid():
 @cache
 def unswept(**scenario):
     return cogtwr.simulate(Study(scenario=Scenario(**scenario), trials=100))
+
+
+@cache
+def design_figures(**scenario):
+    study = Study(scenario=Scenario(**scenario), strategies=["af", "tdma"])
+    channels, _ = cogtwr.draw_trial(study.scenario, 1)
+    items = [Explanation.of(x, channels, study.scenario.system, None) for x in study.strategies]
+    return [make() for make in design_sheets(items, [], study, "Trial 1").values()]
 
 
 def busy_plot(name="Measured"):

@@ -1,22 +1,36 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
 import cogtwr
 from cogtwr.charts.described.appearance import DASHES, styles_of
+from cogtwr.charts.draw.page import Page
+from cogtwr.charts.draw.printed import print_figure
 from cogtwr.charts.draw.screen import screen_spec
 from cogtwr.charts.results import breakdowns
-from cogtwr.charts.results.causes import causes_chart
+from cogtwr.charts.results.captioned_figures import chart_sheet
 from cogtwr.charts.results.chart_sets import result_charts
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import MAX_FAMILY, MAX_PINS, AddedCurve, Layer
 from cogtwr.files.curves import Curve
 from cogtwr.study.metrics import metrics_in
 from cogtwr.study.study import MAX_STRATEGIES
-from tests.charts.samples import POWERS, RESULT, busy_plot, family, grid, swept, unswept
+from tests.browser import ROOT
+from tests.charts.samples import (
+    POWERS,
+    RESULT,
+    busy_plot,
+    design_figures,
+    family,
+    grid,
+    swept,
+    unswept,
+)
 
 
 def drawn(chart, kind="curve"):
@@ -120,8 +134,9 @@ def test_every_plotly_figure_is_valid_and_keeps_text_as_text():
         breakdowns.distribution_chart(unswept().distribution),
         breakdowns.wins_chart(RESULT.wins),
     ]
-    others = [causes_chart(unswept(antennas=2).causes), *result_charts(grid()).values()]
-    for spec in [*map(screen_spec, charts), *(figure.to_dict() for figure in others)]:
+    charts += [breakdowns.causes_chart(unswept(antennas=2).causes), *result_charts(grid()).values()]
+    charts += [panel for sheet in design_figures() for panel in sheet.panels]
+    for spec in map(screen_spec, charts):
         assert go.Figure(spec).data  # raises for a property that Plotly does not know
     outage = json.dumps(screen_spec(charts[1]), allow_nan=False)
     assert "&lt;b&gt;x&lt;/b&gt;" in outage and "<b>" not in outage
@@ -131,3 +146,43 @@ def test_the_default_chart_is_six_traces_and_a_few_kilobytes():
     result = cogtwr.simulate(cogtwr.Study(sweep={"relay_power_db": range(0, 21, 2)}, trials=20))
     spec = screen_spec(Plot(Layer.of(result)).chart("su_rate"))
     assert len(spec["data"]) == 6 and len(json.dumps(spec)) < 8000
+
+
+def test_only_the_drawers_know_a_plotting_library():
+    uses = re.compile(r"^ *(?:from|import) ((?:plotly|matplotlib)\S*)", re.MULTILINE)
+    outside = {
+        (path.name, module)
+        for path in ROOT.glob("cogtwr/**/*.py")
+        if path.parent != ROOT / "cogtwr/charts/draw"
+        for module in uses.findall(path.read_text())
+    }
+    assert outside == {("live_chart.py", "plotly")}  # only to serve its script to the browser
+    for folder, allowed in {
+        "described": {"described"},
+        "draw": {"described", "draw"},
+        "results": {"described", "results"},
+        "realisation": {"described", "results", "realisation"},
+    }.items():
+        source = "".join(path.read_text() for path in ROOT.glob(f"cogtwr/charts/{folder}/*.py"))
+        assert set(re.findall(r"from cogtwr\.charts\.(\w+)", source)) == allowed
+
+
+@pytest.mark.parametrize("scenario", [{"antennas": 2}, {"antennas": 16}])
+def test_the_causes_stack_up_to_the_outage_on_screen_and_in_print(scenario):
+    result = cogtwr.simulate(
+        cogtwr.Study(scenario=cogtwr.Scenario(**scenario), trials=100, rare_outage=True)
+    )
+    chart, outage = breakdowns.causes_chart(result.causes), result.table["outage_estimate"]
+    bars = pd.concat(
+        pd.DataFrame({name: trace[name] for name in ("x", "y", "base")})
+        for trace in screen_spec(chart)["data"]
+    )
+    assert chart.x.labels == ("AF", "DF-XOR", "DF-SUP") and chart.y.limits[1] > outage.max()
+    np.testing.assert_allclose((bars["base"] + bars["y"]).groupby(bars["x"]).max(), outage)
+    np.testing.assert_allclose(bars.groupby("x")["y"].sum(), outage)
+    sheet = chart_sheet(chart, [Layer.of(result)])
+    patches = print_figure(sheet, Page(colour=False)).axes[0].patches
+    x, y = np.concatenate([patch.get_path().vertices for patch in patches]).T
+    np.testing.assert_allclose([y[x.round() == place].max() for place in range(3)], outage)
+    assert len({patch.get_hatch() for patch in patches}) == len(chart.keys)
+    assert sheet.caption.startswith("The outages by cause. Scenario: M = ")

@@ -11,14 +11,25 @@ from cogtwr.charts.bundles import result_export
 from cogtwr.charts.described.figure_options import FigureOptions
 from cogtwr.charts.described.markers import marks_of
 from cogtwr.charts.draw.pgfplots import to_pgfplots
-from cogtwr.charts.results.captioned_figures import curve_sheets
+from cogtwr.charts.results.breakdowns import causes_chart
+from cogtwr.charts.results.captioned_figures import chart_sheet, curve_sheets
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import Layer
 from cogtwr.files.exports.latex import to_latex
 from cogtwr.files.exports.tex_text import escape
 from cogtwr.model.channels import Resampling
 from cogtwr.precoding.strategies import check_strategy_name
-from tests.charts.samples import RESULT, busy_plot, exported, family, grid, renamed, swept, unswept
+from tests.charts.samples import (
+    RESULT,
+    busy_plot,
+    design_figures,
+    exported,
+    family,
+    grid,
+    renamed,
+    swept,
+    unswept,
+)
 from tests.needs import need_program
 
 NAMES = ["λ-reg", "my_idea 2.0+", "Größe ñ ą ǖ", "Ж中٣ſ½", "W" * 40, "中" * 40, "Ωω" * 20, "x_D"]
@@ -86,9 +97,13 @@ def test_every_kind_of_picture_compiles_and_fits(tmp_path):
     ]
     sheets += [each.sheet(curve_sheets(busy_plot())["su_rate"]()) for each in looks]
     maps = [result_export(grid()).sheets[name]() for name in ("outage", "winners")]
+    rare = cogtwr.simulate(replace(unswept(antennas=32).study, rare_outage=True))
+    maps += [*design_figures(), chart_sheet(causes_chart(rare.causes), [])]
+    sheets += [FigureOptions(y_limits=(3, 3.001)).sheet(design_figures()[2])]
     text = compiled(tmp_path, "pgfplots", to_pgfplots(sheets), to_pgfplots(maps, in_colour=False))
     assert all(
-        word in text.replace(" ", "") for word in ("λ-reg", "M=3", "Upperlimit", "Tie", "80%")
+        word in text.replace(" ", "")
+        for word in ("λ-reg", "M=3", "Upperlimit", "Tie", "80%", "AtD")
     )
 
 

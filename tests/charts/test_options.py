@@ -119,5 +119,5 @@ def test_unsolved_trials_are_stated_on_the_chart_and_in_its_caption():
     assert f"{note} of DF-SUP, over all points." in sheet.caption
     table = with_unsolved(grid().table)
     assert [each.note for each in map_sheets(Layer(table))["outage"]().panels] == ["", note]
-    assert note in metric_map(table, "df-sup", "su_rate").to_json()
+    assert note in json.dumps(screen_spec(metric_map(table, "df-sup", "su_rate")))
     assert "unsolved" not in curve_sheets(Plot(Layer.of(swept())))["su_rate"]().caption

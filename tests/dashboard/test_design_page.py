@@ -9,9 +9,9 @@ import pytest
 
 import cogtwr
 from cogtwr.analysis.explanation import Explanation, explanation_table
-from cogtwr.charts.realisation import beam_charts, tradeoff_charts
+from cogtwr.charts.realisation import beam_charts
 from cogtwr.dashboard.hosting.scheduler import OverBudget
-from cogtwr.dashboard.parts import design_details, design_tradeoffs
+from cogtwr.dashboard.parts import design_details, design_tradeoffs, display
 from cogtwr.dashboard.views import design as design_page
 from cogtwr.precoding import strategies
 from cogtwr.precoding.strategies import BUILT_IN_NAMES
@@ -53,8 +53,11 @@ def test_every_strategy_is_drawn_at_the_extremes(query):
 @pytest.mark.parametrize("error", [0, 0.01])
 def test_the_timeline_and_the_thresholds_carry_the_rates(error):
     items = explained(BUILT_IN_NAMES, phase_design="optimal", rate_split=0.3, csi_error=error)
-    bars = tradeoff_charts.timeline_chart(items).data
-    assert np.nansum(np.array([bar.x for bar in bars], float), axis=0) == pytest.approx(1)
+    ends = np.zeros(len(items))
+    for bars in beam_charts.timeline_chart(items).lines:
+        assert bars.x - bars.size[0] / 2 == pytest.approx(ends[bars.y])
+        ends[bars.y] += bars.size[0]
+    assert ends == pytest.approx(1)
     table = explanation_table(items).set_index("strategy")
     assert table["phase_split"]["af"] == 0.5 != table["phase_split"]["df-xor"]
     carried = table["primary_time"] * np.log2(1 + table["threshold_b"])
@@ -91,11 +94,12 @@ def test_adaptive_may_still_amplify_where_c_cannot_decode():
 
 def test_time_division_shares_energy_and_shows_no_interference():
     (item,) = explained(["tdma"])
-    xor, own = beam_charts.received_chart(item).data
-    assert ([y > 0 for y in xor.y], [y > 0 for y in own.y]) == ([1, 1, 0], [0, 0, 1])
+    xor, own = beam_charts.received_chart(item).lines
+    assert ([*xor.x.round()], [*own.x.round()]) == ([0, 1], [2])
+    assert own.y + own.size[1] / 2 == pytest.approx(10 * np.log10(item.sinrs["d"]))
     chart = beam_charts.power_split_chart([item])
-    assert "energy" in chart.layout.xaxis.title.text
-    assert chart.data[1].x[0] == pytest.approx(item.slots["secondary"] / 0.5)
+    assert "energy" in chart.x.title
+    assert chart.lines[1].size[0] == pytest.approx(item.slots["secondary"] / 0.5)
     for node, reception in item.symbols(20_000, 1).items():
         assert reception.sinr == pytest.approx(item.sinrs[node], rel=0.05)
 
@@ -123,6 +127,23 @@ def test_the_downloaded_beams_and_the_code_give_the_pages_rates(monkeypatch):
         )
     assert len(export.all_tables()) == 4
     assert b"Rate pairs that each strategy can serve" in export.web_page()
+
+
+@pytest.mark.parametrize(
+    "query", [{"strategies": "af,tdma", "csi_error": "0.01"}, {"antennas": "1"}]
+)
+def test_print_figure_offers_every_chart_of_the_page(query, monkeypatch):
+    exports, shown = [], set()
+    monkeypatch.setattr(
+        design_page, "export_buttons", lambda export, *_, **__: exports.append(export)
+    )
+    monkeypatch.setattr(display, "live_chart", lambda data, _: shown.add(data["name"]))
+    for tab in ("received-power", "beam-weights", "symbols"):
+        show("design", tab=tab, **query)
+    sheets = [make() for make in exports[0].sheets.values()]
+    assert {panel.summary for sheet in sheets for panel in sheet.panels} == shown
+    assert all("Trial 1 of seed" in sheet.caption for sheet in sheets)
+    assert ("C's estimate" in sheets[-1].caption) == ("csi_error" in query)
 
 
 def test_no_chart_of_phase_two_is_drawn_where_c_is_silent():

@@ -1,5 +1,6 @@
 """The formats of an export, and the files that each gives."""
 
+import re
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
@@ -54,7 +55,7 @@ def files_of(
 
 
 def figure_stem(stem: str, part: str) -> str:
-    return f"{stem}_{part}" if part else stem
+    return "_".join([stem, *re.findall(r"\w+", part.lower().replace("'", ""))])
 
 
 def printed(make: Callable[[], Sheet], page: Page, kind: str, dpi: int = 600) -> bytes:

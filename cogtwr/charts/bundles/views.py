@@ -9,9 +9,15 @@ import pandas as pd
 from cogtwr.analysis.paper.figures import FIGURES, PaperFigure, Series
 from cogtwr.charts.bundles.export import Export
 from cogtwr.charts.bundles.plotted_values import shown_table
-from cogtwr.charts.draw.offline import offline_html
-from cogtwr.charts.results.captioned_figures import Sheets, curve_sheets, map_sheets, paper_sheet
-from cogtwr.charts.results.chart_sets import paper_charts, plot_charts, result_charts, table_charts
+from cogtwr.charts.draw.screen import offline_html
+from cogtwr.charts.results.captioned_figures import (
+    Sheets,
+    curve_sheets,
+    map_sheets,
+    paper_panels,
+    paper_sheet,
+)
+from cogtwr.charts.results.chart_sets import plot_charts, result_charts, table_charts
 from cogtwr.charts.results.curves import column_of
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import Layer, is_family
@@ -131,9 +137,9 @@ def _paper_export(
 
     def charts() -> str:
         panels = {
-            f"Figure {figure.number} {heading}": chart
+            f"Figure {figure.number} {chart.title}": chart
             for figure in figures
-            for heading, chart in paper_charts(figure, result_of).items()
+            for chart in paper_panels(figure, result_of)
         }
         return offline_html(title, panels)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 GREY, BLACK = "#8A8F98", "#000000"
 # Serves where a strategy's own colour would mislead: streams, causes and magnitudes.
-NEUTRAL_COLOURS = ("#6B7FD7", "#C9A227", GREY, "#B5651D", "#44AA99")
+NEUTRAL_COLOURS = ("#6B7FD7", "#C9A227", GREY, "#B5651D", "#44AA99", "#8E5A9E")
 
 # A map's shades, from the least to the most.
 HEAT = ("#FFF3B0", "#FD8D3C", "#9E0026")

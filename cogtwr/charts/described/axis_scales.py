@@ -33,6 +33,11 @@ def field_axis(field: str, swept: Numbers, lines: Sequence[Line], log: bool) -> 
     return Axis(FIELDS[field].title, log, (low, high), ticks)
 
 
+def names_axis(names: Sequence[str]) -> Axis:
+    """Name i stands at i."""
+    return Axis("", False, (-0.5, len(names) - 0.5), tuple(range(len(names))), tuple(names))
+
+
 def value_axis(title: str, lines: Sequence[Line], percent: bool = False) -> Axis:
     """A linear axis that takes in zero, every point and every interval."""
     values = _finite([(0,), *(part for line in lines for part in (line.y, line.low, line.high))])

@@ -56,7 +56,9 @@ def family_labelled(chart: Chart) -> Chart:
             boxes.append(box)
             labels[name] = _label(chart, name, box)
     keys = [line for line in chart.lines if line.variant in labels and not len(line.x)]
-    exact = [replace(key, key="Exact", variant="") for key in keys if key.kind == "exact"]
+    exact = [
+        replace(key, key="Exact", qualifier="", variant="") for key in keys if key.kind == "exact"
+    ]
     # The labelled members' exact lines now share one key, so they take its dash.
     lines = (
         replace(line, dash=exact[0].dash)

@@ -4,18 +4,19 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from cogtwr.charts.described.axis_scales import bounded, with_limits
-from cogtwr.charts.described.chart import LEGEND_PLACES, Axis, Chart, Grid, Line, Sheet
+from cogtwr.charts.described.chart import LEGEND_PLACES, Axis, Chart, Grid, Sheet
 from cogtwr.charts.described.curve_labels import family_labelled
 from cogtwr.errors import InputError, check_name, check_number, quoted
 
 Limits = tuple[float | None, float | None]
 MOST_LETTERS = 80
 _LARGEST = 1e300
+_Panel = TypeVar("_Panel", Chart, Grid)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +48,7 @@ class FigureOptions:
             if not _check_text(f"The new name of {quoted(old)}", new).strip():
                 raise InputError(f"The new name of {quoted(old)} is empty.")
         check_name("legend place", self.legend, LEGEND_PLACES)
-        check_switch("label_family", self.label_family)
+        check_truth("label_family", self.label_family)
 
     def check_names(self, known: Iterable[str]) -> None:
         """`known` are the `names_in` the figures that these options are for."""
@@ -56,31 +57,30 @@ class FigureOptions:
             check_name("curve name", old, names)
 
     def sheet(self, sheet: Sheet) -> Sheet:
-        panels = (self.chart(x) if isinstance(x, Chart) else self._grid(x) for x in sheet.panels)
+        panels = [self.chart(x) if isinstance(x, Chart) else self._axes(x) for x in sheet.panels]
+        if sheet.by_strategy:
+            panels = [replace(panel, title=self._name(panel.title)) for panel in panels]
         return sheet._replace(panels=tuple(panels))
 
     def chart(self, chart: Chart) -> Chart:
         chart = bounded(chart) if self.x_limits or self.y_limits or self.label_family else chart
-        x, y = self._axes(chart)
-        lines = tuple(map(self._line, chart.lines))
-        chart = replace(chart, x=x, y=y, lines=lines, legend=self.legend)
+        lines = tuple(
+            replace(line, key=self._name(line.key_name), variant=self._name(line.variant))
+            for line in chart.lines
+        )
+        chart = replace(self._axes(chart), lines=lines, legend=self.legend)
         return family_labelled(chart) if self.label_family else chart
 
-    def _grid(self, grid: Grid) -> Grid:
-        x, y = self._axes(grid)
-        return replace(grid, title=self._name(grid.title), x=x, y=y)
-
-    def _axes(self, panel: Chart | Grid) -> tuple[Axis, Axis]:
-        x = panel.x
-        x = x if x.title else x._replace(labels=tuple(map(self._name, x.labels)))
-        x = _axis("x", x, self.x_label, self.x_limits)
-        return x, _axis("y", panel.y, self.y_label, self.y_limits)
-
-    def _line(self, line: Line) -> Line:
-        key = self._name(line.legend)
-        if line.kind == "exact" and key == line.legend and key.endswith(", exact"):
-            key = f"{self._name(key.removesuffix(', exact'))}, exact"
-        return replace(line, key=key, variant=self._name(line.variant))
+    def _axes(self, panel: _Panel) -> _Panel:
+        x, y = (
+            axis._replace(labels=tuple(map(self._name, axis.labels))) if axis.names else axis
+            for axis in (panel.x, panel.y)
+        )
+        x, y = (
+            _axis("x", x, self.x_label, self.x_limits),
+            _axis("y", y, self.y_label, self.y_limits),
+        )
+        return replace(panel, x=x, y=y)
 
     def _name(self, text: str) -> str:
         return " ".join((self.names or {}).get(text, text).split()) if text else text
@@ -90,16 +90,14 @@ def names_in(sheet: Sheet) -> list[str]:
     """The names that a figure shows, and `names` can replace."""
     names = []
     for panel in sheet.panels:
-        if isinstance(panel, Grid):
-            names.append(panel.title)
-        else:
-            names += [] if panel.x.title else panel.x.labels
-            names += [key.legend.removesuffix(", exact") for key in panel.keys]
+        names += [panel.title] * sheet.by_strategy + [*panel.x.names, *panel.y.names]
+        if isinstance(panel, Chart):
+            names += [key.key_name for key in panel.keys]
             names += [line.variant for line in panel.lines if line.variant]
     return list(dict.fromkeys(names))
 
 
-def check_switch(name: str, value: Any) -> None:
+def check_truth(name: str, value: Any) -> None:
     if not isinstance(value, Real | np.bool_) or value not in (False, True):
         raise InputError(f"{name} must be True or False, not {quoted(value)}.")
 

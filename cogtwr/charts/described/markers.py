@@ -45,6 +45,8 @@ def marks_of(chart: Chart, size: Size = ONE_COLUMN) -> list[Marks]:
     points: list[_Point] = []
     limits: list[_Point] = []
     for index, line in enumerate(lines):
+        if line.kind == "boxes":
+            continue
         if line.values:  # each has a place of its own, with its number
             places[index][:] = np.where(abs(up.position(line.y) - 0.5) <= 0.5, line.x, np.nan)
         elif line.marker:
@@ -61,7 +63,7 @@ def is_staggered(chart: Chart) -> bool:
     return any(
         np.isnan(marks.x[:: _step(line)][np.isfinite(line.y)[:: _step(line)]]).any()
         for line, marks in zip(chart.lines, marks_of(chart), strict=True)
-        if line.marker and line.kind != "limit"
+        if line.marker and line.kind not in ("limit", "boxes")
     )
 
 

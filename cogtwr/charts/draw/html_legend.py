@@ -4,8 +4,7 @@ import html
 
 from cogtwr.charts.described.chart import Chart, Line, shared_keys
 from cogtwr.charts.draw.marker_shapes import KEY_ARROW, OUTLINES, Outline
-from cogtwr.charts.draw.plotly_parts import translucent
-from cogtwr.charts.draw.screen import LINE_WIDTH
+from cogtwr.charts.draw.plotly_parts import LINE_WIDTH
 from cogtwr.files.exports.tex_text import SYMBOL
 
 _LIST = "display:flex;flex-wrap:wrap;gap:.1rem 1.1rem;list-style:none;margin:0;padding:0"
@@ -37,9 +36,7 @@ def _sample(key: Line) -> str:
         dash = " ".join(f"{length * LINE_WIDTH:g}" for length in key.dash) or "none"
         look = f'stroke-width="{LINE_WIDTH * key.width_scale:g}" stroke-dasharray="{dash}"'
         parts.append(f'<path d="M{-half} 0H{half}" stroke="{key.colour}" {look}/>')
-    if key.kind == "cells":
-        parts.append(f'<path d="M-7-7H7V7H-7Z" fill="{translucent(key.colour, 0.6)}"/>')
-    elif key.marker:
+    if key.marker:
         parts.append(_polygon(OUTLINES[key.marker], key.colour))
     elif key.kind == "limit":
         parts.append(_polygon(KEY_ARROW, key.colour))
@@ -49,8 +46,6 @@ def _sample(key: Line) -> str:
 
 
 def _stroke(key: Line) -> str:
-    if key.kind == "cells":
-        return "shaded"
     return ("broken line" if key.dash else "solid line") if key.joined else ""
 
 

@@ -2,7 +2,14 @@
 
 from dataclasses import dataclass, replace
 
-from cogtwr.charts.described.appearance import BLACK, DASHES, GREY, HATCHES, rank_of
+from cogtwr.charts.described.appearance import (
+    BLACK,
+    DASHES,
+    GREY,
+    HATCHES,
+    NEUTRAL_COLOURS,
+    rank_of,
+)
 from cogtwr.charts.described.chart import Chart, Line
 from cogtwr.errors import InputError, check_integer, quoted
 
@@ -18,14 +25,17 @@ def inked(chart: Chart, in_colour: bool) -> Chart:
 
     def printed(line: Line) -> Line:
         rank = ranks.get(line.group or line.name)
-        if line.kind == "reference" or (line.kind == "cells" and rank is None):
+        if line.kind in ("reference", "guide") or line.pale:
             return replace(line, colour=_PRINT_GREY)
+        if line.kind == "boxes":
+            hatch = HATCHES[NEUTRAL_COLOURS.index(line.colour) if rank is None else rank]
+            return line if in_colour else replace(line, colour=BLACK, hatch=hatch)
         if in_colour and line.colour != GREY:  # which is grey only to suit a dark page
             return line
         if rank is None:
             return replace(line, colour=BLACK)
         dash = line.dash or (DASHES[rank] if dashes_free else ())
-        return replace(line, colour=BLACK, dash=dash, hatch=HATCHES[rank])
+        return replace(line, colour=BLACK, dash=dash)
 
     return replace(chart, lines=tuple(map(printed, chart.lines)))
 

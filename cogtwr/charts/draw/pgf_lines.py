@@ -6,11 +6,11 @@ import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.charts.described.appearance import BLACK, rgb_of
+from cogtwr.charts.described.boxes import bar_labels, box_corners, box_edges
 from cogtwr.charts.described.chart import Chart, Line, Numbers
 from cogtwr.charts.described.curve_labels import labels_of
 from cogtwr.charts.described.markers import Marks, marks_of
 from cogtwr.charts.draw.marker_shapes import ARROW, KEY_ARROW, OUTLINES
-from cogtwr.charts.results.grids import cell_corners, region_edges
 from cogtwr.files.exports.tex_text import escape
 
 # In points.
@@ -41,9 +41,12 @@ def plots_of(chart: Chart) -> list[str]:
     for line, marks in zip(chart.lines, marks_of(chart, size), strict=True):
         if not np.isfinite(np.asarray(line.y, float)).any():
             continue
-        if line.kind == "cells":
-            bands += _region(line)
+        if line.kind == "boxes":
+            bands += _boxes(line, chart)
             continue
+        if line.kind == "dots":
+            look = f"color={_colour(line.colour)}, only marks, mark=*, mark size=0.3pt"
+            markers.append(_plot(look, _points(line.x, line.y)))
         if band := line.band():
             floor = chart.y.value_at(0)
             outline = _points(*_within_reach(chart, band[0], np.maximum(band[1], floor)))
@@ -58,16 +61,19 @@ def plots_of(chart: Chart) -> list[str]:
             markers += _markers(line, marks, chart)
     place = "rotate=90, anchor=west" if chart.crowded() else "above=2pt"
     texts = [(place, label) for line in chart.lines for label in line.labels()]
+    texts += [("inner sep=0pt", label) for label in labels_of(chart)]
+    backing = ", fill=white" * any(line.hatch.angles for line in chart.lines)
+    texts += [(f"inner sep=1pt{backing}", label) for label in bar_labels(chart)]
     nodes = [
         f"\\node[{look}] at (axis cs:{x:.10g},{y:.6g}) {{{escape(text)}}};"
-        for look, (x, y, text) in [*texts, *(("inner sep=0pt", x) for x in labels_of(chart))]
+        for look, (x, y, text) in texts
         if 0 <= chart.y.position([y])[0] <= 1
     ]
     return bands + edges + lines + markers + nodes
 
 
 def key_image(key: Line) -> str:
-    if key.kind == "cells":
+    if key.kind == "boxes":
         box = "(0pt,-4pt) rectangle (20pt,5pt)"
         drawing = " ".join([*_filled(key, box, "(0pt,0pt)", 24), f"\\draw[black] {box};"])
         return f"legend image code/.code={{{drawing}}}"
@@ -97,12 +103,12 @@ def _markers(line: Line, marks: Marks, chart: Chart) -> list[str]:
     return plots
 
 
-def _region(region: Line) -> list[str]:
+def _boxes(line: Line, chart: Chart) -> list[str]:
     corner = "(axis cs:{:g},{:g})".format
-    cells = " ".join(f"{corner(*x[0])} rectangle {corner(*x[2])}" for x in cell_corners(region))
-    edges = " ".join(f"{corner(*a)} -- {corner(*b)}" for a, b in region_edges(region))
-    fill = _filled(region, cells, "(rel axis cs:0.5,0.5)", 130)
-    return [f"% {escape(region.name)}", *fill, f"\\draw[line width=0.6pt, line cap=rect] {edges};"]
+    path = " ".join(f"{corner(*x[0])} rectangle {corner(*x[2])}" for x in box_corners(line, chart))
+    edges = " ".join(f"{corner(*a)} -- {corner(*b)}" for a, b in box_edges(line, chart))
+    fill = _filled(line, path, "(rel axis cs:0.5,0.5)", 130) if path else []
+    return [f"% {escape(line.name)}", *fill, f"\\draw[line width=0.6pt, line cap=rect] {edges};"]
 
 
 def _filled(region: Line, path: str, centre: str, reach: int) -> list[str]:

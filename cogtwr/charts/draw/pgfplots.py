@@ -7,11 +7,12 @@ import numpy as np
 
 from cogtwr.charts.described.appearance import GREY_HEAT, HEAT, rgb_of
 from cogtwr.charts.described.axis_scales import bounded, powers_of_ten
+from cogtwr.charts.described.boxes import CORNERS
 from cogtwr.charts.described.chart import Axis, Chart, Grid, Sheet
 from cogtwr.charts.draw.page import inked
 from cogtwr.charts.draw.pgf_lines import HEIGHT, WIDTH, key_image, mark_declarations, plots_of
-from cogtwr.charts.results.grids import CORNERS
 from cogtwr.files.exports.tex_text import STAMP, breakable, escape, width_of
+from cogtwr.wording import signed
 
 _LEGEND_WIDTH, _KEY_WIDTH = 205, 25  # as `width_of` measures
 _MOST_ROWS_INSIDE = 8
@@ -33,8 +34,7 @@ def to_pgfplots(sheets: Iterable[Sheet], in_colour: bool = True) -> bytes:
     for sheet in sheets:
         lines += ["", f"% \\caption{{{escape(sheet.caption)}}}"]
         for panel in sheet.panels:
-            titled = len(sheet.panels) > 1 or isinstance(panel, Grid)
-            heading = [escape(row) for row in (panel.title * titled, panel.note) if row]
+            heading = [escape(row) for row in (panel.title * sheet.titled, panel.note) if row]
             if isinstance(panel, Grid):
                 marks, (options, body) = [], _grid(panel, HEAT if in_colour else GREY_HEAT)
             else:
@@ -52,6 +52,8 @@ def to_pgfplots(sheets: Iterable[Sheet], in_colour: bool = True) -> bytes:
 def _chart(chart: Chart, title_rows: int) -> tuple[list[str], list[str]]:
     grid = "axis on top" if chart.y.labels else "grid=major, grid style={black!12}"
     options, body = [f"{grid}, clip mode=individual"], plots_of(chart)
+    if chart.equal_scales:
+        options.append("axis equal image, tick style={draw=none}")
     if chart.legend == "none":
         return options, body
     longest = max((width_of(escape(key.legend)) for key in chart.keys), default=0)
@@ -105,7 +107,7 @@ def _axis(name: str, axis: Axis) -> str:
     if axis.ticks:
         options.append(f"{name}tick={{{','.join(f'{tick:.10g}' for tick in axis.ticks)}}}")
     if axis.labels or (axis.ticks and not powers_of_ten(axis)):
-        labels = axis.labels or [f"{tick:g}".replace("-", "−") for tick in axis.ticks]
+        labels = axis.labels or [signed(tick) for tick in axis.ticks]
         listed = ",".join(f"{{{breakable(escape(label))}}}" for label in labels)
         options.append(f"{name}ticklabels={{{listed}}}")
     if name == "x" and sum(len(label) + 2 for label in axis.labels) > 45:
@@ -115,5 +117,10 @@ def _axis(name: str, axis: Axis) -> str:
         options.append(f"scaled {name} ticks=false, {name}ticklabel={{{number}}}")
     if axis.limits and not axis.ticks and (span := axis.limits[1] - axis.limits[0]) < 0.1:
         digits = math.ceil(-math.log10(span)) + 1  # the default of 2 would repeat a label
-        options.append(f"{name}ticklabel style={{/pgf/number format/precision={min(digits, 8)}}}")
+        small = max(map(abs, axis.limits)) < 1e-3 and not axis.percent
+        form = "sci, precision=4" if small else f"fixed, precision={min(digits, 8)}"
+        # A common factor would stand above the axes, where the legend hides it.
+        options += [
+            f"scaled {name} ticks=false, {name}ticklabel style={{/pgf/number format/.cd, {form}}}"
+        ]
     return ", ".join(options)

@@ -90,7 +90,7 @@ def _legend(
 ) -> Legend:
     """No entry is wider than `inches`."""
     handles, look = [_handle(key) for key in keys], _LOOK | place
-    look |= {"handleheight": 1.1} if any(key.kind == "cells" for key in keys) else {}
+    look |= {"handleheight": 1.1} if any(key.kind == "boxes" for key in keys) else {}
     legend = owner.legend(handles, ["-"] * len(keys), ncols=columns, **look)
     for text, key in zip(legend.get_texts(), keys, strict=True):
         # Letters differ in width, so a label is wrapped further until it is seen to fit.
@@ -102,7 +102,7 @@ def _legend(
 
 
 def _handle(key: Line) -> Artist:
-    if key.kind == "cells":
+    if key.kind == "boxes":
         return Patch(linewidth=0.6, **region_style(key))
     outline = OUTLINES[key.marker] if key.marker else KEY_ARROW if key.kind == "limit" else None
     return Line2D([], [], **line_style(key), **(marker_style(outline) if outline else {}))

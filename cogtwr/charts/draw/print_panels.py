@@ -15,6 +15,7 @@ from matplotlib.path import Path
 
 from cogtwr.charts.described.appearance import GREY_HEAT, HEAT
 from cogtwr.charts.described.axis_scales import powers_of_ten
+from cogtwr.charts.described.boxes import bar_labels, box_corners, box_edges
 from cogtwr.charts.described.chart import Axis, Chart, Grid, Line
 from cogtwr.charts.described.curve_labels import labels_of
 from cogtwr.charts.described.markers import Marks, marks_of
@@ -27,7 +28,7 @@ from cogtwr.charts.draw.print_style import (
     marker_style,
     region_style,
 )
-from cogtwr.charts.results.grids import cell_corners, region_edges
+from cogtwr.wording import signed
 
 _LETTERS_PER_INCH = 15
 _MARGINS = (0.65, 0.45)  # inches of a panel that its axes leave to their labels
@@ -38,8 +39,10 @@ def draw_chart(axes: Axes, chart: Chart, inches: float, height: float) -> None:
     crowded = chart.crowded(inches / 3.5)
     size = MARKER_SIZE / 72 / (inches - _MARGINS[0]), MARKER_SIZE / 72 / (height - _MARGINS[1])
     for line, marks in zip(chart.lines, marks_of(chart, size), strict=True):
-        if line.kind == "cells":
-            _draw_region(axes, line)
+        if line.kind == "boxes":
+            _draw_boxes(axes, line, chart)
+        elif line.kind == "dots":
+            axes.plot(line.x, line.y, ".", color=ink(line.colour), markersize=1.8, mew=0)
         elif len(line.x):
             _draw_line(axes, line, marks, chart.y)
         for x, top, text in line.labels():
@@ -47,6 +50,13 @@ def draw_chart(axes: Axes, chart: Chart, inches: float, height: float) -> None:
             axes.annotate(text, (x, top), (0, 4), textcoords="offset points").set(**place)
     for x, y, text in labels_of(chart):
         axes.text(x, y, "", ha="center", va="center_baseline").set(**lettering(text))
+    hatched = any(line.hatch.angles for line in chart.lines)
+    for x, y, text in bar_labels(chart):
+        backing = {"facecolor": "white", "linewidth": 0, "pad": 1} if hatched else None
+        axes.text(x, y, text, ha="center", va="center_baseline", bbox=backing)
+    if chart.equal_scales:
+        axes.set_aspect("equal")
+        axes.tick_params(length=0)
     if chart.y.signed:
         axes.axhline(0, color="0.4", linewidth=0.6, zorder=1.4)
     if not chart.y.labels:
@@ -70,7 +80,7 @@ def set_axis(target: MatplotlibAxis, axis: Axis) -> None:
     target.label.set(**lettering(axis.title))
     if axis.ticks:
         powers = [f"$10^{{{power}}}$" if power else "1" for power in powers_of_ten(axis)]
-        numbers = [f"{tick:g}".replace("-", "−") for tick in axis.ticks]
+        numbers = [signed(tick) for tick in axis.ticks]
         target.set_ticks(axis.ticks, powers or numbers)
         target.set_minor_formatter(ticker.NullFormatter())
         if len(powers) < 2 or axis.ticks[1] > 11 * axis.ticks[0]:
@@ -120,8 +130,10 @@ def _draw_line(axes: Axes, line: Line, marks: Marks, scale: Axis) -> None:
             axes.plot(marks.x, line.y, **look, **marker_style(outline), in_layout=False)
 
 
-def _draw_region(axes: Axes, region: Line) -> None:
-    cells = Path.make_compound_path_from_polys(np.array(cell_corners(region)))
-    axes.add_patch(PathPatch(cells, linewidth=0, zorder=0.2, **region_style(region)))
-    edges = region_edges(region)
-    axes.add_collection(LineCollection(edges, color="black", linewidth=0.6, capstyle="projecting"))
+def _draw_boxes(axes: Axes, line: Line, chart: Chart) -> None:
+    if corners := box_corners(line, chart):
+        boxes = Path.make_compound_path_from_polys(np.array(corners))
+        layer = 0.2 if chart.x.cells else 0.8  # under a map's ticks, and over any grid
+        axes.add_patch(PathPatch(boxes, linewidth=0, zorder=layer, **region_style(line)))
+        look: dict[str, Any] = {"color": "black", "linewidth": 0.6, "capstyle": "projecting"}
+        axes.add_collection(LineCollection(box_edges(line, chart), **look))

@@ -6,7 +6,7 @@ import textwrap
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from cogtwr.charts.described.chart import Chart, Grid, Sheet
+from cogtwr.charts.described.chart import Chart, Grid, Panel, Sheet
 from cogtwr.charts.draw.page import Page, inked
 from cogtwr.charts.draw.print_legend import add_legend
 from cogtwr.charts.draw.print_panels import draw_chart, draw_grid, set_axis
@@ -22,11 +22,10 @@ def print_figure(sheet: Sheet, page: Page) -> PrintFigure:
     across = 1 if page.columns == 1 else min(len(panels), 3)
     down, inches = math.ceil(len(panels) / across), page.inches / across
     is_map = isinstance(panels[0], Grid)
-    height = 1.85 if is_map else min(0.68 * inches, 3.4)
+    height = _panel_height(panels[0], inches)
     letters = round(_LETTERS_PER_INCH * inches)
     headings = [
-        [panel.title] * (len(panels) > 1 or is_map) + textwrap.wrap(panel.note, letters)
-        for panel in panels
+        [panel.title] * sheet.titled + textwrap.wrap(panel.note, letters) for panel in panels
     ]
     with print_settings():
         figure = PrintFigure((page.inches, 4), layout="constrained")
@@ -63,3 +62,11 @@ def print_file(sheet: Sheet, page: Page, kind: str, dpi: int = 600) -> bytes:
     buffer = io.BytesIO()
     print_figure(sheet, page).savefig(buffer, format=kind, dpi=dpi, metadata=metadata[kind])
     return buffer.getvalue()
+
+
+def _panel_height(panel: Panel, inches: float) -> float:
+    if isinstance(panel, Grid):
+        return 1.85
+    if panel.equal_scales:
+        return 0.3 + inches / 3
+    return 0.55 + 0.27 * len(panel.y.names) if panel.y.names else min(0.68 * inches, 3.4)

@@ -1,74 +1,123 @@
-"""A chart as a Plotly figure, in few traces and with no validation."""
+"""A chart as a Plotly figure, for the dashboard and for a web page that needs no network.
 
+Figures are plain dictionaries, since Plotly's classes cost more than a chart. Tests validate them.
+"""
+
+import html
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-import plotly.graph_objects as go
+import plotly.io
+from plotly.io.json import to_json_plotly
 
-from cogtwr.charts.described.appearance import GREY
+from cogtwr.charts.described.appearance import GREY, NEUTRAL_COLOURS
 from cogtwr.charts.described.axis_scales import powers_of_ten
-from cogtwr.charts.described.chart import Axis, Chart, Line, Numbers
+from cogtwr.charts.described.chart import Axis, Chart, Grid, Panel
 from cogtwr.charts.described.curve_labels import labels_of
-from cogtwr.charts.described.markers import Marks, marks_of
 from cogtwr.charts.draw.plotly_parts import (
-    Trace,
-    as_figure,
+    INK,
+    NARROW_PLOT,
+    PLOT_HEIGHT,
     as_text,
-    axis,
-    notes_above,
-    specification,
+    chart_traces,
+    grid_traces,
     translucent,
+    wrapped,
 )
+from cogtwr.version import __version__
+from cogtwr.wording import signed
 
 # At this width, the text of a saved image is 8 pt in a column of 3.5 inches.
-CAMERA_WIDTH = 400
-_PLOT_HEIGHT, _AXIS_HEIGHT, _LEGEND_ROW = 240, 48, 20
-_NARROW_PLOT = 280  # pixels across, on a phone
-_LEGEND_LETTERS = 30  # in a line, which fits there
-LINE_WIDTH = 2
-_MARKER = 8
-_MARKER_SIZE = (_MARKER / _NARROW_PLOT, _MARKER / _PLOT_HEIGHT)
+_CAMERA_WIDTH = 400
+_AXIS_HEIGHT, _LEGEND_ROW = 48, 20
+_LEGEND: dict[str, Any] = {
+    "orientation": "h",
+    "x": 0,
+    "y": 0,
+    "yref": "container",
+    "yanchor": "bottom",
+}
+_LEGEND |= {"traceorder": "normal", "bgcolor": "rgba(0, 0, 0, 0)", "maxheight": 1000}
+# Every viewer of a saved SVG has this font, so the legend is as wide there as it was measured here.
+_LAYOUT: dict[str, Any] = {
+    "font": {"family": "Arial, Helvetica, Liberation Sans, sans-serif", "size": 13, "color": INK},
+    "paper_bgcolor": "white",
+    "plot_bgcolor": "rgba(0, 0, 0, 0)",
+    # The toolbar has the top margin to itself, and the legend makes room for itself at the foot.
+    "margin": {"l": 10, "r": 10, "t": 28, "b": 10},
+    "legend": _LEGEND,
+    "modebar": {"bgcolor": "rgba(0, 0, 0, 0)", "color": GREY, "activecolor": NEUTRAL_COLOURS[0]},
+    "barmode": "overlay",  # each bar comes with its place
+}
 
 
-def screen_figure(chart: Chart | go.Figure) -> go.Figure:
-    return as_figure(screen_spec(chart)) if isinstance(chart, Chart) else chart
+def screen_data(panel: Panel, image_format: str, legend: bool = True) -> dict[str, Any]:
+    """What the dashboard's chart component shows. `name` is the accessible name."""
+    spec = screen_spec(panel)
+    # The camera saves any other at its size on screen.
+    size = {} if panel.y.labels else {"width": _CAMERA_WIDTH, "height": spec["layout"]["height"]}
+    spec = spec if legend else _without_legend(spec)
+    figure = to_json_plotly(spec | {"config": _config(image_format, **size)})
+    return {"figure": figure, "height": spec["layout"]["height"], "name": panel.summary}
 
 
-def screen_spec(chart: Chart) -> dict[str, Any]:
-    """The legend stands below the axes, unless `chart.legend` is "none"."""
-    marks = marks_of(chart, _MARKER_SIZE)
-    lines = [
-        _trace(*pair) | {"legendrank": rank}
-        for rank, pair in enumerate(zip(chart.lines, marks, strict=True))
-    ]
-    traces = _bands(chart.lines) + sorted(lines, key=lambda trace: "marker" in trace)
-    layout = {"xaxis": _axis(chart.x), "yaxis": _axis(chart.y)}
-    layout["yaxis"] |= {"zeroline": chart.y.signed, "zerolinecolor": GREY}
-    layout["yaxis"]["ticklabeloverflow"] = "allow"  # they always fit, and checking takes time
+def offline_html(title: str, panels: Mapping[str, Panel]) -> str:
+    """Each panel stands under its heading."""
+    parts, options = [], {"full_html": False, "validate": False, "config": _config("svg")}
+    for index, (heading, panel) in enumerate(panels.items()):
+        spec = screen_spec(panel)
+        spec["layout"]["height"] = max(460, spec["layout"]["height"])
+        body = plotly.io.to_html(spec, include_plotlyjs=index == 0, **options)
+        parts.append(f"<h2>{html.escape(heading)}</h2>\n{body}")
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<meta name="generator" content="cogtwr {__version__}"><title>{html.escape(title)}</title>'
+        '</head><body style="font-family: sans-serif; max-width: 56rem; margin: 2rem auto">'
+        f"<h1>{html.escape(title)}</h1>\n{''.join(parts)}</body></html>\n"
+    )
+
+
+def screen_spec(panel: Panel) -> dict[str, Any]:
+    """The legend stands below the axes, unless a chart's `legend` is "none"."""
+    x, y = _axis(panel.x), _axis(panel.y)
+    x["showgrid"], y["showgrid"] = False, not panel.y.labels
+    y["ticklabeloverflow"] = "allow"  # they always fit, and checking takes time
+    layout = _LAYOUT | {"xaxis": x, "yaxis": y, "annotations": _note(panel.note)}
+    if isinstance(panel, Grid):
+        return {"data": grid_traces(panel), "layout": layout | {"height": 300, "showlegend": False}}
+    if panel.equal_scales:
+        x["constrain"] = "domain"
+        y |= {"constrain": "domain", "scaleanchor": "x"}
+    layout |= _frame(panel) | {"showlegend": panel.legend != "none"}
+    layout["annotations"] = _texts(panel) + _note(panel.note)
+    return {"data": chart_traces(panel), "layout": layout}
+
+
+def _frame(chart: Chart) -> dict[str, Any]:
+    """The height. A y axis of names or cells finds its own margins."""
+    if chart.y.labels:
+        bars = 160 + 30 * len(chart.y.labels)
+        return {"height": 520 if chart.y.cells else 170 if chart.equal_scales else bars}
     # Plotly draws a chart anew whenever a margin has to grow, so they start at what is needed.
     foot = _LEGEND_ROW * max(2 if chart.x.title else 1, _legend_rows(chart)) + 20
     foot *= chart.legend != "none"
     margin = {"l": 72, "r": 10, "t": 28, "b": foot + _AXIS_HEIGHT}
-    height = _PLOT_HEIGHT + margin["t"] + margin["b"]
-    spec = specification(traces, height, margin=margin, annotations=_texts(chart), **layout)
-    spec["layout"]["showlegend"] = chart.legend != "none"
-    legend = {"y": -_AXIS_HEIGHT / _PLOT_HEIGHT, "yref": "paper", "yanchor": "top"}
+    legend = _LEGEND | {"y": -_AXIS_HEIGHT / PLOT_HEIGHT, "yref": "paper", "yanchor": "top"}
     legend |= {"itemwidth": 40} if any(line.dash for line in chart.keys) else {}
-    spec["layout"]["legend"] = spec["layout"]["legend"] | legend
-    return spec
+    return {"height": PLOT_HEIGHT + margin["t"] + margin["b"], "margin": margin, "legend": legend}
 
 
-def without_legend(spec: dict[str, Any]) -> dict[str, Any]:
+def _without_legend(spec: dict[str, Any]) -> dict[str, Any]:
     """Shorter, for a page with a shared legend. `alone` has the layout that brings it back."""
     layout = spec["layout"]
     margin = layout["margin"] | {"b": _AXIS_HEIGHT}
     short = {
         "showlegend": False,
         "margin": margin,
-        "height": _PLOT_HEIGHT + margin["t"] + margin["b"],
+        "height": PLOT_HEIGHT + margin["t"] + margin["b"],
     }
     alone = {name: layout[name] for name in ("showlegend", "margin")}
     return spec | {"layout": layout | short, "alone": alone}
@@ -83,103 +132,57 @@ def _texts(chart: Chart) -> list[dict[str, Any]]:
 
     above = {"yanchor": "bottom", "yshift": 4, "textangle": -90 if chart.crowded() else 0}
     values = [at(*label) | above for line in chart.lines for label in line.labels()]
-    return values + [at(*label) for label in labels_of(chart)] + notes_above(chart.note)
+    return values + [at(*label) for label in labels_of(chart)]
 
 
-def _wrapped(text: str) -> list[str]:
-    return textwrap.wrap(text, _LEGEND_LETTERS)
+def _note(note: str) -> list[dict[str, Any]]:
+    """At the top left of the axes, if there is one."""
+    place = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "paper", "y": 1}
+    look = {"yanchor": "bottom", "showarrow": False, "font": {"size": 12}}
+    return [{"text": as_text(note), **place, **look}] if note else []
 
 
 def _legend_rows(chart: Chart) -> int:
     """About how many a narrow chart needs. Plotly gives every entry the width of the longest."""
-    rows = [row for line in chart.keys for row in _wrapped(line.legend)]
+    rows = [row for line in chart.keys for row in wrapped(line.legend)]
     longest = max(map(len, rows), default=0)
-    return math.ceil(len(rows) / max(1, _NARROW_PLOT // (60 + 7 * longest)))
+    return math.ceil(len(rows) / max(1, NARROW_PLOT // (60 + 7 * longest)))
 
 
 def _axis(scale: Axis) -> dict[str, Any]:
-    options: dict[str, Any] = {"type": "log" if scale.log else "linear"}
+    options: dict[str, Any] = {
+        "title": {"text": as_text(scale.title), "standoff": 8, "font": {"size": 14}},
+        "type": "log" if scale.log else "linear",
+        "automargin": True,
+        "gridcolor": translucent(GREY, 0.25),
+        "zeroline": scale.signed,
+        "zerolinecolor": GREY,
+    }
     if scale.limits:
         options["range"] = [math.log10(x) if scale.log else x for x in scale.limits]
     powers = powers_of_ten(scale)
-    if len(powers) > 1:
+    if scale.cells:  # Plotly then labels as many as fit
+        options["type"] = "category"
+    elif len(powers) > 1:
         options |= {"tick0": powers[0], "dtick": powers[1] - powers[0], "exponentformat": "power"}
         options["minexponent"] = 0
     elif scale.ticks:
-        labels = scale.labels or [f"{tick:g}" for tick in scale.ticks]
+        labels = scale.labels or [signed(tick) for tick in scale.ticks]
         texts = ["<br>".join(map(as_text, textwrap.wrap(label, 14))) for label in labels]
         options |= {"tickvals": list(scale.ticks), "ticktext": texts, "autotickangles": [0, -40]}
     elif scale.percent:
         options["tickformat"] = ".6~p"
     else:
         options["exponentformat"] = "power"
-    return axis(as_text(scale.title), **options)
+    return options
 
 
-def _bands(lines: Sequence[Line]) -> list[Trace]:
-    """One trace holds all the bands of a group."""
-    traces: dict[str, Trace] = {}
-    for line in lines:
-        if (outline := line.band()) is not None:
-            group = line.group or line.name
-            fill = {"fill": "toself", "fillcolor": translucent(line.colour, 0.18), "mode": "none"}
-            quiet = {"legendgroup": group, "showlegend": False, "hoverinfo": "skip"}
-            trace = traces.setdefault(group, {"x": [], "y": [], **fill, **quiet})
-            trace["x"] += [*_listed(outline[0]), None]
-            trace["y"] += [*_listed(outline[1]), None]
-    return list(traces.values())
-
-
-def _trace(line: Line, marks: Marks) -> Trace:
-    modes = {"lines": line.joined, "markers": line.marker}
-    name = as_text(line.name)
-    trace: Trace = {
-        "x": _listed(line.x) or [None],
-        "y": _listed(line.y) or [None],
-        "name": "<br>".join(map(as_text, _wrapped(line.legend))) or name,
-        "showlegend": bool(line.legend),
-        "legendgroup": line.group or line.name,
-        "mode": "+".join(mode for mode, wanted in modes.items() if wanted),
-        "meta": name,
-        "hovertemplate": _hover(line),
+def _config(image_format: str, **size: int) -> dict[str, Any]:
+    """The camera saves the size on screen, unless `width` and `height` are given."""
+    camera = {"format": image_format, "filename": "cogtwr", **size}
+    return {
+        "displaylogo": False,
+        "showSendToCloud": False,
+        "modeBarButtonsToRemove": ["select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"],
+        "toImageButtonOptions": camera | {"scale": 4 if image_format == "png" else 1},
     }
-    if line.joined:
-        width = LINE_WIDTH * line.width_scale
-        dash = ",".join(f"{length * LINE_WIDTH:g}px" for length in line.dash) or "solid"
-        trace["line"] = {"color": line.colour, "width": width, "dash": dash}
-    if line.marker:
-        size = _MARKER + 2 * line.marker.startswith(("triangle", "star"))
-        trace["marker"] = {"color": line.colour, "symbol": line.marker, "size": size}
-        if line.kind != "limit" and (np.isnan(marks.x) & np.isfinite(line.y)).any():
-            # Unlike a size of zero, this leaves the legend's marker and the hover as they are.
-            trace["selectedpoints"] = np.flatnonzero(np.isfinite(marks.x)).tolist()
-            trace["unselected"] = {"marker": {"opacity": 0}}
-    if line.kind == "limit":
-        trace |= _limit(line, marks)
-    if len(line.low):
-        trace["customdata"] = list(zip(_listed(line.low), _listed(line.high), strict=True))
-    if bars := marks.bars:
-        down, up = map(_listed, bars)
-        trace["error_y"] = {"array": up, "arrayminus": down, "thickness": 1, "width": 3}
-        trace["error_y"]["color"] = line.colour
-    return trace
-
-
-def _limit(line: Line, marks: Marks) -> Trace:
-    if not line.marker:  # the key, for which Plotly has no arrow
-        blank = {"mode": "markers", "marker": {"color": translucent(GREY, 0)}}
-        return {"name": f"↓ {as_text(line.legend)}", **blank}
-    arrow = {"text": "↓", "textposition": "bottom center", "textfont": {"color": line.colour}}
-    return {"x": _listed(marks.x), "customdata": _listed(line.x), "mode": "markers+text", **arrow}
-
-
-def _hover(line: Line) -> str:
-    text = "none seen, so below %{y:.2g}" if line.kind == "limit" else "%{y:.4g}"
-    if len(line.low):
-        text += " [%{customdata[0]:.4g}, %{customdata[1]:.4g}]"
-    x = "%{customdata:.4~g}: " if line.kind == "limit" else "%{x}: "
-    return "%{meta}<br>" + ("" if line.values else x) + text + "<extra></extra>"
-
-
-def _listed(values: Numbers) -> list[float | None]:
-    return [x if math.isfinite(x) else None for x in np.asarray(values, float).tolist()]

@@ -2,25 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from cogtwr.analysis.explanation import Explanation
 from cogtwr.arrays import power, to_db
 from cogtwr.charts.described.appearance import DASHES, GREY, NEUTRAL_COLOURS, style_of
-from cogtwr.charts.described.chart import Axis, Chart, Line, Sheet
-from cogtwr.charts.draw.plotly_parts import Trace, axis, figure, name_of, tint
-from cogtwr.charts.results.sources import setting_text
+from cogtwr.charts.described.axis_scales import names_axis
+from cogtwr.charts.described.boxes import Bars, grouped, stacked
+from cogtwr.charts.described.chart import Axis, Chart, Line
 from cogtwr.model.phases import mac_region
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.score_beams import stream_beams
 from cogtwr.model.symbols import Reception
 from cogtwr.model.system import System
 from cogtwr.precoding.strategies import label_of
-from cogtwr.study.scenario import Scenario
-from cogtwr.version import __version__
+from cogtwr.wording import signed
 
 STREAMS = {
     "a": ("A's message", NEUTRAL_COLOURS[1]),
@@ -32,14 +29,15 @@ STREAMS = {
 # The parts of a frame, as `Explanation.slots` names them.
 SLOTS = {
     "uplink": ("A and B send", GREY),
-    "together": ("C relays and serves D at once", "#8E5A9E"),
+    "together": ("C relays and serves D at once", NEUTRAL_COLOURS[5]),
     "primary": ("C sends the XOR alone", STREAMS["ab"][1]),
     "secondary": ("C serves D alone", STREAMS["secondary"][1]),
     "silent": ("C is silent", GREY),
 }
 _FLOOR_DB = -30
 _DOTS = 500
-_TWO_LEGEND_ROWS = {"l": 10, "r": 10, "t": 28, "b": 90}  # so that neighbouring charts line up
+_CLOUD = 0.43  # the reach of a constellation, where their centres lie 1 apart
+_SYMBOLS, _MOST_SAMPLES = 20_000, 640_000  # samples are symbols times antennas
 
 
 def shared_resource(explanations: Sequence[Explanation]) -> str:
@@ -47,33 +45,48 @@ def shared_resource(explanations: Sequence[Explanation]) -> str:
     return "energy" if any(item.time_division for item in explanations) else "power"
 
 
-def power_split_chart(explanations: Sequence[Explanation]) -> go.Figure:
-    resource = shared_resource(explanations)
-    traces = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "y": [name_of(item.name) for item in explanations],
-            "x": [getattr(item.design, part)[0] / item.system.power_c for item in explanations],
-            "name": label,
-            "marker": {"color": colour},
-            "texttemplate": "%{x:.0%}",
-            "textposition": "inside",
-            "textangle": 0,
-            "hovertemplate": "%{x:.2%}",
-        }
-        for part, label, colour in (
-            ("primary_power", "Relaying for A and B", GREY),
-            ("secondary_power", *STREAMS["secondary"]),
+def power_split_chart(items: Sequence[Explanation]) -> Chart:
+    resource = shared_resource(items)
+    shares = {
+        key: [float(getattr(item.design, part)[0]) / item.system.power_c for item in items]
+        for part, key in (
+            ("primary_power", ("Relaying for A and B", GREY)),
+            ("secondary_power", STREAMS["secondary"]),
         )
-    ]
-    shares = axis(
-        f"Share of C's {resource} budget in phase 2", tickformat=".0%", rangemode="tozero"
-    )
-    names = axis("", autorange="reversed", showgrid=False)
-    meta = f"Chart of the shares of C's {resource} for relaying and for D's data, by strategy"
-    height = 150 + 30 * len(explanations)
-    return figure(traces, height, barmode="stack", xaxis=shares, yaxis=names, meta=meta)
+    }
+    subject = f"the shares of C's {resource} for relaying and for D's data"
+    titles = f"How C shares its {resource}", f"Share of C's {resource} budget in phase 2"
+    return _shares_chart(items, shares, *titles, subject)
+
+
+def timeline_chart(items: Sequence[Explanation]) -> Chart:
+    """The frame under each strategy, from left to right."""
+    shares = {
+        key: [item.slots.get(slot, 0.0) for item in items]
+        for slot, key in SLOTS.items()
+        if any(slot in item.slots for item in items)
+    }
+    titles = "The frame under each strategy", "Share of the frame"
+    return _shares_chart(items, shares, *titles, "the frame as a timeline")
+
+
+def _shares_chart(
+    items: Sequence[Explanation],
+    shares: dict[tuple[str, str], list[float]],
+    title: str,
+    axis_title: str,
+    subject: str,
+) -> Chart:
+    """A bar across for each strategy, with the first on top. `shares` are by name and colour."""
+    parts = []
+    for key, lengths in shares.items():
+        upward, silent = lengths[::-1], key == SLOTS["silent"]
+        values = [] if silent else [f"{x:.0%}" for x in upward]
+        parts.append(Bars(*key, upward, [f"{x:.2%}" for x in upward], values, pale=silent))
+    longest = max(1.0, *np.nansum([*shares.values()], axis=0))  # a user's beams may exceed it
+    x = Axis(axis_title, limits=(0, 1.03 * longest), percent=True)
+    y = names_axis([label_of(item.name) for item in reversed(items)])
+    return Chart(title, x, y, stacked(parts, horizontal=True), subject=subject)
 
 
 def mac_chart(items: Sequence[Explanation]) -> Chart:
@@ -90,7 +103,8 @@ def mac_chart(items: Sequence[Explanation]) -> Chart:
         edges.append(Line(f"Edge at s = {split:.3g}{whose}", *corners, GREY, dash=dash))
     x, y = rate_axes(system, *(max(*edge.x, *edge.y) for edge in edges))
     title = "Multiple-access (MAC) region at C in phase 1"
-    return Chart(title, x, y, (*edges, demand_marker(system)))
+    subject = "the multiple-access (MAC) region at C in phase 1, and the rates that A and B demand"
+    return Chart(title, x, y, (*edges, demand_marker(system)), subject=subject)
 
 
 def demand_marker(system: System) -> Line:
@@ -103,37 +117,20 @@ def rate_axes(system: System, *rates: float) -> list[Axis]:
     return [Axis(f"Rate that {user} sends (bit/s/Hz)", limits=(0, reach)) for user in "AB"]
 
 
-def mac_sheet(chart: Chart, scenario: Scenario, draw: str) -> Sheet:
-    """`mac_chart` for print. `draw` names its channels."""
-    changes = ", ".join(setting_text(*change) for change in scenario.changes.items())
-    caption = (
-        f"{chart.title}, and the rates that A and B demand. {draw}, in the default scenario of "
-        f"cogtwr {__version__}{changes and ' with '}{changes}."
-    )
-    return Sheet(chart.title, (chart,), caption)
-
-
-def received_chart(item: Explanation, beside: Sequence[Explanation] = ()) -> go.Figure:
+def received_chart(item: Explanation, beside: Sequence[Explanation] = ()) -> Chart:
     """Each stream's power at A, B and D before cancellation, on the scale of those `beside`."""
-    traces = []
-    for stream, (label, colour) in STREAMS.items():
+    parts = []
+    for stream, key in STREAMS.items():
         if stream in item.score.received["d"]:
             levels = _over_noise(item, stream)
-            bars = {
-                "x": ["At A", "At B", "At D"],
-                "y": [max(level - _FLOOR_DB, 0) for level in levels],
-                "base": _FLOOR_DB,
-                "hovertext": [f"{level:.1f} dB" for level in levels],
-                "hoverinfo": "text+name",
-            }
-            traces.append({"type": "bar", "name": label, "marker": {"color": colour}, **bars})
+            lengths = [max(level - _FLOOR_DB, 0) for level in levels]
+            parts.append(Bars(*key, lengths, [f"{signed(level, '.1f')} dB" for level in levels]))
     top = max(
         x for one in (item, *beside) for s in one.score.received["d"] for x in _over_noise(one, s)
     )
-    decibels = axis("Power over the noise (dB)", range=[_FLOOR_DB, max(top, 0) + 3])
-    decibels |= {"zeroline": True, "zerolinecolor": GREY}
-    meta = f"Chart of the power of each stream at A, B and D under {label_of(item.name)}"
-    return figure(traces, yaxis=decibels, margin=_TWO_LEGEND_ROWS, meta=meta)
+    y = Axis("Power over the noise (dB)", limits=(_FLOOR_DB, max(top, 0) + 3), signed=True)
+    x, lines = names_axis(["At A", "At B", "At D"]), grouped(parts, base=_FLOOR_DB)
+    return _under(item, "the power of each stream at A, B and D", x, y, lines)
 
 
 def _over_noise(item: Explanation, stream: str) -> list[float]:
@@ -146,58 +143,44 @@ def _over_noise(item: Explanation, stream: str) -> list[float]:
     ]
 
 
-def weights_chart(item: Explanation) -> go.Figure:
+def weights_chart(item: Explanation) -> Chart:
     """The magnitude of each beam's weight on each antenna, with its phase on hover."""
     streams = stream_beams(item.channels, item.system, item.relaying, item.design.beams)
-    traces = [
-        {
-            "type": "bar",
-            "x": list(range(1, len(beam) + 1)),
-            "y": np.abs(beam).tolist(),
-            "customdata": np.angle(beam, deg=True).tolist(),
-            "name": STREAMS[stream][0],
-            "marker": {"color": STREAMS[stream][1]},
-            "hovertemplate": "%{y:.3g} at %{customdata:.0f}°",
-        }
+    parts = [
+        Bars(
+            *STREAMS[stream],
+            np.abs(beam),
+            [f"{abs(x):.3g} at {signed(np.angle(x, deg=True), '.0f')}°" for x in beam],
+        )
         for stream, (beam,) in streams.items()
     ]
-    antennas = axis("Antenna", dtick=1 if item.channels.antennas <= 12 else None)
-    sizes = axis("Magnitude of the weight")
-    meta = f"Chart of each beam's weight on each antenna under {label_of(item.name)}"
-    return figure(traces, xaxis=antennas, yaxis=sizes, margin=_TWO_LEGEND_ROWS, meta=meta)
+    count, top = item.channels.antennas, float(np.max([part.lengths for part in parts]))
+    ticks = tuple(range(1, count + 1)) if count <= 12 else ()
+    x = Axis("Antenna", limits=(0.5, count + 0.5), ticks=ticks)
+    y = Axis("Magnitude of the weight", limits=(0, 1.05 * top or 1))
+    return _under(item, "each beam's weight on each antenna", x, y, grouped(parts, first=1))
 
 
-def constellation_chart(strategy: str, receptions: dict[str, Reception]) -> go.Figure:
-    """The samples at A, B and D, side by side."""
-    traces: list[Trace] = []
-    layout: dict[str, Any] = {}
-    for index, (node, reception) in enumerate(receptions.items()):
-        dots, suffix = reception.samples[:_DOTS], str(index + 1) * bool(index)
-        reach = max(1.5, float(np.sqrt(np.quantile(power(dots), 0.98))))
-        traces.append(
-            {
-                "x": dots.real.round(3).tolist(),
-                "y": dots.imag.round(3).tolist(),
-                "xaxis": f"x{suffix}",
-                "yaxis": f"y{suffix}",
-                "mode": "markers",
-                "marker": {
-                    "color": tint(strategy, 0.55),
-                    "size": 2.5,
-                    "symbol": style_of(strategy).marker,
-                },
-                "hoverinfo": "skip",
-            }
-        )
-        bare = {
-            "range": [-reach, reach],
-            "showticklabels": False,
-            "showgrid": False,
-            "constrain": "domain",
-        }
-        bare |= {"zeroline": True, "zerolinecolor": GREY}
-        place = {"domain": [index * 0.35, index * 0.35 + 0.3], "anchor": f"y{suffix}"}
-        layout[f"xaxis{suffix}"] = axis(f"At {node.upper()}", **bare, **place)
-        layout[f"yaxis{suffix}"] = {**bare, "anchor": f"x{suffix}", "scaleanchor": f"x{suffix}"}
-    meta = f"Chart of the symbols that are received under {label_of(strategy)}"
-    return figure(traces, 190, showlegend=False, meta=meta, **layout)
+def receptions_of(item: Explanation, seed: int) -> dict[str, Reception]:
+    """At each receiver that is sent something."""
+    receptions = item.symbols(min(_SYMBOLS, _MOST_SAMPLES // item.channels.antennas), seed)
+    return {node: found for node, found in receptions.items() if item.sinrs[node]}
+
+
+def constellation_chart(item: Explanation, receptions: dict[str, Reception]) -> Chart:
+    """The samples at each receiver, side by side, each cloud on a scale of its own."""
+    lines, cross = [], _CLOUD * np.array([-1, 1, np.nan, -1j, 1j])
+    for place, (node, reception) in enumerate(receptions.items()):
+        dots = reception.samples[:_DOTS]
+        dots = dots / max(1.5, float(np.sqrt(np.quantile(power(dots), 0.98))))
+        dots = (place + _CLOUD * dots[np.maximum(abs(dots.real), abs(dots.imag)) <= 1]).round(4)
+        name, colour = f"At {node.upper()}", style_of(item.name).colour
+        lines.append(Line(name, place + cross.real, cross.imag, kind="guide", key=""))
+        lines.append(Line(name, dots.real, dots.imag, colour, kind="dots", key=""))
+    x = names_axis([f"At {node.upper()}" for node in receptions] or ["Nothing is sent"])
+    return _under(item, "the received symbols", x, names_axis([""]), tuple(lines))
+
+
+def _under(item: Explanation, subject: str, x: Axis, y: Axis, lines: tuple[Line, ...]) -> Chart:
+    label = label_of(item.name)
+    return Chart(label, x, y, lines, subject=f"{subject} under {label}")

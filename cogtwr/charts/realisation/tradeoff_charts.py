@@ -1,47 +1,15 @@
-"""Charts of one realisation's timing and rate regions."""
-
-from collections.abc import Sequence
+"""Charts of one realisation's rate against the phase split, and of its rate regions."""
 
 import pandas as pd
-import plotly.graph_objects as go
 
-from cogtwr.analysis.explanation import Explanation
-from cogtwr.analysis.tradeoffs import RateRegions, SplitCurves
+from cogtwr.analysis.tradeoffs import RateRegions, SplitCurves, rate_split_of
 from cogtwr.charts.described.appearance import DASHES, GREY, style_of
 from cogtwr.charts.described.chart import Axis, Chart, Line
-from cogtwr.charts.draw.plotly_parts import axis, figure, name_of, translucent
-from cogtwr.charts.realisation.beam_charts import SLOTS, demand_marker, rate_axes
+from cogtwr.charts.realisation.beam_charts import demand_marker, rate_axes
 from cogtwr.model.system import System
 from cogtwr.precoding.strategies import label_of
 
 _D_RATE = "D's rate (bit/s/Hz)"
-
-
-def timeline_chart(items: Sequence[Explanation]) -> go.Figure:
-    """The frame under each strategy, from left to right."""
-    traces = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "y": [name_of(item.name) for item in items],
-            "x": [item.slots.get(slot) for item in items],
-            "name": label,
-            "marker": {"color": translucent(colour, 0.25) if slot == "silent" else colour},
-            "texttemplate": "" if slot == "silent" else "%{x:.0%}",
-            "textposition": "inside",
-            "textangle": 0,
-            "insidetextanchor": "middle",
-            "hovertemplate": "%{x:.2%}",
-        }
-        for slot, (label, colour) in SLOTS.items()
-        if any(slot in item.slots for item in items)
-    ]
-    time = axis("Share of the frame", tickformat=".0%", range=[0, 1])
-    names = axis("", autorange="reversed", showgrid=False)
-    meta = "Chart of the frame as a timeline, by strategy"
-    return figure(
-        traces, 170 + 30 * len(items), barmode="stack", xaxis=time, yaxis=names, meta=meta
-    )
 
 
 def split_chart(found: SplitCurves) -> Chart:
@@ -58,27 +26,30 @@ def split_chart(found: SplitCurves) -> Chart:
     for (event, split), dash in zip(found.decoding.items(), DASHES[1:], strict=False):
         lines.append(Line(event, [split, split], [0, top], GREY, dash=dash))
     across = Axis("Phase split s, the share of phase 1", limits=(0, 1))
-    return Chart(
-        "D's rate against the phase split", across, Axis(_D_RATE, limits=(0, top)), tuple(lines)
-    )
+    up, title = Axis(_D_RATE, limits=(0, top)), "D's rate against the phase split"
+    subject = f"{title}, with a marker at each strategy's optimum"
+    return Chart(title, across, up, tuple(lines), subject=subject)
 
 
 def region_chart(regions: RateRegions, system: System) -> Chart:
     edges = regions.edges
     x, y = rate_axes(system, *edges[["rate_a", "rate_b"]].fillna(0).max())
     lines = (*_curves(edges, "rate_a", "rate_b", edges), demand_marker(system))
-    return Chart("Rate pairs that each strategy can serve", x, y, lines)
+    subject = "the rate pairs that each strategy can serve, which lie inside its edge"
+    return Chart("Rate pairs that each strategy can serve", x, y, lines, subject=subject)
 
 
 def left_for_d_chart(regions: RateRegions, system: System) -> Chart:
     left, demand = regions.left_for_d, system.rate_a + system.rate_b
     top, reach = _headroom(left["su_rate"]), _headroom(pd.Series([*left["primary_rate"], demand]))
     mark = Line("Demanded", [demand, demand], [0, top], GREY, dash=DASHES[2])
+    share = rate_split_of(system)
     return Chart(
         "The rate that is left for D",
         Axis("Primary sum rate R_A + R_B (bit/s/Hz)", limits=(0, reach)),
         Axis(_D_RATE, limits=(0, top)),
         (*_curves(left, "primary_rate", "su_rate", regions.edges), mark),
+        subject=f"the rate that is left for D, while A sends {share:.3g} of the primary sum rate",
     )
 
 

@@ -12,13 +12,13 @@ from cogtwr.charts.described.appearance import DASHES
 from cogtwr.charts.described.chart import Line
 from cogtwr.charts.results.curves import Series, Variant
 from cogtwr.errors import InputError
-from cogtwr.precoding.strategies import label_of
+from cogtwr.precoding.strategies import declared, label_of
 from cogtwr.study.outage.direct import direct_outage
-from cogtwr.study.outage.exact import exact_outage
+from cogtwr.study.outage.exact import exact_outage, why_not_exact
 from cogtwr.study.scenario import FIELDS, Scenario
 
-# It takes a scenario and any further arguments, and raises InputError where it does not apply.
-Formula = Callable[..., float]
+# It takes a scenario and any further arguments. Where it does not apply it says why, or raises.
+Formula = Callable[..., float | str]
 _SMOOTH = 20  # segments, which a short sweep is refined to
 _MOST_POINTS = 101
 NAME = "Without the relay"
@@ -63,13 +63,18 @@ def _cached(
     try:
         return formula(replace(base, **changes), *arguments)
     except InputError as error:
-        return str(error).split(". ")[0].rstrip(".") + "."  # the rest is advice for programs
+        return str(error)
+
+
+def exact_or_reason(scenario: Scenario, strategy: str) -> float | str:
+    """The reason comes without the advice for programs that `exact_outage` would add."""
+    return why_not_exact(scenario, declared(strategy)) or exact_outage(scenario, strategy)
 
 
 def exact_line(series: Series, log_x: bool) -> Line | None:
     field, line = series.variant.layer.field, series.line
     x = smooth_x(field, np.asarray(line.x), log_x) if field else np.asarray(line.x)
-    y = formula_values(exact_outage, series.variant, x, series.strategy)
+    y = formula_values(exact_or_reason, series.variant, x, series.strategy)
     if not (y > 0).any():
         return None
     y = np.where(y > 0, y, np.nan)
@@ -78,9 +83,9 @@ def exact_line(series: Series, log_x: bool) -> Line | None:
     elif (y > 0).sum() < 2:
         return None
     # A family's keys show its lines, and without a sweep one key serves for all.
-    key = None if field and not line.variant else ""
+    key = line.name if field and not line.variant else ""
     bare = replace(line, x=x, y=y, marker=None, low=(), high=())
-    return replace(bare, name=f"{line.name}, exact", kind="exact", key=key)
+    return replace(bare, name=f"{line.name}, exact", kind="exact", key=key, qualifier=", exact")
 
 
 def exact_notes(variants: Sequence[Variant]) -> list[str]:
@@ -89,7 +94,7 @@ def exact_notes(variants: Sequence[Variant]) -> list[str]:
     for variant in variants:
         field, rows = variant.layer.field, variant.layer.table.iloc[variant.rows]
         for row in rows.drop_duplicates("strategy", keep="last").to_dict("records"):
-            answer = formula_at(exact_outage, variant, row.get(field, 0), row["strategy"])
+            answer = formula_at(exact_or_reason, variant, row.get(field, 0), row["strategy"])
             if isinstance(answer, str):
                 lacking.setdefault(answer, {})[label_of(row["strategy"])] = None
     return [f"No exact line for {', '.join(names)}. {why}" for why, names in lacking.items()]

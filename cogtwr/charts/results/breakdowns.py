@@ -1,17 +1,24 @@
-"""What lies behind the means: differences, the rate's distribution, and adaptive's choices."""
+"""What lies behind the means: differences, the distribution, causes and adaptive's choices."""
 
 from dataclasses import replace
+from itertools import cycle
 
 import pandas as pd
 
-from cogtwr.charts.described.appearance import styles_of
+from cogtwr.charts.described.appearance import NEUTRAL_COLOURS, styles_of
+from cogtwr.charts.described.axis_scales import names_axis
+from cogtwr.charts.described.boxes import Bars, stacked
 from cogtwr.charts.described.chart import Axis, Chart, Line
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import Layer, unsolved_note
+from cogtwr.model.scoring import OUTAGE_CAUSES
 from cogtwr.precoding.strategies import label_of
-from cogtwr.study.metrics import ENDS, SU_RATE
+from cogtwr.study.metrics import ENDS, OUTAGE, SU_RATE
 from cogtwr.study.ranking import rankings_of
 from cogtwr.study.result import Result
+from cogtwr.wording import signed
+
+_LEAST_PERCENTAGE = 1e-4
 
 
 def difference_chart(differences: pd.DataFrame, versus: str, log_x: bool = False) -> Chart:
@@ -47,6 +54,22 @@ def distribution_chart(distribution: pd.DataFrame) -> Chart:
     ]
     shares = Axis("Share of trials below this rate", limits=(-0.04, 1.04), percent=True)
     return Chart(shares.title, Axis("Secondary rate (bit/s/Hz)"), shares, tuple(lines))
+
+
+def causes_chart(causes: pd.DataFrame) -> Chart:
+    """Stacked bars, from the rows of one point."""
+    share = "share_estimate" if "share_estimate" in causes else "share"
+    names, parts = causes["strategy"].unique(), []
+    for (cause, label), colour in zip(OUTAGE_CAUSES.items(), cycle(NEUTRAL_COLOURS)):
+        rows = causes[causes["cause"] == cause.name.lower()].set_index("strategy")
+        shares, counts = (rows[x].reindex(names, fill_value=0).to_numpy() for x in (share, "count"))
+        pairs = zip(shares, counts, strict=True)
+        hover = [f"{signed(x, '.3g')}, with {count:,} counted" for x, count in pairs]
+        parts += [Bars(label, colour, shares, hover)] if (shares > 0).any() else []
+    top = float(causes.groupby("strategy")[share].sum().max()) or 1
+    y = Axis(OUTAGE.label, limits=(0, 1.05 * top), percent=top >= _LEAST_PERCENTAGE)
+    x = names_axis([label_of(name) for name in names])
+    return Chart("Outage causes", x, y, stacked(parts), subject="the outages by cause")
 
 
 def wins_chart(wins: pd.DataFrame, log_x: bool = False) -> Chart:

@@ -7,11 +7,11 @@ from functools import partial
 from cogtwr.analysis.paper.figures import PaperFigure, Series
 from cogtwr.charts.described.chart import Chart, Sheet
 from cogtwr.charts.results.captions import caption
-from cogtwr.charts.results.grids import metric_grid, winner_chart
+from cogtwr.charts.results.maps import WINNERS_TITLE, metric_map, winner_map
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import Layer, setting_text, unsolved_note
 from cogtwr.study.metrics import METRICS, metrics_in
-from cogtwr.study.result import Result, winners
+from cogtwr.study.result import Result
 
 # By what a file's name gains. Each is made only when it is wanted.
 Sheets = dict[str, Callable[[], Sheet]]
@@ -19,7 +19,9 @@ WINNERS = "winners"
 
 
 def sheet_title(key: str) -> str:
-    return METRICS[key].label if key in METRICS else "Which strategy wins"
+    """A key is a metric, the winners, a title itself, or empty for the main figure."""
+    titles = {WINNERS: WINNERS_TITLE, "": "The main figure"}
+    return METRICS[key].label if key in METRICS else titles.get(key, key)
 
 
 def chart_sheet(chart: Chart, layers: list[Layer]) -> Sheet:
@@ -39,11 +41,17 @@ def map_sheets(layer: Layer, result: Result | None = None) -> Sheets:
     names = layer.table["strategy"].unique()
 
     def sheet(metric: str) -> Sheet:
-        grids = tuple(metric_grid(layer.table, name, metric) for name in names)
-        return Sheet(METRICS[metric].label, grids, caption(grids, [layer]))
+        grids = tuple(metric_map(layer.table, name, metric) for name in names)
+        return Sheet(METRICS[metric].label, grids, caption(grids, [layer]), by_strategy=True)
 
-    sheets: Sheets = {WINNERS: partial(_winners, result)} if result and len(names) > 1 else {}
+    sheets = winner_sheets(result) if result else {}
     return sheets | {each.column: partial(sheet, each.column) for each in metrics_in(layer.table)}
+
+
+def winner_sheets(result: Result) -> Sheets:
+    """The map of the winners, if the result has two swept fields and strategies to rank."""
+    ranked = len(result.study.sweep) == 2 and len(result.study.strategies) > 1
+    return {WINNERS: partial(_winners, result)} if ranked else {}
 
 
 def paper_plots(figure: PaperFigure, result_of: Callable[[Series], Result]) -> list[Plot]:
@@ -55,11 +63,13 @@ def paper_plots(figure: PaperFigure, result_of: Callable[[Series], Result]) -> l
     return [Plot(first, others) for first, *others in panels]
 
 
-def paper_panels(figure: PaperFigure, result_of: Callable[[Series], Result]) -> list[Chart]:
+def paper_panels(
+    figure: PaperFigure, result_of: Callable[[Series], Result], lettered: bool = True
+) -> list[Chart]:
     charts, plots = [], paper_plots(figure, result_of)
     for letter, (metric, series), plot in zip("ab", figure.panels, plots, strict=False):
         shared = "rate_split" if series[0].rate_split == series[1].rate_split else "rate_factor"
-        prefix = f"({letter}) " if len(plots) > 1 else ""
+        prefix = f"({letter}) " if lettered and len(plots) > 1 else ""
         where = setting_text(shared, getattr(series[0], shared))
         charts.append(plot.chart(metric, f"{prefix}{METRICS[metric].label} at {where}"))
     return charts
@@ -73,7 +83,7 @@ def paper_sheet(figure: PaperFigure, result_of: Callable[[Series], Result]) -> S
 
 
 def _winners(result: Result) -> Sheet:
-    chart = replace(winner_chart(winners(result)), note=unsolved_note([result.table]))
+    chart = winner_map(result)
     subject = "The strategy that leaves D the highest average rate. In a tie, the 95% "
     subject += "confidence interval of the lead reaches zero"
     return Sheet(chart.title, (chart,), caption([chart], [Layer.of(result)], subject))

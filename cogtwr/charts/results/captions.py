@@ -1,19 +1,20 @@
 """A caption that says what a figure shows and how its numbers were made."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from cogtwr.charts.described.chart import Chart, Grid
+from cogtwr.charts.described.chart import Chart, Grid, Panel
 from cogtwr.charts.described.markers import is_staggered
 from cogtwr.charts.results.sources import Layer, layer_labels, setting_text, unsolved_note
 from cogtwr.model.system import HALF
 from cogtwr.precoding.strategies import declared, label_of, strategy_names
+from cogtwr.study.fields import Stage
 from cogtwr.study.metrics import OUTAGE
-from cogtwr.study.scenario import FIELDS, PHASE_FIELDS, Scenario
+from cogtwr.study.scenario import FIELDS, PHASE_FIELDS, Scenario, fields_of
+from cogtwr.wording import capitalised, listed
 
 _UNEQUAL = Scenario(phase_split=0.25).system
-_ROBUST_FIELDS = ("csi_design", "outage_target")
 
 
 def phase_sentences(layers: Sequence[Layer]) -> list[str]:
@@ -68,25 +69,21 @@ def _values(layer: Layer, name: str) -> set[Any]:
     return set(layer.table[name].tolist()) if name in layer.axes else {layer.settings[name]}
 
 
-def caption(panels: Sequence[Chart | Grid], layers: Sequence[Layer], subject: str = "") -> str:
+def caption(panels: Sequence[Panel], layers: Sequence[Layer], subject: str = "") -> str:
     """`layers` are the results drawn. `subject` replaces the first sentence."""
-    sentences = [
-        subject or _subject(panels[0]),
-        *_set_up(layers),
-        _unsolved(layers),
-        *_marks(panels, layers),
-    ]
-    versions = dict.fromkeys(layer.version for layer in layers if layer.version)
-    if versions:
-        sentences.append(f"Simulated with cogtwr {_listed(versions)}")
-    return " ".join(f"{sentence}." for sentence in sentences if sentence)
+    first = [subject or capitalised(subject_of(panels[0])), *_set_up(layers)]
+    caveats = {layer.resampling.caveat() for layer in layers if layer.resampling}
+    last = [_unsolved(layers), *_marks(panels, layers)]
+    if versions := dict.fromkeys(layer.version for layer in layers if layer.version):
+        last.append(f"Simulated with cogtwr {listed(versions)}")
+    return " ".join([*(f"{x}." for x in first if x), *caveats, *(f"{x}." for x in last if x)])
 
 
-def _subject(panel: Chart | Grid) -> str:
+def subject_of(panel: Panel) -> str:
     if isinstance(panel, Grid):
         return f"{panel.scale.title} over {_within(panel.x.title)} and {_within(panel.y.title)}"
     against = f" against {_within(panel.x.title)}" if panel.x.title else " of each strategy"
-    return panel.y.title + against
+    return panel.subject or panel.y.title + against
 
 
 def _set_up(layers: Sequence[Layer]) -> list[str]:
@@ -98,7 +95,7 @@ def _set_up(layers: Sequence[Layer]) -> list[str]:
     shared = {name: x for name, x in first.items() if all(o.get(name, ...) == x for o in others)}
     measured = all(layer.channels for layer in known)
     if not any(x.is_robust for layer in known if layer.study for x in layer.study.points):
-        shared = {name: x for name, x in shared.items() if name not in _ROBUST_FIELDS}
+        shared = {name: x for name, x in shared.items() if name not in fields_of(Stage.GUARD)}
     stated = [
         setting_text(name, value)
         for name, value in shared.items()
@@ -115,9 +112,8 @@ def _set_up(layers: Sequence[Layer]) -> list[str]:
     if len(set(runs)) > 1:
         labels = (label or "current" for label in layer_labels(layers))
         runs = ["; ".join(f"{label}: {run}" for label, run in zip(labels, runs, strict=True))]
-    caveats = {layer.resampling.caveat().rstrip(".") for layer in layers if layer.resampling}
     scenario = f"Scenario: {', '.join(stated)}" if stated else ""
-    return [scenario, *phase_sentences(known), f"Monte Carlo: {runs[0]}", *caveats]
+    return [scenario, *phase_sentences(known), f"Monte Carlo: {runs[0]}"]
 
 
 def _trials(layer: Layer) -> str:
@@ -132,10 +128,10 @@ def _trials(layer: Layer) -> str:
 def _unsolved(layers: Sequence[Layer]) -> str:
     note = unsolved_note(layer.table for layer in layers)
     names = (name for each in layers for name in each.table.query("unsolved > 0")["strategy"])
-    return note and f"{note} of {_listed(map(label_of, dict.fromkeys(names)))}, over all points"
+    return note and f"{note} of {listed(map(label_of, dict.fromkeys(names)))}, over all points"
 
 
-def _marks(panels: Sequence[Chart | Grid], layers: Sequence[Layer]) -> list[str]:
+def _marks(panels: Sequence[Panel], layers: Sequence[Layer]) -> list[str]:
     charts = [panel for panel in panels if isinstance(panel, Chart)]
     lines = [line for chart in charts for line in chart.lines]
     scales = [panel.y if isinstance(panel, Chart) else panel.scale for panel in panels]
@@ -147,7 +143,7 @@ def _marks(panels: Sequence[Chart | Grid], layers: Sequence[Layer]) -> list[str]
         "bands": any(line.band() for line in lines),
         "bars": any(line.bars() for line in lines),
     }
-    intervals = _listed(shape for shape, drawn in shapes.items() if drawn).capitalize()
+    intervals = " and ".join(shape for shape, drawn in shapes.items() if drawn).capitalize()
     weighted = any("importance" in set(each.table.get("outage_estimator", ())) for each in layers)
     sentences = {
         f"{intervals} are 95% confidence intervals": intervals,
@@ -172,7 +168,3 @@ def _marks(panels: Sequence[Chart | Grid], layers: Sequence[Layer]) -> list[str]
 def _within(title: str) -> str:
     """A title as it reads inside a sentence, where the nodes A to D keep their capitals."""
     return title[0].lower() + title[1:] if title[1:2].islower() else title
-
-
-def _listed(words: Iterable[str]) -> str:
-    return " and ".join(words)

@@ -1,22 +1,17 @@
 """The sets of charts that stand for a whole result or a figure of the paper, by heading."""
 
-from collections.abc import Callable
-from typing import Any
-
 import pandas as pd
 
-from cogtwr.analysis.paper.figures import PaperFigure, Series
-from cogtwr.charts.described.chart import Chart
-from cogtwr.charts.results.captioned_figures import paper_panels
-from cogtwr.charts.results.maps import metric_map, winner_map
+from cogtwr.charts.described.chart import Panel
+from cogtwr.charts.results.captioned_figures import winner_sheets
+from cogtwr.charts.results.maps import WINNERS_TITLE, metric_map, winner_map
 from cogtwr.charts.results.metric_charts import Plot
-from cogtwr.charts.results.sources import Layer, is_family, unsolved_note
+from cogtwr.charts.results.sources import Layer, is_family
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import compared
-from cogtwr.study.result import Result, winners
+from cogtwr.study.result import Result
 
-# Curves are described Charts, and maps are Plotly figures.
-Charts = dict[str, Any]
+Charts = dict[str, Panel]
 
 
 def plot_charts(plot: Plot) -> Charts:
@@ -37,12 +32,5 @@ def table_charts(table: pd.DataFrame) -> Charts:
 def result_charts(result: Result) -> Charts:
     if result.table.empty:
         return {}
-    charts = table_charts(result.table)
-    if len(result.study.sweep) == 2 and len(result.study.strategies) > 1:
-        note = unsolved_note([result.table])
-        return {"Which strategy wins": winner_map(winners(result), note)} | charts
-    return charts
-
-
-def paper_charts(figure: PaperFigure, result_of: Callable[[Series], Result]) -> dict[str, Chart]:
-    return {chart.title: chart for chart in paper_panels(figure, result_of)}
+    winners = {WINNERS_TITLE: winner_map(result)} if winner_sheets(result) else {}
+    return winners | table_charts(result.table)

@@ -104,7 +104,13 @@ def variant_keys(variants: Sequence[Variant], lines: Sequence[Line]) -> list[Lin
     drawn = {(line.variant, line.kind) for line in lines if np.isfinite(line.y).any()}
     ends: dict[Literal["curve", "exact"], str] = {"curve": "", "exact": ", exact"}
     return [
-        Line(each.label + end, dash=DASHES[index % len(DASHES)], kind=kind, variant=each.label)
+        Line(
+            each.label,
+            dash=DASHES[index % len(DASHES)],
+            kind=kind,
+            qualifier=end,
+            variant=each.label,
+        )
         for index, each in enumerate(variants)
         for kind, end in ends.items()
         if (each.label, kind) in drawn

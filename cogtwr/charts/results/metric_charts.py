@@ -152,7 +152,7 @@ class Plot:
         labels = tuple(variant.label for variant in self.variants)
         if len(labels) < 2:
             labels = tuple(label_of(each.strategy) for each in series)
-        return Axis("", False, (-0.5, len(labels) - 0.5), tuple(range(len(labels))), labels)
+        return axis_scales.names_axis(labels)
 
 
 def _swept(field: str | None) -> str:

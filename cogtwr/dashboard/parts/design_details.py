@@ -15,7 +15,6 @@ from cogtwr.model.system import HALF
 from cogtwr.precoding.strategies import label_of
 from cogtwr.wording import percent, scientific
 
-_SYMBOLS, _MOST_SAMPLES = 20_000, 640_000  # samples are symbols times antennas
 _LEAST_RISK = 1e-5
 _IN_SLOTS = (
     "Under time division each beam has all of C's power in its own slot, and a receiver listens "
@@ -129,9 +128,8 @@ def tabs(sending: list[Explanation], seed: int) -> None:
 
 
 def _symbols(item: Explanation, seed: int) -> None:
-    receptions = item.symbols(min(_SYMBOLS, _MOST_SAMPLES // item.channels.antennas), seed)
-    receptions = {node: found for node, found in receptions.items() if item.sinrs[node]}
-    chart(beam_charts.constellation_chart(item.name, receptions), f"symbols-{item.name}")
+    receptions = beam_charts.receptions_of(item, seed)
+    chart(beam_charts.constellation_chart(item, receptions), f"symbols-{item.name}")
     _sinr_table(
         item,
         {

@@ -10,18 +10,14 @@ import streamlit as st
 from cogtwr.analysis.explanation import Explanation
 from cogtwr.analysis.tradeoffs import rate_regions, rate_split_of, split_curves
 from cogtwr.charts.described.chart import Chart
-from cogtwr.charts.realisation import tradeoff_charts
+from cogtwr.charts.realisation import beam_charts, tradeoff_charts
+from cogtwr.charts.realisation.design_figures import ON_ESTIMATE
 from cogtwr.dashboard.controls.timing import AF_KEEPS_HALVES, SAME_POWER
 from cogtwr.dashboard.hosting.server import current_request
 from cogtwr.dashboard.parts.display import chart, plain, side_by_side
 from cogtwr.model.channels import Channels
 from cogtwr.model.system import System
 from cogtwr.precoding.strategies import declared, is_built_in, label_of
-
-_ON_ESTIMATE = (
-    "These curves take C's estimate for the true channels. They leave out the CSI error and any "
-    "robust design, so they may differ from the rates above."
-)
 
 
 class Shown(NamedTuple):
@@ -33,8 +29,7 @@ class Shown(NamedTuple):
 
 def show(items: Sequence[Explanation], estimate: Channels | None) -> Shown:
     st.subheader("Phase lengths (beyond the paper)")
-    st.markdown("**The frame under each strategy**")
-    chart(tradeoff_charts.timeline_chart(items), "timeline")
+    _titled(beam_charts.timeline_chart(items), "timeline")
     names = [item.name for item in items if is_built_in(declared(item.name))]
     if others := [plain(item.name) for item in items if item.name not in names]:
         st.caption(f"Only built-in strategies are traced further, and not {', '.join(others)}.")
@@ -46,7 +41,7 @@ def show(items: Sequence[Explanation], estimate: Channels | None) -> Shown:
             shown.charts.extend(charts)
             shown.tables.update(tables)
             if estimate:
-                st.caption(_ON_ESTIMATE)
+                st.caption(f"{ON_ESTIMATE}, so they may differ from the rates above.")
             if any(table.isna().any(axis=None) for table in tables.values()):
                 st.warning("No solver could certify some points. They are gaps, and not outages.")
     return shown

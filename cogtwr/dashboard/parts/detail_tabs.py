@@ -10,7 +10,7 @@ import streamlit as st
 
 from cogtwr.charts.described.chart import Chart
 from cogtwr.charts.results import breakdowns
-from cogtwr.charts.results.causes import causes_chart
+from cogtwr.charts.results.captions import subject_of
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import Layer, setting_text, unsolved_note
 from cogtwr.dashboard.controls.downloads import print_button
@@ -57,7 +57,7 @@ def at_one_point(table: pd.DataFrame, fields: Iterable[str]) -> pd.DataFrame:
 def titled_by_point(shown: Chart, rows: pd.DataFrame, fields: Iterable[str]) -> Chart:
     """A printed figure has no slider beside it to say which point it shows."""
     where = " and ".join(setting_text(name, rows[name].iloc[0]) for name in fields)
-    return replace(shown, title=f"{shown.title} at {where}") if where else shown
+    return replace(shown, subject=f"{subject_of(shown)}, at {where}") if where else shown
 
 
 def printable(shown: Chart, stem: str, result: Result, caption: str = "") -> None:
@@ -99,7 +99,8 @@ def _distribution(result: Result) -> None:
 def _causes(result: Result) -> None:
     causes = at_one_point(result.causes, result.study.sweep)
     if causes.get("share_estimate", causes["count"]).any():
-        chart(causes_chart(causes), "causes")
+        shown = titled_by_point(breakdowns.causes_chart(causes), causes, result.study.sweep)
+        printable(shown, "causes", result)
     else:
         st.info("No outage was seen at this point.")
 

@@ -3,16 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
-import plotly.graph_objects as go
 import streamlit as st
 
-from cogtwr.charts.described.chart import Chart
+from cogtwr.charts.described.chart import Chart, Panel
 from cogtwr.charts.draw.html_legend import legend_html
-from cogtwr.charts.draw.plotly_parts import image_config
-from cogtwr.charts.draw.screen import CAMERA_WIDTH, screen_spec, without_legend
-from cogtwr.dashboard.parts.live_chart import chart_data, live_chart
+from cogtwr.charts.draw.screen import screen_data
+from cogtwr.dashboard.parts.live_chart import live_chart
 from cogtwr.dashboard.state.derived import derived
 from cogtwr.dashboard.state.visitor import visitor
 
@@ -33,32 +31,14 @@ def typeset(text: str) -> str:
     return _SYMBOLS.sub(r"$\1_{\2}$", plain(text))
 
 
-def chart(shown: Chart | go.Figure, key: str, alt: str | None = None, legend: bool = True) -> None:
-    """`alt` is the accessible name. A Chart has its own, as has a figure with `layout.meta`.
-
-    Without its `legend` a Chart is shorter, and needs a `shared_legend` near it.
-    """
-    options = visitor().image_format.lower(), alt, legend
-    draw = partial(_drawn, shown, *options)
-    live_chart(derived(shown, "drawn", options, draw) if isinstance(shown, Chart) else draw(), key)
+def chart(shown: Panel, key: str, legend: bool = True) -> None:
+    """Without its `legend` a chart is shorter, and needs a `shared_legend` near it."""
+    options = visitor().image_format.lower(), legend
+    live_chart(derived(shown, "drawn", options, partial(screen_data, shown, *options)), key)
 
 
 def shared_legend(*charts: Chart) -> None:
     st.markdown(legend_html(*charts), unsafe_allow_html=True)
-
-
-def _drawn(
-    shown: Chart | go.Figure, image_format: str, alt: str | None, legend: bool
-) -> dict[str, Any]:
-    if isinstance(shown, Chart):
-        spec, name = screen_spec(shown), shown.summary
-        size = {"width": CAMERA_WIDTH, "height": spec["layout"]["height"]}
-        spec = spec if legend else without_legend(spec)
-    else:
-        spec, size = shown.to_dict(), {}
-        name = spec["layout"].get("meta") or "Chart"
-        spec["layout"].pop("template", None)
-    return chart_data(spec, image_config(image_format, **size), alt or name)
 
 
 def side_by_side(items: Sequence[Item], most: int = 3, border: bool = False) -> Iterator[Item]:

@@ -9,10 +9,8 @@ from typing import Any
 
 import plotly
 import streamlit as st
-from plotly.io.json import to_json_plotly
 from streamlit.components.v1 import declare_component
 
-_USUAL_HEIGHT = 450
 _PLOTLY_ADDRESS = f"component/{__name__}.plotly/plotly.min.js?v={plotly.__version__}"
 # Streamlit gives the file no lifetime, so a plain script would be fetched at every visit. Its
 # address names the version, so any stored copy will do. The plain script is the fallback.
@@ -47,14 +45,6 @@ def load_plotly() -> None:
     st.html(loader, unsafe_allow_javascript=True)
 
 
-def chart_data(spec: dict[str, Any], config: dict[str, Any], name: str) -> dict[str, Any]:
-    """What `live_chart` shows. `name` is the accessible name."""
-    return {
-        "figure": to_json_plotly(spec | {"config": config}),
-        "height": spec["layout"].get("height", _USUAL_HEIGHT),
-        "name": name,
-    }
-
-
 def live_chart(data: dict[str, Any], key: str) -> None:
+    """`data` is what `screen_data` gives."""
     _mount(key=f"chart-{key}".replace("__", "_-_-"), data=data)  # Streamlit reserves "__"

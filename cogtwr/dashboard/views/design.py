@@ -9,12 +9,12 @@ import streamlit as st
 from cogtwr.analysis.explanation import Explanation, explanation_table
 from cogtwr.arrays import Array
 from cogtwr.charts.bundles import Export
-from cogtwr.charts.described.chart import Chart
-from cogtwr.charts.draw.offline import offline_html
-from cogtwr.charts.realisation import beam_charts, tradeoff_charts
+from cogtwr.charts.draw.screen import offline_html
+from cogtwr.charts.realisation import beam_charts
+from cogtwr.charts.realisation.design_figures import design_sheets
+from cogtwr.charts.results.captioned_figures import Sheets
 from cogtwr.dashboard.controls import sidebar
 from cogtwr.dashboard.controls.downloads import channel_download, export_buttons
-from cogtwr.dashboard.controls.printing import print_dialog_button
 from cogtwr.dashboard.controls.widgets import bound, synced
 from cogtwr.dashboard.hosting.server import scheduled
 from cogtwr.dashboard.parts import advice, design_details, design_tradeoffs, result_parts
@@ -27,11 +27,9 @@ from cogtwr.files.channels.markers import markers_of
 from cogtwr.files.exports.code import CHANNELS_FILE, design_code
 from cogtwr.files.stored.study_file import study_to_toml
 from cogtwr.model.channels import LINK_NAMES, Channels, fingerprint_of
-from cogtwr.precoding.strategies import label_of
 from cogtwr.study.fading import draw_trial
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import MAX_TRIALS, Study
-from cogtwr.version import __version__
 
 _MOST_TYPED_ANTENNAS = 8
 
@@ -63,18 +61,17 @@ def show() -> None:
 
     result_parts.settings_caption(with_upload=typed is None)
     result_parts.timing_caption([study])
-    region = _phase_one(items)
+    _phase_one(items)
     _phase_two(items, study)
     tradeoffs = design_tradeoffs.show(items, estimate)
     upload = None if typed else source
     code = design_code(study, trial, upload is not None, typed)
+    draw = f"Trial {trial:,} of {'given channels' if source else f'seed {study.seed}'}"
+    sheets = design_sheets(items, tradeoffs.charts, study, draw)
+    st.subheader("Print and download")
+    st.caption("These cover the whole page. **Print figure** offers each of its charts.")
     with st.container(horizontal=True):
-        _downloads(study, items, estimate, upload, code, tradeoffs)
-        given = "given channels" if source else f"seed {study.seed}"
-        sheet = partial(
-            beam_charts.mac_sheet, region, study.scenario, f"Trial {trial:,} of {given}"
-        )
-        print_dialog_button({"": sheet}, "phase-1", __version__)
+        _downloads(study, items, estimate, upload, code, tradeoffs, sheets)
 
 
 def _pick_realisation() -> None:
@@ -118,7 +115,7 @@ def _typing_boxes() -> None:
             st.text_input(f"{LINK_NAMES[link]}, {link}", **bound(link))
 
 
-def _phase_one(items: list[Explanation]) -> Chart:
+def _phase_one(items: list[Explanation]) -> None:
     st.subheader("Phase 1: A and B send")
     left, right = st.columns(2, gap="medium")
     left.markdown(f"They send at once, while C and D listen. {design_details.decoded(items)}")
@@ -133,7 +130,6 @@ def _phase_one(items: list[Explanation]) -> Chart:
         region = beam_charts.mac_chart(items)
         st.markdown(f"**{region.title}**")
         chart(region, "mac")
-    return region
 
 
 def _phase_two(items: list[Explanation], study: Study) -> None:
@@ -145,8 +141,9 @@ def _phase_two(items: list[Explanation], study: Study) -> None:
         design_details.card(item)
     with st.container():
         if sending := [item for item in items if item.transmits]:
-            st.markdown(f"**How C shares its {beam_charts.shared_resource(sending)}**")
-            chart(beam_charts.power_split_chart(sending), "split")
+            split = beam_charts.power_split_chart(sending)
+            st.markdown(f"**{split.title}**")
+            chart(split, "split")
             design_details.tabs(sending, study.seed)
 
 
@@ -169,6 +166,7 @@ def _downloads(
     upload: Channels | None,
     code: str,
     tradeoffs: design_tradeoffs.Shown,
+    sheets: Sheets,
 ) -> None:
     arrays: dict[str, Array] = items[0].channels.links | markers_of(items[0].channels)
     if estimate:
@@ -183,17 +181,12 @@ def _downloads(
         }
 
     def charts() -> str:
-        sending = [item for item in items if item.transmits]
-        figures = {
-            "Phase 1": beam_charts.mac_chart(items),
-            **({"Phase 2": beam_charts.power_split_chart(sending)} if sending else {}),
-            "The frame": tradeoff_charts.timeline_chart(items),
-            **{each.title: each for each in tradeoffs.charts},
+        panels = {
+            f"{sheet.title}: {panel.title}" if sheet.by_strategy else sheet.title: panel
+            for sheet in (make() for make in sheets.values())
+            for panel in sheet.panels
         }
-        for item in sending:
-            figures[f"{label_of(item.name)}: received power"] = beam_charts.received_chart(item)
-            figures[f"{label_of(item.name)}: beam weights"] = beam_charts.weights_chart(item)
-        return offline_html("One design", figures)
+        return offline_html("One design", panels)
 
     def files() -> dict[str, bytes]:
         return {
@@ -203,7 +196,8 @@ def _downloads(
         }
 
     tables = {name: table.copy for name, table in tradeoffs.tables.items()}
-    export = Export({"design": partial(explanation_table, items), **tables}, charts, code, files)
+    main = {"design": partial(explanation_table, items)}
+    export = Export(main | tables, charts, code, files, sheets=sheets)
     export_buttons(export, channel_download(upload), stem="design")
     for suffix, write in ((".npz", writing.to_npz), (".mat", writing.to_mat)):
         label = f"Channels and beams ({suffix})"

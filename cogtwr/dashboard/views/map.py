@@ -4,12 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-import plotly.graph_objects as go
 import streamlit as st
 
 from cogtwr.charts.results.breakdowns import wins_chart
 from cogtwr.charts.results.maps import metric_map, winner_map
-from cogtwr.charts.results.sources import unsolved_note
 from cogtwr.dashboard.controls import sidebar, sweeps
 from cogtwr.dashboard.controls.downloads import export_buttons, result_downloads
 from cogtwr.dashboard.controls.widgets import linked_tab
@@ -74,7 +72,7 @@ def show() -> None:
 def _growing(key: str, result: Result) -> None:
     first, *others = result.study.strategies
     table = result.table
-    chart(_winner_map(result) if others else metric_map(table, first, "su_rate"), key)
+    chart(winner_map(result) if others else metric_map(table, first, "su_rate"), key)
 
 
 def _maps(result: Result) -> None:
@@ -89,15 +87,11 @@ def _maps(result: Result) -> None:
         bodies[label](result)
 
 
-def _winner_map(result: Result) -> go.Figure:
-    return winner_map(winners(result), unsolved_note([result.table]))
-
-
 def _winner(result: Result) -> None:
     if len(result.study.strategies) < 2:
         st.info("Pick a second strategy to see which wins.")
         return
-    chart(_winner_map(result), "winners")
+    chart(winner_map(result), "winners")
     st.caption(
         "Numbers are the winner's lead in D's rate over the runner-up, in bit/s/Hz. "
         + (

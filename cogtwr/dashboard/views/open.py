@@ -1,11 +1,13 @@
 """Open: a study file to run again, or saved results to look at without running anything."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
 
 from cogtwr.charts.bundles import table_export
+from cogtwr.charts.results.captioned_figures import winner_sheets
 from cogtwr.charts.results.chart_sets import Charts, plot_charts, result_charts, table_charts
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import MAX_FAMILY, Layer, is_family
@@ -121,8 +123,9 @@ def _run(saved: SavedRun, name: str) -> None:
     if worth_charting:
         _charts(result_charts(result), plot)
         result_parts.outage_notes(result, saved=True)
+    export, more = result_downloads(result, channels, plot)
     with st.container(horizontal=True):
-        export_buttons(*result_downloads(result, channels, plot))
+        export_buttons(replace(export, sheets=export.sheets | winner_sheets(result)), more)
         if plot and worth_charting:
             overlays.buttons(plot)
     if plot:

@@ -1,6 +1,5 @@
 """Paper: Figures 2 to 7 simulated afresh, and a verdict on each finding."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -13,7 +12,7 @@ from cogtwr.analysis.paper import verdicts
 from cogtwr.analysis.paper.figures import ALL_SERIES, FIGURES, PaperFigure, Series
 from cogtwr.analysis.paper.findings import findings_table, judged_findings
 from cogtwr.charts.bundles import figure_export, findings_export
-from cogtwr.charts.results.chart_sets import paper_charts
+from cogtwr.charts.results.captioned_figures import paper_panels, paper_sheet
 from cogtwr.dashboard.controls import sidebar
 from cogtwr.dashboard.controls.downloads import export_buttons
 from cogtwr.dashboard.hosting.jobs import job
@@ -86,29 +85,30 @@ def show() -> None:
 
 
 def _panels(figure: PaperFigure, key: str, *results: Result, lettered: bool = True) -> None:
-    panels = paper_charts(figure, dict(zip(figure.series, results, strict=True)).__getitem__)
-    for panel, (heading, drawn) in side_by_side(
-        list(zip(figure.panels, panels.items(), strict=True)), 2
-    ):
-        title = heading if lettered else re.sub(r"^\(.\) ", "", heading)
-        st.caption(typeset(f"{title}, {panel.fixed_settings}"))
-        chart(drawn, f"{key}-{heading}")
+    result_of = dict(zip(figure.series, results, strict=True)).__getitem__
+    charts = paper_panels(figure, result_of, lettered)
+    for panel, drawn in side_by_side(list(zip(figure.panels, charts, strict=True)), 2):
+        st.caption(typeset(f"{drawn.title}, {panel.fixed_settings}"))
+        chart(drawn, f"{key}-{drawn.title}")
 
 
 def _figure(figure: PaperFigure, results: Mapping[Series, Result]) -> None:
     result_parts.unsolved_warning(figure.table(results.__getitem__))
     _panels(figure, f"figure-{figure.number}", *results.values())
+    export = figure_export(figure, results)
     if figure.added:
         st.markdown(
             "**Not in the paper's figure:** the same trials, for the findings that cite it."
         )
-        added = replace(figure, panels=figure.added)
+        added = replace(figure, panels=figure.added, title=f"{figure.title}, in added panels")
         _panels(added, f"added-{figure.number}", *results.values(), lettered=False)
+        sheet = partial(paper_sheet, added, results.__getitem__)
+        export = replace(export, sheets=export.sheets | {"Not in the paper's figure": sheet})
     outages = (result for series, result in results.items() if figure.shows("outage", [series]))
     if notes := dict.fromkeys(note for result in outages for note in result.outage_notes):
         st.caption(typeset(" ".join(notes)))
     with st.container(horizontal=True, vertical_alignment="center"):
-        export_buttons(figure_export(figure, results), stem=f"figure_{figure.number}")
+        export_buttons(export, stem=f"figure_{figure.number}")
         with st.popover("Open in Compare", icon=":material/stacked_line_chart:"):
             for series, result in results.items():
                 link_to("compare", series.label, study_query(result.study))

@@ -1,11 +1,12 @@
 """The outage probability in independent Rayleigh fading, and its floor, without simulation."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from cogtwr.errors import InputError, check_type
 from cogtwr.model.relaying import Relaying
-from cogtwr.precoding.declaration import FieldSupport, Strategy
+from cogtwr.precoding.declaration import AnyStrategy, FieldSupport, Strategy
 from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.outage import integrals
 from cogtwr.study.outage.integrals import Snr, either
@@ -57,10 +58,8 @@ def exact_outage(scenario: Scenario, strategy: str) -> float:
     >>> f"{exact_outage(Scenario(phase_design='optimal'), 'df-xor'):.2e}"
     '4.66e-05'
     """
-    found = _checked_strategy(scenario, strategy, EXACT_OUTAGE)
+    found = _checked_strategy(scenario, strategy, why_not_exact)
     relaying, system = found.relaying, scenario.system
-    if relaying is Relaying.AF and all(scenario.rates):
-        raise InputError(f"AF has an exact outage only when rate_a or rate_b is 0. {_SAMPLE}")
     budget = LinkBudget.of(scenario, relaying)
     if found.fixed_split(system) is None and any(scenario.rates):
         return min(outage_at_optimal_split(scenario.antennas, relaying, budget, system), 1.0)
@@ -99,7 +98,7 @@ def outage_floor(scenario: Scenario, strategy: str) -> float:
     >>> f"{outage_floor(Scenario(phase_design='optimal'), 'df-xor'):.3e}"
     '2.571e-06'
     """
-    found = _checked_strategy(scenario, strategy, OUTAGE_FLOOR)
+    found = _checked_strategy(scenario, strategy, partial(_why_no_formula, OUTAGE_FLOOR))
     relaying, system = found.relaying, scenario.system
     budget = LinkBudget.of(scenario, relaying)
     if found.fixed_split(system) is None:
@@ -107,17 +106,32 @@ def outage_floor(scenario: Scenario, strategy: str) -> float:
     return min(float(_first_hop(scenario.antennas, relaying, budget)), 1.0)
 
 
-def _checked_strategy(scenario: Scenario, name: str, support: FieldSupport) -> Strategy:
-    check_type("scenario", scenario, Scenario)
-    strategy = find_strategy(name)
-    sampled = strategy.outage_model and not OUTAGE_MODEL.unsupported(scenario)
-    instead = _SAMPLE if sampled else "Count it in a Study."
+def why_not_exact(scenario: Scenario, strategy: AnyStrategy) -> str:
+    """A sentence, which is empty if `exact_outage` has a formula."""
+    if reason := _why_no_formula(EXACT_OUTAGE, scenario, strategy):
+        return reason
+    two_way_af = strategy.parts[0].relaying is Relaying.AF and all(scenario.rates)
+    return "AF has an exact outage only when rate_a or rate_b is 0." if two_way_af else ""
+
+
+def _why_no_formula(support: FieldSupport, scenario: Scenario, strategy: AnyStrategy) -> str:
     if not (isinstance(strategy, Strategy) and strategy.outage_model):
-        raise InputError(f"There is no formula for the outage of {strategy.label}. {instead}")
+        return f"There is no formula for the outage of {strategy.label}."
     if scenario.antennas == 1:  # nothing to correlate with
         scenario = replace(scenario, antenna_correlation=0)
-    if objection := support.objection(scenario):
-        raise InputError(f"The formula {objection}. {instead}")
+    objection = support.objection(scenario)
+    return f"The formula {objection}." if objection else ""
+
+
+def _checked_strategy(
+    scenario: Scenario, name: str, why_not: Callable[[Scenario, AnyStrategy], str]
+) -> Strategy:
+    check_type("scenario", scenario, Scenario)
+    strategy = find_strategy(name)
+    if reason := why_not(scenario, strategy):
+        sampled = strategy.outage_model and not OUTAGE_MODEL.unsupported(scenario)
+        raise InputError(f"{reason} {_SAMPLE if sampled else 'Count it in a Study.'}")
+    assert isinstance(strategy, Strategy)
     return strategy
 
 
