@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from cogtwr.charts.bundles import result_export
-from cogtwr.charts.bundles.formats import ALL_FORMATS, files_of
+from cogtwr.charts.bundles.export import ALL_FORMATS, files_of
 from cogtwr.charts.described.chart import LEGEND_PLACES
 from cogtwr.charts.described.figure_options import FigureOptions, Limits, names_in
 from cogtwr.charts.draw.page import COLUMN_INCHES, Page

@@ -6,7 +6,7 @@ from pathlib import Path
 from cogtwr.analysis.paper.figures import ALL_SERIES, FIGURES
 from cogtwr.analysis.paper.findings import judge_findings
 from cogtwr.charts.bundles import figure_export, findings_export
-from cogtwr.charts.bundles.formats import ALL_FORMATS, files_of
+from cogtwr.charts.bundles.export import ALL_FORMATS, files_of
 from cogtwr.cli.console import report_unsolved
 from cogtwr.cli.export import add_page_arguments, page_of, raise_for, write_files
 from cogtwr.progress import progress_bar

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from cogtwr.charts.draw.plotly_parts import INK
+from cogtwr.charts.draw.screen_traces import INK
 from cogtwr.dashboard.hosting.server import page_run
 from cogtwr.dashboard.hosting.session import went_back
 from cogtwr.dashboard.parts.compiling import wait_for_the_solver

@@ -7,7 +7,7 @@ import cogtwr
 from cogtwr import Scenario, Stop, Study
 from cogtwr.analysis.explanation import Explanation
 from cogtwr.charts.bundles import result_export
-from cogtwr.charts.bundles.formats import FORMATS
+from cogtwr.charts.bundles.export import FORMATS
 from cogtwr.charts.realisation.design_figures import design_sheets
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import AddedCurve, Layer

@@ -13,8 +13,7 @@ from cogtwr.charts.draw.page import Page
 from cogtwr.charts.draw.printed import print_figure
 from cogtwr.charts.draw.screen import screen_spec
 from cogtwr.charts.results import breakdowns
-from cogtwr.charts.results.captioned_figures import chart_sheet
-from cogtwr.charts.results.chart_sets import result_charts
+from cogtwr.charts.results.captioned_figures import chart_sheet, result_charts
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import MAX_FAMILY, MAX_PINS, AddedCurve, Layer
 from cogtwr.files.curves import Curve

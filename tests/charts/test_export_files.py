@@ -10,7 +10,7 @@ from scipy.io import loadmat
 
 import cogtwr
 from cogtwr.charts.bundles import result_export
-from cogtwr.charts.bundles.formats import FORMATS
+from cogtwr.charts.bundles.export import FORMATS
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import Layer
 from cogtwr.cli import main

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from cogtwr.charts.bundles import formats
+from cogtwr.charts.bundles import export as formats
 from cogtwr.cli import main
 from cogtwr.files.stored.result_file import result_to_json
 from tests.charts.samples import RESULT, exported, family, grid, swept

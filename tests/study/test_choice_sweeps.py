@@ -6,7 +6,7 @@ import pytest
 import cogtwr
 from cogtwr import Scenario, Study
 from cogtwr.charts.bundles import result_export
-from cogtwr.charts.bundles.formats import FORMATS, files_of
+from cogtwr.charts.bundles.export import FORMATS, files_of
 from cogtwr.charts.draw.page import Page
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import Layer

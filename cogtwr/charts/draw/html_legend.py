@@ -4,7 +4,7 @@ import html
 
 from cogtwr.charts.described.chart import Chart, Line, shared_keys
 from cogtwr.charts.draw.marker_shapes import KEY_ARROW, OUTLINES, Outline
-from cogtwr.charts.draw.plotly_parts import LINE_WIDTH
+from cogtwr.charts.draw.screen_traces import LINE_WIDTH
 from cogtwr.files.exports.tex_text import SYMBOL
 
 _LIST = "display:flex;flex-wrap:wrap;gap:.1rem 1.1rem;list-style:none;margin:0;padding:0"

@@ -16,7 +16,7 @@ from cogtwr.charts.described.appearance import GREY, NEUTRAL_COLOURS
 from cogtwr.charts.described.axis_scales import powers_of_ten
 from cogtwr.charts.described.chart import Axis, Chart, Grid, Panel
 from cogtwr.charts.described.curve_labels import labels_of
-from cogtwr.charts.draw.plotly_parts import (
+from cogtwr.charts.draw.screen_traces import (
     INK,
     NARROW_PLOT,
     PLOT_HEIGHT,

@@ -1,21 +1,25 @@
-"""The figures that a result or the paper prints as, each with its caption."""
+"""The charts that stand for a result or the paper, by heading, and as figures with captions."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+import pandas as pd
+
 from cogtwr.analysis.paper.figures import PaperFigure, Series
-from cogtwr.charts.described.chart import Chart, Sheet
+from cogtwr.charts.described.chart import Chart, Panel, Sheet
 from cogtwr.charts.results.captions import caption
 from cogtwr.charts.results.maps import WINNERS_TITLE, metric_map, winner_map
 from cogtwr.charts.results.metric_charts import Plot
-from cogtwr.charts.results.sources import Layer, setting_text, unsolved_note
-from cogtwr.study.metrics import METRICS, metrics_in
+from cogtwr.charts.results.sources import Layer, is_family, setting_text, unsolved_note
+from cogtwr.precoding.strategies import label_of
+from cogtwr.study.metrics import METRICS, compared, metrics_in
 from cogtwr.study.result import Result
 
 # By what a file's name gains. Each is made only when it is wanted.
 Sheets = dict[str, Callable[[], Sheet]]
 WINNERS = "winners"
+Charts = dict[str, Panel]
 
 
 def sheet_title(key: str) -> str:
@@ -87,3 +91,25 @@ def _winners(result: Result) -> Sheet:
     subject = "The strategy that leaves D the highest average rate. In a tie, the 95% "
     subject += "confidence interval of the lead reaches zero"
     return Sheet(chart.title, (chart,), caption([chart], [Layer.of(result)], subject))
+
+
+def plot_charts(plot: Plot) -> Charts:
+    return {metric.label: plot.chart(metric) for metric in compared(plot.layer.table)}
+
+
+def table_charts(table: pd.DataFrame) -> Charts:
+    """Curves against the last swept field, or maps if there would be too many."""
+    if is_family(table):
+        return plot_charts(Plot(Layer(table)))
+    return {
+        f"{label_of(name)}: {metric.label}": metric_map(table, name, metric.column)
+        for metric in compared(table)
+        for name in table["strategy"].unique()
+    }
+
+
+def result_charts(result: Result) -> Charts:
+    if result.table.empty:
+        return {}
+    winners = {WINNERS_TITLE: winner_map(result)} if winner_sheets(result) else {}
+    return winners | table_charts(result.table)

@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from cogtwr.charts.bundles import Export, result_export
-from cogtwr.charts.bundles.formats import FORMATS
+from cogtwr.charts.bundles.export import FORMATS
 from cogtwr.charts.described.chart import Chart
 from cogtwr.charts.results.captioned_figures import chart_sheet
 from cogtwr.charts.results.metric_charts import Plot

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from cogtwr.charts.bundles.formats import figure_stem, printed
+from cogtwr.charts.bundles.export import figure_stem, printed
 from cogtwr.charts.described.chart import spoken
 from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots

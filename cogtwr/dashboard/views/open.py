@@ -7,8 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from cogtwr.charts.bundles import table_export
-from cogtwr.charts.results.captioned_figures import winner_sheets
-from cogtwr.charts.results.chart_sets import Charts, plot_charts, result_charts, table_charts
+from cogtwr.charts.results.captioned_figures import (
+    Charts,
+    plot_charts,
+    result_charts,
+    table_charts,
+    winner_sheets,
+)
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import MAX_FAMILY, Layer, is_family
 from cogtwr.dashboard.controls import overlays
