@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from cogtwr.errors import InputError, quoted
 
 Line = tuple[int, str]
-COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")  # but not a spreadsheet's #DIV/0!
+SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")  # such as #DIV/0!
+COMMENT = re.compile(rf"\s*(%|(?!#N/A|{SPREADSHEET_ERROR.pattern})#)")
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 _SIGNS = re.compile(r"\s*([+-])\s*")
 _IMAGINARY_UNIT = re.compile(r"\s*\*?\s*(?:im|[ij])(\)?)$")

@@ -1,6 +1,7 @@
 """The named arrays found in one or more files, whatever their format."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,6 +16,8 @@ from cogtwr.model.channels import REQUIRED_LINKS
 POOL_MARKER, NORMALISATION_MARKER = "cogtwr_pool_vectors", "cogtwr_normalisation"
 MARKERS = ("antenna_axis", "format", "cogtwr_format", POOL_MARKER, NORMALISATION_MARKER)
 _SHOWN = 12
+_MAGNITUDE = re.compile(r"magnitudes?|amplitudes?|modulus|gains?|mag|amp|abs", re.IGNORECASE)
+_PHASE = re.compile(r"phases?|angles?|ang|arg", re.IGNORECASE)
 _EVERY = re.compile(r"[{(][:a-z][})]")
 
 
@@ -94,6 +97,19 @@ class Contents:
             if name not in used and name not in stacks and x.shape not in pieces
         ]
 
+    def polar_advice(self, magnitudes: Collection[str]) -> str:
+        """What to do if the file has a phase for one of these arrays, and otherwise nothing."""
+        real = {name: x.shape for name, x in self.arrays.items() if x.real}
+        phases = {(_stem(_PHASE, x), shape): x for x, shape in real.items() if _PHASE.search(x)}
+        for name in (name for name in real if name in magnitudes):
+            if (phase := phases.get((_stem(_MAGNITUDE, name), real[name]), name)) != name:
+                return (
+                    f"The arrays {name} and {phase} look like magnitude and phase, and cogtwr "
+                    f"does not combine them. Save {name} * np.exp(1j * {phase}) instead, with the "
+                    "phase in radians."
+                )
+        return ""
+
     def listing(self) -> str:
         # Why something is missing matters most, and a long list is cut short.
         entries = sorted(self.whole.items(), key=lambda item: isinstance(item[1], Variable))
@@ -102,6 +118,10 @@ class Contents:
             for name, entry in entries
         ]
         return f"It holds {some(held) or 'nothing'}."
+
+
+def _stem(word: re.Pattern[str], name: str) -> str:
+    return re.sub(r"[\W_]", "", word.sub("", name)).lower()
 
 
 def some(names: list[str]) -> str:

@@ -1,7 +1,10 @@
 """Roles for axes that nobody named: from the file's own names, and failing that from the shape."""
 
+from contextlib import suppress
+
 from cogtwr.errors import InputError
 from cogtwr.files.channels.layout import Say
+from cogtwr.files.channels.roles import arrange
 from cogtwr.files.channels.stacking import FILE_AXIS, STACKED_AXES
 from cogtwr.files.channels.variable import Variable
 from cogtwr.model.axis_roles import ANTENNA, PARTS, REALISATION, USER, Role, role_of
@@ -43,7 +46,7 @@ def suggest_roles(variable: Variable, users: bool) -> list[Role]:
     roles |= {axis: 0 for axis in free() if role_of(variable.axis_names[axis]) in (ANTENNA, 0)}
     if variable.real and len(variable.long_axes) > 2:
         assign(PARTS, [axis for axis in free()[-1:] if shape[axis] == 2])
-    if users and len(shape) == 7 and not roles:
+    if users and len(shape) == 7 and not roles and max(shape[1], shape[3]) > 2:
         # Batch, receiver, its antennas, transmitter, its antennas, time, subcarrier.
         user, antenna = (3, 2) if shape[3] > shape[1] else (1, 4)
         roles |= {1: 0, 2: 0, 3: 0, 4: 0, user: USER, antenna: ANTENNA}
@@ -62,6 +65,15 @@ def suggest_roles(variable: Variable, users: bool) -> list[Role]:
         assign(USER, [axis for axis in free() if shape[axis] > 2])
         assign(USER, [i for i, role in roles.items() if role == REALISATION and shape[i] > 2])
     return [roles.get(axis, REALISATION) for axis in variable.long_axes]
+
+
+def axes_hint(variable: Variable, roles: list[Role], users: bool, say: Say) -> str:
+    """The option that gives these roles, or nothing if it would be refused."""
+    if ANTENNA in roles and (USER in roles) == users:
+        with suppress(InputError):
+            arrange("", variable, roles, say)
+            return say("axes", roles)
+    return ""
 
 
 def link_roles(
@@ -93,9 +105,10 @@ def link_roles(
     ):
         antenna = None
     elif len(matrix) > 2:
+        hint = axes_hint(variable, suggest_roles(variable, users=False), False, say)
         raise InputError(
-            f"{name} is {shape}, which is more than a matrix. Give each axis a role, as with "
-            f"{say('axes', suggest_roles(variable, users=False))}."
+            f"{name} is {shape}, which is more than a matrix. Give each axis a role, "
+            + (f"as with {hint}." if hint else f"with at most {MAX_ANTENNAS} antennas.")
         )
     else:
         antenna, guessed = _by_shape(name, variable, matrix, count, say)
@@ -126,7 +139,7 @@ def _by_shape(
         return second if rows == count else first, False
     if variable.rows:
         return second, rows <= MAX_ANTENNAS
-    if rows == columns:
+    if rows == columns <= MAX_ANTENNAS:
         raise InputError(
             f"{name} is square, {variable.shape}, so which axis is the antennas is ambiguous. Use "
             f"{say('antenna_axis', 0)} for a row per antenna, or {say('antenna_axis', 1)} for a "

@@ -6,7 +6,7 @@ from cogtwr.arrays import Array
 from cogtwr.errors import InputError, check_integer
 from cogtwr.files.channels import markers
 from cogtwr.files.channels.contents import Contents, some
-from cogtwr.files.channels.guessing import link_roles, named_roles, suggest_roles
+from cogtwr.files.channels.guessing import axes_hint, link_roles, named_roles, suggest_roles
 from cogtwr.files.channels.layout import Layout, Say
 from cogtwr.files.channels.report import ReadReport
 from cogtwr.files.channels.roles import Arranged, arrange, fits, review
@@ -207,19 +207,25 @@ def _match_names(
     if missing := [link for link in REQUIRED_LINKS if link not in matched]:
         raise InputError(
             f"No variable was found for {', '.join(missing)}. {contents.listing()} "
-            + _cures(contents, missing[0], say)
+            + (contents.polar_advice(contents.arrays) or _cures(contents, matched, missing, say))
         )
     return matched
 
 
-def _cures(contents: Contents, link: str, say: Say) -> str:
+def _cures(contents: Contents, matched: dict[str, str], missing: list[str], say: Say) -> str:
+    """Options with values are offered only where they would be taken."""
     if not contents.arrays:
         return "None of that is an array of numbers."
     name, largest = max(contents.arrays.items(), key=lambda x: (not x[1].real, x[1].size))
-    cures = f"Say which variable is which link, as with {say('names', {link: name})}."
+    free = (x for x in contents.arrays if x not in matched.values())
+    alike = [x for x in free if contents.arrays[x].shape == largest.shape]
+    cures = f"Say which variable is which link, with {say('names')}."
+    if len(alike) >= len(missing):
+        names = dict(zip(missing, alike, strict=False))
+        cures = f"Say which variable is which link, as with {say('names', names)}."
     if contents.format in ("CSV", "Excel") and name == "array":
         cures = "A table of links needs a header that names its columns, such as h_a_1, h_a_2."
-    if len(largest.long_axes) < 2:
-        return cures
-    axes = say("axes", suggest_roles(largest, users=True))
-    return f"{cures} If {name} holds users, try {axes} with {say('users', [0, 1, 2])}."
+    if hint := axes_hint(largest, suggest_roles(largest, users=True), True, say):
+        array = f"{say('array', name)} and " * (len(contents.arrays) > 1)
+        return f"{cures} If {name} holds users, try {array}{hint} with {say('users', [0, 1, 2])}."
+    return cures

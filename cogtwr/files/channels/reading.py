@@ -168,7 +168,11 @@ def interpret(contents: Contents, layout: Layout, say: Say) -> Reading:
         notes.append(f"Not used: {some(unused)}.")
     if not any(np.any(link.imag) for link in links.values()):
         notes.append("Every value is real. If you expected phases, check how the file was saved.")
-    kept = _heard_rows(_finite_rows(links, layout.drop_nan, report), layout.drop_silent, report)
+        report.cautions += filter(
+            None, [contents.polar_advice(report.used), _decibel_advice(links)]
+        )
+    finite = _finite_rows(links, layout.drop_nan, report, contents.warnings)
+    kept = _heard_rows(finite, layout.drop_silent, report)
     channels = Channels(**kept)
     if report.pool:
         vectors = _usable_vectors(report.pool, links, layout.drop_silent)
@@ -196,7 +200,22 @@ def _warn_of_idle_options(
         report.ignore(say("antenna_axis"), reason)
 
 
-def _finite_rows(links: dict[str, Array], drop: bool, report: ReadReport) -> dict[str, Array]:
+def _decibel_advice(links: dict[str, Array]) -> str:
+    """Real amplitudes are positive or of either sign, and gains in dB lie well below zero."""
+    values = np.concatenate([links[link].real.ravel() for link in REQUIRED_LINKS])
+    values = values[np.isfinite(values) & (values != 0)]
+    if np.count_nonzero(values < -3) <= 0.75 * len(values):
+        return ""
+    return (
+        f"The values are real and lie near {np.median(values):.0f}, so they look like gains in dB, "
+        "but they were read as linear amplitudes. If x is in dB, save 10 ** (x / 20) instead, "
+        "times np.exp(1j * phase) if you have the phases."
+    )
+
+
+def _finite_rows(
+    links: dict[str, Array], drop: bool, report: ReadReport, file_warnings: list[str]
+) -> dict[str, Array]:
     bad = np.zeros(len(links["h_a"]), dtype=bool)
     for link in links.values():
         bad |= ~np.isfinite(link.reshape(len(link), -1)).all(axis=1)
@@ -206,8 +225,8 @@ def _finite_rows(links: dict[str, Array], drop: bool, report: ReadReport) -> dic
         raise InputError(
             f"{bad.sum():,} of {len(bad):,} realisations have NaN, infinite or missing values; the "
             f"first is number {bad.argmax() + 1:,}."
-            + f" Mend the file, or use {report.say('drop_nan', True)}."
-            * (not bad.all())
+            + f" Mend the file, or use {report.say('drop_nan', True)}." * (not bad.all())
+            + "".join(f" {text}" for text in file_warnings)
         )
     report.cautions.append(
         f"Realisations dropped for NaN, infinite or missing values: {bad.sum():,}."

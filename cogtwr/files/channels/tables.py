@@ -17,8 +17,15 @@ from cogtwr.files.channels.size_limit import NUMBER_BYTES, SizeLimit
 from cogtwr.files.channels.stacking import group
 from cogtwr.files.channels.variable import Variable, held, stacked
 from cogtwr.files.source import TooLarge, decode_text
-from cogtwr.files.text_table import WHOLE_LIST, TextTable, parse_number, read_text_table
+from cogtwr.files.text_table import (
+    SPREADSHEET_ERROR,
+    WHOLE_LIST,
+    TextTable,
+    parse_number,
+    read_text_table,
+)
 from cogtwr.model.axis_roles import role_of
+from cogtwr.user_warnings import warn
 
 _PART_FIRST = re.compile(r"(.+)_(re|real|im|imag)_?(\d+)")
 _NUMBERED = re.compile(r"(.+?)_?(\d{1,6})")
@@ -66,16 +73,20 @@ def _parse(table: TextTable, kept: list[int]) -> tuple[Array, dict[int, str], di
     values = np.empty((len(table.lines), table.width), complex)
     problems: dict[int, str] = {}
     labels: dict[int, list[str]] = {column: [] for column in kept}
-    count = 0
+    count, first_error = 0, ""
     for count, (line, cells) in enumerate(table.rows(), start=1):
         numbers = [parse_number(cell) for cell in cells]
         for column in (i for i, number in enumerate(numbers) if number is None):
             cell = cells[column]
             why = WHOLE_LIST if cell[0] in "[{" else f"has {quoted(cell)}, which is not a number"
             problems.setdefault(column, f"line {line} {why}")
+            if not first_error and SPREADSHEET_ERROR.fullmatch(cell):
+                first_error = f"Line {line} has the spreadsheet error {cell} in column {column + 1}"
         values[count - 1] = [number or 0 for number in numbers]
         for column in kept:
             labels[column].append(cells[column])
+    if first_error:  # the table may be read without that column, and nothing else would say so
+        warn(f"{first_error}, so that column is not read as numbers.")
     return values[:count], problems, labels
 
 

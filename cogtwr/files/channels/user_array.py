@@ -8,7 +8,7 @@ import numpy as np
 from cogtwr.arrays import Array, Mask
 from cogtwr.errors import InputError, check_integer, check_name, quoted
 from cogtwr.files.channels.contents import Contents
-from cogtwr.files.channels.guessing import named_roles, suggest_roles
+from cogtwr.files.channels.guessing import axes_hint, named_roles, suggest_roles
 from cogtwr.files.channels.layout import Layout
 from cogtwr.files.channels.named_links import arrange_scalars, check_alike, read_link
 from cogtwr.files.channels.report import Pool, ReadReport
@@ -16,7 +16,7 @@ from cogtwr.files.channels.roles import Arranged, arrange, fits, review
 from cogtwr.files.channels.size_limit import NUMBER_BYTES, SizeLimit
 from cogtwr.files.source import MEGABYTE
 from cogtwr.model.axis_roles import ANTENNA, PARTS, REALISATION, USER, Role
-from cogtwr.model.channels import LINKS, REQUIRED_LINKS, SCALAR_LINKS
+from cogtwr.model.channels import LINKS, MAX_ANTENNAS, REQUIRED_LINKS, SCALAR_LINKS
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS
 
 _BLOCK_BYTES = 32 * MEGABYTE
@@ -57,9 +57,11 @@ def _arrange(
             f"({labels}), as with {say('axes', roles)}."
         )
     if USER not in roles or (ANTENNA not in roles and len(roles) == len(variable.shape)):
+        hint = axes_hint(variable, suggested, True, say)
         raise InputError(
             f"{name} is {variable.shape}. To read it as an array of users, give each axis a role, "
-            f"with one user axis and one antenna axis, as with {say('axes', suggested)}."
+            f"with an axis of 3 or more users and one of at most {MAX_ANTENNAS} antennas"
+            + (f", as with {hint}." if hint else ".")
         )
     arranged = arrange(name, variable, roles, say)
     review(arranged, report)
@@ -76,8 +78,12 @@ def _only_array(contents: Contents, roles: Sequence[Role], report: ReadReport) -
         return next(iter(arrays))
     likely = [name for name in fitting if not arrays[name].real] or fitting
     if len(likely) != 1:
-        cure = f" Name the array of users with {report.say('array')}." * bool(arrays)
-        raise InputError(f"The file has no one array of users. {contents.listing()}{cure}")
+        cure = (
+            contents.polar_advice(arrays) or f"Name the array of users with {report.say('array')}."
+        )
+        raise InputError(
+            f"The file has no one array of users. {contents.listing()}" + f" {cure}" * bool(arrays)
+        )
     if len(fitting) > 1:
         report.guesses.append(
             f"Guessed that {likely[0]} is the array of users, since the others are real. To name "
