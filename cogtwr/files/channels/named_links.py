@@ -34,7 +34,9 @@ def _guess_in_words(links: list[str], arranged: Arranged, say: Say) -> str:
     )
     return (
         f"Guessed that the shape {variable.shape} of {', '.join(links)} is "
-        f"{counts_in_words(count, antennas)}{rule}. If it is the other way round, use {cure}."
+        f"{counts_in_words(count, antennas)}{rule}."
+        + f" If it is the other way round, use {cure}."
+        * (count <= MAX_ANTENNAS)
     )
 
 

@@ -58,10 +58,10 @@ def _arrange(
         )
     if USER not in roles or (ANTENNA not in roles and len(roles) == len(variable.shape)):
         hint = axes_hint(variable, suggested, True, say)
+        limits = f"for 3 or more users and at most {MAX_ANTENNAS} antennas"
         raise InputError(
             f"{name} is {variable.shape}. To read it as an array of users, give each axis a role, "
-            f"with an axis of 3 or more users and one of at most {MAX_ANTENNAS} antennas"
-            + (f", as with {hint}." if hint else ".")
+            f"with one user axis and one antenna axis, {f'as with {hint}' if hint else limits}."
         )
     arranged = arrange(name, variable, roles, say)
     review(arranged, report)
@@ -78,12 +78,9 @@ def _only_array(contents: Contents, roles: Sequence[Role], report: ReadReport) -
         return next(iter(arrays))
     likely = [name for name in fitting if not arrays[name].real] or fitting
     if len(likely) != 1:
-        cure = (
-            contents.polar_advice(arrays) or f"Name the array of users with {report.say('array')}."
-        )
-        raise InputError(
-            f"The file has no one array of users. {contents.listing()}" + f" {cure}" * bool(arrays)
-        )
+        naming = f"Name the array of users with {report.say('array')}." * bool(arrays)
+        cure = contents.polar_advice(arrays) or naming
+        raise InputError(f"The file has no one array of users. {contents.listing()} {cure}".strip())
     if len(fitting) > 1:
         report.guesses.append(
             f"Guessed that {likely[0]} is the array of users, since the others are real. To name "

@@ -61,7 +61,7 @@ def test_every_hint_works_when_it_is_followed():
         names = rng.choice([["H"], ["H", "G"], ["h_a", "h_b", "g_d"], ["h_a", "up", "down"]])
         data = saved(np.savez, **dict.fromkeys(names, rng.choice([values, values.real])))
         followed += follow_every_hint(data, rng.choice([{}, {"users": [0, 1, 2]}]))
-    assert followed > 150
+    assert followed > 100
 
 
 def test_seven_axes_with_one_transmitter_and_one_receiver():
