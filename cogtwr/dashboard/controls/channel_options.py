@@ -162,9 +162,8 @@ def _named_links(contents: Contents, file_key: str) -> Layout:
     if missing := [link for link in REQUIRED_LINKS if names.get(link, "") is None]:
         links = listed(f"“{LINK_NAMES[link]}”" for link in missing)
         st.info(f"To see a preview, pick the variable for {links}.")
-        reasons = ((name, x) for name, x in contents.whole.items() if isinstance(x, str))
-        for name, reason in islice(reasons, 5):
-            st.caption(plain(f"{name} cannot be used: {reason}."))
+        for text in filter(None, [*contents.unusable, contents.polar_advice(contents.arrays)]):
+            st.caption(plain(text))
         st.stop()
     layout = Layout(names=names)
     chosen = {

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 from cogtwr.errors import InputError, check_name
 from cogtwr.files.channels.found import Entry, Ragged, link_of
@@ -15,7 +16,7 @@ from cogtwr.model.channels import REQUIRED_LINKS
 # cogtwr's own exports hold these beside the links.
 POOL_MARKER, NORMALISATION_MARKER = "cogtwr_pool_vectors", "cogtwr_normalisation"
 MARKERS = ("antenna_axis", "format", "cogtwr_format", POOL_MARKER, NORMALISATION_MARKER)
-_SHOWN = 12
+_SHOWN, _REASONS_SHOWN = 12, 8
 _MAGNITUDE = re.compile(r"magnitudes?|amplitudes?|modulus|gains?|mag|amp|abs", re.IGNORECASE)
 _PHASE = re.compile(r"phases?|angles?|ang|arg", re.IGNORECASE)
 _EVERY = re.compile(r"[{(][:a-z][})]")
@@ -74,7 +75,7 @@ class Contents:
                 if len(fitting := [x for x in names if f".{x}".endswith(ending)]) == 1:
                     return fitting[0]
         if not self.arrays:
-            raise InputError(f"The file holds no arrays of numbers. {self.listing()}")
+            raise InputError(" ".join(["The file holds no arrays of numbers.", *self.unusable]))
         return check_name("variable", name, list(self.arrays)[:1000])
 
     def fetch(self, name: str, sliced: bool = False) -> Variable:
@@ -84,7 +85,7 @@ class Contents:
         if sliced and isinstance(entry, Ragged):
             return entry.common
         if isinstance(entry, str):
-            raise InputError(f"{name} cannot be used: {entry}.")
+            raise InputError(f"{name} cannot be used: {entry}")
         return entry
 
     def unused(self, used: set[str]) -> list[str]:
@@ -110,14 +111,15 @@ class Contents:
                 )
         return ""
 
+    @property
+    def unusable(self) -> list[str]:
+        """Why the first few entries that are no arrays cannot be used."""
+        reasons = (f"{k} cannot be used: {x}" for k, x in self.whole.items() if isinstance(x, str))
+        return list(islice(reasons, _REASONS_SHOWN))
+
     def listing(self) -> str:
-        # Why something is missing matters most, and a long list is cut short.
-        entries = sorted(self.whole.items(), key=lambda item: isinstance(item[1], Variable))
-        held = [
-            f"{name} ({entry})" if isinstance(entry, str) else f"{name} {entry.shape}"
-            for name, entry in entries
-        ]
-        return f"It holds {some(held) or 'nothing'}."
+        held = [f"{name} {x.shape}" for name, x in self.whole.items() if isinstance(x, Variable)]
+        return " ".join([f"It holds {some(held) or 'no array'}.", *self.unusable])
 
 
 def _stem(word: re.Pattern[str], name: str) -> str:

@@ -77,7 +77,7 @@ def _read_files(
         except TooLarge:
             raise
         except InputError as error:
-            children[name] = single(str(error).removesuffix("."))
+            children[name] = single(str(error))
     return " and ".join(sorted(kinds)) or "unknown", group(children, files=not npz)
 
 

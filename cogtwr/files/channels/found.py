@@ -8,10 +8,10 @@ import numpy as np
 from cogtwr.files.channels.variable import Variable, as_complex, converted, take
 from cogtwr.model.channels import LINKS
 
-NOT_NUMBERS = "it does not hold numbers"
-EMPTY = "it is empty"
-SPARSE = "it is sparse; save it with full()"
-Entry = Variable | str  # a string says why there is no array
+NOT_NUMBERS = "it does not hold numbers."
+EMPTY = "it is empty."
+SPARSE = "it is sparse; save it with full()."
+Entry = Variable | str  # a string says why there is no array, and ends a sentence
 _COMPLEX_FIELDS = (("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q"))
 _LINKS = {link.replace("_", ""): link for link in LINKS}
 

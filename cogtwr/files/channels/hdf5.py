@@ -60,7 +60,7 @@ class _Reader:
         if "MATLAB_class" in marks:
             kind = _text_of(item.attrs["MATLAB_class"])
             if kind not in _MATLAB_CLASSES:
-                return single(f"{NOT_NUMBERS}, since its MATLAB class is {kind[:40]}")
+                return single(f"{NOT_NUMBERS} Its MATLAB class is {kind[:40]}.")
         if isinstance(item, h5py.Dataset):
             return self._dataset(item, name, marks, depth)
         if "OCTAVE_NEW_FORMAT" in marks and "type" in item and "value" in item:
@@ -99,7 +99,7 @@ class _Reader:
         ):
             found = _reversed_axes(inner)
         else:
-            found = single(f"{NOT_NUMBERS}, since its Octave type is {kind[:40]}")
+            found = single(f"{NOT_NUMBERS} Its Octave type is {kind[:40]}.")
         found.add(".value", inner, as_members=True)
         return found
 

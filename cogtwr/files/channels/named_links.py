@@ -207,9 +207,9 @@ def _match_names(
             if not sliced and name in contents.arrays:
                 report.size_limit.check(NUMBER_BYTES * contents.arrays[name].size)
     if missing := [link for link in REQUIRED_LINKS if link not in matched]:
+        cure = contents.polar_advice(contents.arrays) or _cures(contents, matched, missing, say)
         raise InputError(
-            f"No variable was found for {', '.join(missing)}. {contents.listing()} "
-            + (contents.polar_advice(contents.arrays) or _cures(contents, matched, missing, say))
+            f"No variable was found for {', '.join(missing)}. {contents.listing()} {cure}".strip()
         )
     return matched
 
@@ -217,7 +217,7 @@ def _match_names(
 def _cures(contents: Contents, matched: dict[str, str], missing: list[str], say: Say) -> str:
     """Options with values are offered only where they would be taken."""
     if not contents.arrays:
-        return "None of that is an array of numbers."
+        return ""
     name, largest = max(contents.arrays.items(), key=lambda x: (not x[1].real, x[1].size))
     free = (x for x in contents.arrays if x not in matched.values())
     alike = [x for x in free if contents.arrays[x].shape == largest.shape]

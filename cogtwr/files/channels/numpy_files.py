@@ -19,7 +19,7 @@ from cogtwr.files.channels.variable import Picks, Shape, Variable, picked_shape,
 
 _LONGEST_HEADER = 20_000  # more than NumPy accepts
 _WINDOW = 2**17  # bytes read at once around the wanted ones
-_OBJECTS = "it holds Python objects, which are never unpickled; save plain arrays with np.savez"
+_OBJECTS = "it holds Python objects, which are never unpickled; save plain arrays with np.savez."
 
 
 def read_npy(file: DataFile, size_limit: SizeLimit) -> Found:

@@ -34,7 +34,7 @@ def join_parts(found: Found, kind: str = "variable") -> None:
     for stem, real, imaginary, sure in _pairs(tuple(whole)):
         if imaginary not in whole:
             if real in whole:
-                whole.setdefault(stem, f"{real[1:]} has no {kind} {imaginary[1:]} beside it")
+                whole.setdefault(stem, f"{real[1:]} has no {kind} {imaginary[1:]} beside it.")
             continue
         joined = _joined(whole.get(real), whole[imaginary], real[1:], imaginary[1:])
         if sure or (stem not in whole and _fits(whole.get(real), whole[imaginary])):
@@ -83,7 +83,7 @@ def _joined(x: Entry | None, y: Entry, real: str, imaginary: str) -> Entry:
     if isinstance(x, str) or isinstance(y, str):
         return str(x if isinstance(x, str) else y)  # no longer Ragged, with half of the parts
     if x is None or x.shape != y.shape:
-        return f"{imaginary} has no real part of the same shape"
+        return f"{imaginary} has no real part of the same shape."
 
     def load(picks: Picks, size_limit: SizeLimit) -> Array:
         first, second = x.load(picks, size_limit), y.load(picks, size_limit)

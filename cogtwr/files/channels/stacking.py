@@ -28,7 +28,7 @@ def cell(name: str, members: Sequence[Found], shape: Shape, brackets: str = "{}"
     stack = partial(_stack_cell, name, shape)
     found = Found(_common(members, [name + label for label in labels], stack))
     if not found.whole:
-        found.whole[""] = f"its members are not alike; pick one, such as {name}{labels[0]}"
+        found.whole[""] = f"its members are not alike; pick one, such as {name}{labels[0]}."
     for label, member in zip(labels, members, strict=True):
         found.add(label, member, as_members=True)
     return found
@@ -129,7 +129,7 @@ def _offer(
     ragged = {suffix: x for suffix, x in stacks.items() if isinstance(x, Ragged)}
     found.whole |= {f".{span}{suffix} as one array": x for suffix, x in ragged.items()}
     if not made and not ragged:
-        reason = next(iter(stacks.values()), "they do not hold the same variables")
+        reason = next(iter(stacks.values()), "they do not hold the same variables.")
         found.whole[f".{span} as one array"] = reason
     return bool(made)
 
@@ -161,5 +161,5 @@ def _stack_or_reason(
             common = stack(cropped(members))
             remark = f"{common.remark} The {shapes}.".strip()
             flat = common.flat and common.flat._replace(remark=remark)
-            return Ragged.of(f"its {shapes}", common._replace(remark=remark, flat=flat))
+            return Ragged.of(f"its {shapes}.", common._replace(remark=remark, flat=flat))
     return stack(members)

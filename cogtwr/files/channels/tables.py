@@ -44,14 +44,14 @@ def _table_arrays(table: TextTable, size_limit: SizeLimit) -> Found:
     if table.header is None:
         return single(next(iter(problems.values())) if problems else _bare_matrix(values))
     if names[0] in _COUNTERS and len(names) > 1:
-        problems.setdefault(0, "it counts the rows")
+        problems.setdefault(0, "it counts the rows.")
     names = [name or f"column {i + 1} (unnamed)" for i, name in enumerate(names)]
     if len(set(names)) < len(names):
         repeated = next(name for name in names if names.count(name) > 1)
         raise InputError(f"The column {quoted(repeated)} appears twice.")
     for column, unit in enumerate(table.units):
         if _NOT_LINEAR.fullmatch(unit):
-            problems[column] = f"its unit is {unit}, and channels are linear complex amplitudes"
+            problems[column] = f"its unit is {unit}, and channels are linear complex amplitudes."
     found = Found({f".{x}": problems.get(i) or _column(values[:, i]) for i, x in enumerate(names)})
     join_parts(found, "column")
     _gather_numbered(found)
@@ -79,7 +79,7 @@ def _parse(table: TextTable, kept: list[int]) -> tuple[Array, dict[int, str], di
         for column in (i for i, number in enumerate(numbers) if number is None):
             cell = cells[column]
             why = WHOLE_LIST if cell[0] in "[{" else f"has {quoted(cell)}, which is not a number"
-            problems.setdefault(column, f"line {line} {why}")
+            problems.setdefault(column, f"line {line} {why}.")
             if not first_error and SPREADSHEET_ERROR.fullmatch(cell):
                 first_error = f"Line {line} has the spreadsheet error {cell} in column {column + 1}"
         values[count - 1] = [number or 0 for number in numbers]
@@ -95,7 +95,7 @@ def _narrowed(values: Array) -> Variable:
 
 
 def _column(values: Array) -> Entry:
-    return "the column is empty" if np.isnan(values).all() else _narrowed(values)
+    return "the column is empty." if np.isnan(values).all() else _narrowed(values)
 
 
 def _bare_matrix(values: Array) -> Variable:
@@ -129,7 +129,7 @@ def _gather_numbered(found: Found) -> None:
         first = min(numbers[0], 1)
         if numbers != tuple(range(first, first + len(numbers))) or stem in found.whole:
             listed = ", ".join(name[1:] for name in names[:8])
-            reasons.append(f"its columns are {listed}; number them 1, 2, 3 and so on")
+            reasons.append(f"its columns are {listed}; number them 1, 2, 3 and so on.")
         columns = [entry for entry in entries if isinstance(entry, Variable)]
         axis = f"{stem[1:]} number" if role_of(stem) else "numbered column"
         found.whole[stem] = (
@@ -175,7 +175,7 @@ def _sheet(text: str, size_limit: SizeLimit) -> Found:
     except TooLarge:
         raise
     except InputError as error:
-        return single(str(error).removesuffix("."))
+        return single(str(error))
 
 
 def _as_text(sheet: Any, size_limit: SizeLimit) -> str:

@@ -96,7 +96,7 @@ def test_a_doubt_is_a_warning_with_its_cure(name, options, message):
 REFUSED = [
     ("fill_value.nc", {}, "1 of 20 realisations.*number 3.*drop_nan=True"),
     ("objects_v73.mat", {"names": {"h_a": "T1", "h_b": "T2", "g_d": "T3"}}, "class is table"),
-    ("objects_v73.mat", {}, "class is table.*None of that is an array"),
+    ("objects_v73.mat", {}, "holds no array.*class is table"),
     ("empty_column.csv", {}, 'h_bd cannot be used: the column is empty.*names={"h_bd": None}'),
     ("one_cell.csv", {}, "whole list"),
     ("rays_two_rx.npy", {}, r'axes=\["user", 0, "antenna", "realisation"\] with users='),
