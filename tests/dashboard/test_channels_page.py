@@ -17,6 +17,7 @@ from cogtwr.files.channels.writing import example_users
 from tests.browser import CHART, click, settle
 from tests.dashboard.scripted import messages, show
 from tests.files.channels.making import USERS, assert_users, cell, saved
+from tests.files.channels.test_advice import IN_DB, POLAR, SEVEN_AXES
 from tests.files.channels.test_examples import INPUTS, assert_right
 
 PER_USER = {f"user {user}.npy": saved(np.save, values) for user, values in enumerate(USERS)}
@@ -52,6 +53,17 @@ def assert_the_code_reads_the_same(app, files, folder, monkeypatch, capsys):
     assert main(shlex.split(command)[1:]) == 0
     assert channels.fingerprint in capsys.readouterr().out
     return channels
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [(IN_DB, "gains in dB"), (POLAR, "magnitude and phase"), (SEVEN_AXES, "are a guess")],
+    ids=["dB", "polar", "seven axes"],
+)
+def test_files_that_are_easily_misread_get_a_preview_and_a_word(data, words):
+    app = give({"file": data})
+    assert words in messages(app)
+    assert not app.error
 
 
 @pytest.mark.parametrize(
@@ -123,7 +135,7 @@ def test_a_cell_whose_members_differ_on_one_axis_takes_an_index(tmp_path, monkey
 def test_links_are_mapped_and_turned(tmp_path, monkeypatch, capsys):
     files = {"mine.npz": saved(np.savez, up=USERS[0], h_b=USERS[1], down=USERS[2])}
     app = give(files)
-    assert "A to the relay; the relay to D" in messages(app)
+    assert "“A to the relay” and “The relay to D”" in messages(app)
     labelled(app.selectbox, "A to the relay").set_value("up")
     labelled(app.selectbox, "The relay to D").set_value("down").run()
     labelled(app.selectbox, "Axis 1, of length 6").set_value("antenna").run()

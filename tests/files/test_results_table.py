@@ -40,7 +40,7 @@ def test_no_column_of_a_result_is_taken_for_a_remark():
     [
         (PLAIN.replace("relay_power_db", "power"), "not scenario fields: 'power'"),
         (PLAIN.replace("unsolved", "trials"), "one column trials"),
-        (PLAIN.replace("10,af", ",af"), "filled in"),
+        (PLAIN.replace("10,af", ",af"), "Line 3: relay_power_db is swept, but has no value"),
         (PLAIN.replace("10,af,100", "10,af,many"), "Line 3: trials is 'many'"),
         (PLAIN[:-10], "Line 3 has 11 cells"),
     ],

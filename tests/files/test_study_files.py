@@ -55,3 +55,10 @@ def test_a_result_opens_where_its_own_strategy_is_not_registered():
 def test_a_damaged_result_is_refused(data):
     with pytest.raises(cogtwr.InputError, match="damaged"):
         cogtwr.read_result(data)
+
+
+def test_a_no_break_space_is_named_with_its_line_unless_it_is_in_a_comment():
+    comment = "# at 5\xa0dB\nseed = 2\n"
+    assert cogtwr.read_study(comment.encode()).seed == 2
+    with pytest.raises(cogtwr.InputError, match="Line 3 has an invisible no-break space"):
+        cogtwr.read_study(f"{comment}trials\xa0= 5".encode())

@@ -3,6 +3,7 @@
 import math
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ _COLON_RANGE = re.compile(
     rf"(?:(?P<step>{_NUMBER}) *: *)?(?P<last>{_NUMBER})",
     re.MULTILINE,
 )
+_ODD_SPACE = re.compile(r"^[^#\n]*?([\xa0\u2000-\u200b\u202f\u3000])", re.MULTILINE)
 _MOST_LISTED = 25
 
 
@@ -68,8 +70,17 @@ def read_study_file(source: Source) -> StudyFile:
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"The study file is not valid TOML: {error}.{_as_a_list(text)}") from None
+        advice = _odd_space(text) + _as_a_list(text)
+        raise InputError(f"The study file is not valid TOML: {error}.{advice}") from None
     return from_document(document)
+
+
+def _odd_space(text: str) -> str:
+    """Text that is copied from a page or a PDF has spaces that look like any other."""
+    if not (found := _ODD_SPACE.search(text)):
+        return ""
+    line, name = text.count("\n", 0, found.end()) + 1, unicodedata.name(found[1]).lower()
+    return f" Line {line} has an invisible {name}. Delete it, or type a plain space instead."
 
 
 def _as_a_list(text: str) -> str:

@@ -1,5 +1,6 @@
 """Reading a results.csv back, for when the table is all that was kept."""
 
+import math
 from dataclasses import replace
 
 import pandas as pd
@@ -38,8 +39,8 @@ def read_table(source: Source, max_bytes: int) -> pd.DataFrame:
         for line, cells in replace(text, lines=lines).rows(columns)
     )
     axes = [name for name in names if name in FIELDS]
-    if table.empty or len(axes) > 3 or table[axes].isna().any(axis=None):
-        raise InputError("A table needs rows, and at most three swept fields, all filled in.")
+    if table.empty or len(axes) > 3:
+        raise InputError("A table needs rows, and at most three swept fields.")
     table = table[list(dict.fromkeys([*axes, "strategy", *names]))]
     if table["strategy"].nunique() > MAX_STRATEGIES or table.duplicated([*axes, "strategy"]).any():
         others = [quoted(name) for name in header if name and name not in known]
@@ -78,5 +79,7 @@ def _row(line: int, cells: dict[str, str]) -> dict[str, object]:
             raise InputError(
                 f"Line {line}: {name} is {quoted(cells[name])}, which is not a number."
             )
+        if name in FIELDS and math.isnan(number.real):
+            raise InputError(f"Line {line}: {name} is swept, but has no value. Fill it in.")
         row[name] = number.real
     return row
