@@ -14,7 +14,7 @@ from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.study.scenario import FIELDS, Scenario, check_field
 from cogtwr.study.study import Stop, Study
 
-STUDY_FORMAT = 3
+STUDY_FORMAT = 4
 _PLAIN_KEYS = ("strategies", "trials", "seed", "rare_outage")
 _KEYS = ("format", *_PLAIN_KEYS, "channels", "scenario", "sweep", "stop")
 _NUMBER = r"-?\d{1,9}(?:\.\d{1,9})?"
