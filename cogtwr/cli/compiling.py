@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from cogtwr.cli.console import note
 from cogtwr.compiled.background import compile_in_background
 from cogtwr.compiled.cache import kernel_folder
-from cogtwr.compiled.kernels import COMPILING, every_kernel, kernels_ready, load_kernels
+from cogtwr.compiled.kernels import compiling_notice, every_kernel, kernels_ready, load_kernels
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,6 +25,6 @@ def execute(options: Namespace) -> None:
 def compile_once() -> None:
     """Say so before a wait that the user would not expect."""
     if not kernels_ready():
-        note(COMPILING)
+        note(compiling_notice())
         compile_in_background()
         load_kernels()

@@ -12,7 +12,7 @@ from numba.core.typing.templates import infer_getattr, make_overload_method_temp
 from numba.extending import overload, register_jitable
 
 from cogtwr.arrays import Array
-from cogtwr.compiled.cache import KERNEL_FOLDERS, kernel_modules
+from cogtwr.compiled.cache import KERNEL_FOLDERS, kernel_folder, kernel_modules
 from cogtwr.compiled.loading import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -35,7 +35,6 @@ _SCALARS = {bool: types.boolean, int: types.int64, float: types.float64}
 # reference counts.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _INLINED = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
-COMPILING = "Compiling the solver for this machine. This happens only once."
 _kernels: list[Kernel] = []
 _methods: set[str] = set()
 
@@ -85,6 +84,15 @@ def kernel(function: Function) -> Function:
 def kernels_ready() -> bool:
     """Whether nothing is left to compile."""
     return all(each.is_ready() for each in every_kernel())
+
+
+def compiling_notice() -> str:
+    if kernel_folder():
+        return "Compiling the solver for this machine. This happens only once."
+    return (
+        "Compiling the solver for this machine. This happens at every start, because no folder "
+        "can keep it. Set NUMBA_CACHE_DIR to one that can be written to."
+    )
 
 
 def load_kernels() -> None:

@@ -122,6 +122,16 @@ class UserPlanner:
     per_realisation: bool
 
     def __call__(self, problem: Problem, relaying: Relaying, parameters: Array) -> Plan:
+        w, q = self.beams(problem, relaying)
+        unanswered = ~np.isfinite(np.abs(w).sum(axis=(1, 2)) + np.abs(q).sum(axis=1))
+        plan = Plan(
+            w, q, unservable(problem, relaying, unanswered), "user's function", reduced=False
+        )
+        mend_near_misses(problem, relaying, plan, self.tolerance)
+        return plan
+
+    def beams(self, problem: Problem, relaying: Relaying) -> tuple[Array, Array]:
+        """As the precoder gives them, with a column for each primary beam."""
         # A checked copy is read-only, so a precoder cannot alter what it is scored on.
         known = Channels(**(problem.estimate or problem.channels).links)
         split = relaying.fixed_split(problem.system)
@@ -135,13 +145,7 @@ class UserPlanner:
             w, q = self._one_by_one(call, known, problem, relaying)
         else:
             w, q = self._checked(call(known), relaying, known.antennas, len(known))
-        w = relaying.as_columns(w)
-        unanswered = ~np.isfinite(np.abs(w).sum(axis=(1, 2)) + np.abs(q).sum(axis=1))
-        plan = Plan(
-            w, q, _unservable(problem, relaying, unanswered), "user's function", reduced=False
-        )
-        mend_near_misses(problem, relaying, plan, self.tolerance)
-        return plan
+        return relaying.as_columns(w), q
 
     def _one_by_one(
         self, call: Precoder, known: Channels, problem: Problem, relaying: Relaying
@@ -190,7 +194,7 @@ def _names_rng(precoder: Precoder) -> bool:
     return False
 
 
-def _unservable(problem: Problem, relaying: Relaying, asked: Mask) -> Mask:
+def unservable(problem: Problem, relaying: Relaying, asked: Mask) -> Mask:
     """Of the realisations `asked` about, those that no beams of this relaying can serve."""
     if not asked.any():
         return asked

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 from importlib.metadata import version
 from itertools import chain, combinations, repeat, zip_longest
 from platform import python_version
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pandas import DataFrame
@@ -35,6 +35,13 @@ def current_versions() -> dict[str, str]:
     return {"cogtwr": __version__, "python": python_version(), **libraries}
 
 
+class Probed(NamedTuple):
+    """How a run's folder knows a user's precoder again: by how it is scored, and by its beams."""
+
+    settings: str
+    response: list[float]
+
+
 @dataclass(frozen=True, repr=False)
 class Tables:
     """A `Result` without its sentences, which are made from this. `Result` has the help."""
@@ -44,6 +51,7 @@ class Tables:
     channels: str | None = None
     versions: dict[str, str] = field(default_factory=current_versions)
     resampling: Resampling | None = None
+    probes: dict[str, Probed] = field(default_factory=dict, compare=False)
 
     @property
     def finished(self) -> bool:

@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from cogtwr.cli import main
-from cogtwr.compiled import cache
+from cogtwr.cli import compiling, main
+from cogtwr.compiled import cache, kernels
 from cogtwr.compiled.kernels import every_kernel
 from tests.browser import ROOT
 
@@ -17,6 +17,14 @@ def test_success_is_reported_only_when_the_cache_holds_every_kernel(capsys, monk
     main(["compile"])
     said = capsys.readouterr()
     assert not said.out and "No folder can keep" in said.err
+
+
+@pytest.mark.parametrize(("folder", "said"), [(ROOT, "only once"), (None, "at every start")])
+def test_compiling_is_said_to_happen_once_only_if_it_can_be_kept(folder, said, capsys, monkeypatch):
+    monkeypatch.setattr(compiling, "kernels_ready", lambda: False)
+    monkeypatch.setattr(kernels, "kernel_folder", lambda: folder)
+    compiling.compile_once()
+    assert f"This happens {said}" in capsys.readouterr().err
 
 
 @pytest.mark.slow

@@ -23,8 +23,9 @@ from cogtwr.study.old_results import by_name
 from cogtwr.study.result import Result
 from cogtwr.study.stored_tallies import read_progress, stored_progress
 from cogtwr.study.study import PastStudy, Study
+from cogtwr.study.tables import Probed
 
-RESULT_FORMAT = 3
+RESULT_FORMAT = 4
 RESULT_FILE = "run.json"
 MAX_BYTES = 256 * MEGABYTE
 _COMMA, _END = re.compile(r"\s*,\s*"), re.compile(r"\s*\]\s*\}\s*\Z")
@@ -37,6 +38,7 @@ def result_to_json(result: Result) -> bytes:
         "versions": result.versions,
         "study": study_file.to_document(result.study, result.channels),
         "resampling": result.resampling and result.resampling.to_dict(),
+        "probes": {name: probed._asdict() for name, probed in result.probes.items()},
     }
     names = result.study.strategies
     # One by one, so that Ctrl-C is seen.
@@ -117,11 +119,16 @@ def _parsed(data: bytes, check: Callable[[Study], None]) -> Result:
         versions = {str(name): str(value) for name, value in document["versions"].items()}
         pool = document.get("resampling")
         resampling = None if pool is None else Resampling.from_dict(pool)
+    with _as_damage("Its probes are malformed."):
+        probes = {
+            name: Probed(str(each["settings"]), list(map(float, each["response"])))
+            for name, each in document.get("probes", {}).items()
+        }
     check(study)
     with _as_damage("Its totals are missing or malformed."):
         stored = document["progress"]
         progress = read_progress(by_name(stored, study.strategies) if found < 3 else stored, study)
-    return Result(study, progress, channels, versions, resampling)
+    return Result(study, progress, channels, versions, resampling, probes)
 
 
 class _DamagedError(Exception):

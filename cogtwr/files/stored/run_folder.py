@@ -4,8 +4,11 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import combinations, count
 from pathlib import Path
+
+import numpy as np
 
 from cogtwr.errors import InputError
 from cogtwr.files.exports.tables import to_csv
@@ -13,15 +16,19 @@ from cogtwr.files.source import write_atomically
 from cogtwr.files.stored.result_file import RESULT_FILE, read_result, result_to_json
 from cogtwr.files.stored.run_lock import run_lock
 from cogtwr.model.channels import Channels
-from cogtwr.precoding.robust.planning import ROBUST_METHOD
+from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.fading import streams_digest
 from cogtwr.study.point_progress import Progress
 from cogtwr.study.result import Result
-from cogtwr.study.running.run import ROBUST, Run
+from cogtwr.study.running.probe import Probe, probe_precoders
+from cogtwr.study.running.run import Run
 from cogtwr.study.running.snr_check import check_snr_ahead
-from cogtwr.study.running.versions import log, with_versions
+from cogtwr.study.running.versions import log, method_versions, other_methods, with_versions
 from cogtwr.study.statistics.tally import Tally
 from cogtwr.study.study import Study
+from cogtwr.study.tables import Probed
+from cogtwr.user_warnings import warn
+from cogtwr.wording import listed
 
 _MUST_MATCH = ("seed", "stop", "rare_outage")
 TABLE_FILE = "results.csv"
@@ -29,10 +36,6 @@ STREAMS = "numpy_streams"
 _NEW_STRATEGY = (
     "A new strategy is compared with the others trial by trial, so they are worked out again "
     "beside it."
-)
-_NEW_METHOD = (
-    "This run began with the robust designs of another release. One table must not mix two "
-    "methods, so it starts again."
 )
 _SAVE_SECONDS = 1.0
 # What a run that is told to stop may still write within a second, in rows of the table.
@@ -100,6 +103,7 @@ class RunFolder:
     def __init__(self, path: Path, run: Run) -> None:
         self.path, self.run, self._next_save = path, run, 0.0
         run.versions = run.versions | {STREAMS: streams_digest()}
+        self._probed = {name: _stored(name, probe) for name, probe in run.probes.items()}
         if (path / RESULT_FILE).exists():
             self._resume(read_result(path / RESULT_FILE, max_bytes=sys.maxsize))
         elif (path / TABLE_FILE).exists():
@@ -111,7 +115,7 @@ class RunFolder:
 
     def save(self) -> Result:
         start = time.monotonic()
-        result = self.run.result()
+        result = replace(self.run.result(), probes=self._probed)
         write_atomically(self.path / RESULT_FILE, result_to_json(result))
         end = time.monotonic()
         self._next_save = end + max(_SAVE_SECONDS, 20 * (end - start))
@@ -139,31 +143,65 @@ class RunFolder:
             self._set_aside(_NEW_STRATEGY)
             return
         resumed = Run(fresh.study, fresh.channels, progress)
-        if _has_other_robust_method(earlier):
-            if resumed.done < resumed.total:
-                self._set_aside(_NEW_METHOD)
-                return
-            log.warning("This finished run keeps the robust designs of an earlier release.")
+        resumed.probes = fresh.probes
+        methods, changes = other_methods(earlier), self._changed_precoders(earlier)
+        if methods and resumed.done < resumed.total:
+            changes.append(f"This run began with the {listed(methods)} of another release.")
+        if changes:
+            self._set_aside(f"{' '.join(changes)} One table must not mix two, so it starts again.")
+            return
+        if methods:
+            log.warning(f"This finished run keeps the {listed(methods)} of an earlier release.")
             resumed.versions = earlier.versions
         else:
-            resumed.versions = with_versions(
-                fresh.versions, earlier.versions, "This run began with"
-            )
+            used = with_versions(fresh.versions, earlier.versions, "This run began with")
+            resumed.versions = used | method_versions(fresh.study, fresh.channels is not None)
         self.run = resumed
         if warning := _about_streams(earlier, fresh.versions):
             log.warning(warning)
+
+    def _changed_precoders(self, earlier: Result) -> list[str]:
+        """A sentence for each that is not known to be the one whose trials the folder holds."""
+        run, changes = self.run, []
+        if not any(point.trials for point in earlier.progress):
+            return []
+        same = earlier.study == run.study
+        probes = run.probes if same else probe_precoders(earlier.study, run.channels)
+        comparable = earlier.channels or earlier.versions.get(STREAMS) == streams_digest()
+        for name in sorted({*probes, *earlier.probes}):
+            probe, stored = probes.get(name), earlier.probes.get(name)
+            if stored and stored.response and isinstance(error := run.probes.get(name), Exception):
+                raise error  # as the run would, but before the folder is changed
+            if not stored or not comparable:
+                changes.append(f"The folder does not tell whether '{name}' has changed.")
+            elif (
+                probe is None
+                or stored.settings != _stored(name, probe).settings
+                or (isinstance(probe, Probe) and not probe.matches(stored.response))
+            ):
+                changes.append(f"The precoder '{name}' has changed since this run began.")
+            elif isinstance(probe, Exception) or np.any(probe.spread):
+                warn(
+                    f"cogtwr cannot be sure that '{name}' is unchanged, because it fails in this "
+                    "process or uses random numbers of its own. If it has changed, choose another "
+                    "folder."
+                )
+        return changes
 
     def _set_aside(self, reason: str) -> None:
         names = (self.path / f"run.before-{number}.json" for number in count(1))
         copy = next(name for name in names if not name.exists())
         write_atomically(copy, (self.path / RESULT_FILE).read_bytes())
-        log.warning(f"{reason} The earlier result is kept in {copy}.")
+        warn(f"{reason} The earlier result is kept in {copy}.")
 
 
-def _has_other_robust_method(earlier: Result) -> bool:
-    pairs = zip(earlier.study.points, earlier.progress, strict=True)
-    began = any(point.is_robust and done.trials for point, done in pairs)
-    return began and earlier.versions.get(ROBUST) != str(ROBUST_METHOD)
+def _stored(name: str, probe: Probe | Exception) -> Probed:
+    (strategy,) = find_strategy(name).parts
+    settings = f"{strategy.relaying}, tolerance {strategy.tolerance}"
+    if isinstance(probe, Exception):
+        return Probed(f"{settings}, not probed", [])
+    settings += ", own random numbers" * probe.own_random_numbers
+    return Probed(settings, probe.response.ravel().tolist())
 
 
 def _about_streams(earlier: Result, now: dict[str, str]) -> str:

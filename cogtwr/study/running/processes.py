@@ -48,6 +48,7 @@ class Processes(Workers):
         self._serialize = TaskSerializer(by_name=bool(self._script))
         self._drivers = ThreadPoolExecutor(count, "cogtwr")
         self._children: dict[int, subprocess.Popen[bytes]] = {}
+        self._strategies_of: dict[int, bytes] = {}  # what each child was last sent
         self._starting, self._closed = threading.Lock(), False
 
     @property
@@ -74,8 +75,11 @@ class Processes(Workers):
     def _exchange(self, serialized: SerializedTask) -> Reply:
         child = self._child()
         assert child.stdin and child.stdout
+        strategies, task = serialized
+        has_them = self._strategies_of.get(child.pid) is strategies  # a model may be large
+        self._strategies_of[child.pid] = strategies
         try:
-            pickle.dump((self._script, serialized), child.stdin)
+            pickle.dump((self._script, None if has_them else strategies, task), child.stdin)
             child.stdin.flush()
             reply = pickle.load(child.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):

@@ -9,19 +9,21 @@ from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import replace
+from functools import cached_property
 
 from cogtwr.errors import InputError, check_switch, check_type
 from cogtwr.model.channels import Channels, fingerprint_of
-from cogtwr.precoding.robust.planning import ROBUST_METHOD
 from cogtwr.progress import late_progress_bar
 from cogtwr.study.point_progress import Progress
 from cogtwr.study.result import Result
 from cogtwr.study.running.choose_workers import open_workers
 from cogtwr.study.running.evaluator import Evaluator
+from cogtwr.study.running.probe import Probe, probe_precoders
+from cogtwr.study.running.serialization import UnsentPrecoderError
 from cogtwr.study.running.snr_check import check_snr_ahead
 from cogtwr.study.running.tally_batch import advanced
 from cogtwr.study.running.tasks import Reply, Task, TaskQueue
-from cogtwr.study.running.versions import with_versions
+from cogtwr.study.running.versions import method_versions, with_versions
 from cogtwr.study.running.workers import Workers, finishes_soon
 from cogtwr.study.scenario import FIELDS
 from cogtwr.study.study import Study
@@ -32,7 +34,6 @@ from cogtwr.user_warnings import warn
 TASKS_PER_WORKER = 3
 # The first replies tell how large tasks should be, so a cluster is not flooded before them.
 _SENT_AT_ONCE = 32
-ROBUST = "robust_method"  # among a result's versions
 
 
 class Run:
@@ -43,9 +44,8 @@ class Run:
     ) -> None:
         check_type("study", study, Study)
         self.study = study if channels is None else _on_measured(study, channels)
-        self.channels, self.versions = channels, current_versions()
-        if any(point.is_robust for point in self.study.points):
-            self.versions = self.versions | {ROBUST: str(ROBUST_METHOD)}
+        self.channels = channels
+        self.versions = current_versions() | method_versions(self.study, channels is not None)
         self.progress = [
             # A partial block is redone when the run is extended, to keep the order of merging.
             point if point.trials == self.study.trials else Progress(point.whole)
@@ -60,6 +60,11 @@ class Run:
         """Trials over all points, if none stops early."""
         return self.study.trials * len(self.progress)
 
+    @cached_property
+    def probes(self) -> dict[str, Probe | Exception]:
+        """These call the user's precoders, so only a folder and other processes ask for them."""
+        return probe_precoders(self.study, self.channels)
+
     def result(self) -> Result:
         """The result so far."""
         fingerprint = fingerprint_of(self.channels)
@@ -73,31 +78,42 @@ class Run:
 
         With workers, it also yields every tenth of a second while it waits for them.
         """
-        trials = [point.trials for point in self.progress]
-        if not all(trials):
+        if not all(point.trials for point in self.progress):
             check_snr_ahead(self.study, self.channels)
-        queue = TaskQueue(self.study, self.channels, trials, self._reasons)
-        evaluator = evaluator or Evaluator()
-        if workers is None:
-            while task := queue.take():
-                self._accept(task, task(evaluator))
-                yield
-            return
-        abandoned = threading.Event()
+        evaluator, abandoned = evaluator or Evaluator(), threading.Event()
         try:
-            yield from self._distribute(queue, workers, evaluator.until(abandoned.is_set))
+            if workers and self.done < self.total:
+                yield from self._distribute(workers, evaluator.until(abandoned.is_set))
+        except UnsentPrecoderError as error:
+            warn(f"The study runs in this process, without the workers. {error}")
         finally:
             abandoned.set()
+        queue = self._queue()
+        while task := queue.take():
+            self._accept(task, task(evaluator))
+            yield
 
-    def _distribute(
-        self, queue: TaskQueue, workers: Workers, evaluator: Evaluator
-    ) -> Iterator[None]:
+    def completed(self, evaluator: Evaluator | None = None) -> Result:
+        """Do what is left in this thread, and give the result after its warnings."""
+        for _ in self.steps(None, evaluator):
+            pass
+        result = self.result()
+        for text in result.warnings:
+            warn(text)
+        return result
+
+    def _queue(self) -> TaskQueue:
+        trials = [point.trials for point in self.progress]
+        return TaskQueue(self.study, self.channels, trials, self._reasons)
+
+    def _distribute(self, workers: Workers, evaluator: Evaluator) -> Iterator[None]:
+        queue, probes = self._queue(), () if workers.shares_memory else _for_workers(self.probes)
         sent: deque[tuple[Task, Future[Reply]]] = deque()
         while self.done < self.total:
             size = workers.size
             for _ in range(min(TASKS_PER_WORKER * size - len(sent), _SENT_AT_ONCE)):
                 if task := queue.take(size, workers.task_seconds):
-                    sent.append((task, workers.submit(task, evaluator)))
+                    sent.append((task, workers.submit(replace(task, probes=probes), evaluator)))
             task, future = sent[0]
             if finishes_soon(future):
                 sent.popleft()
@@ -116,6 +132,22 @@ class Run:
 
     def _done_at(self, index: int) -> int:
         return self.study.trials if self._reasons[index] else self.progress[index].trials
+
+
+def _for_workers(probes: dict[str, Probe | Exception]) -> tuple[Probe, ...]:
+    for name, probe in probes.items():
+        if isinstance(probe, Exception):
+            warn(
+                f"'{name}' raised {probe!r} in this process, so cogtwr cannot check that the "
+                "workers have the same precoder."
+            )
+        elif probe.own_random_numbers:
+            warn(
+                f"'{name}' uses random numbers or other changing state of its own. Workers may "
+                "repeat those numbers, the table depends on the workers, and cogtwr can check only "
+                "roughly that they have the same precoder. Draw from a parameter named rng instead."
+            )
+    return tuple(probe for probe in probes.values() if isinstance(probe, Probe))
 
 
 def _on_measured(study: Study, channels: Channels) -> Study:
@@ -197,7 +229,4 @@ def simulate(
     ):
         for _ in run.steps(pool, evaluator):
             bar.update(run.done - bar.n)
-    result = run.result()
-    for text in result.warnings:
-        warn(text)
-    return result
+    return run.completed()

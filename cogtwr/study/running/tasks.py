@@ -3,7 +3,7 @@
 import heapq
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
 from cogtwr.model.channels import Channels
@@ -11,6 +11,7 @@ from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.fading import BLOCK, Block
 from cogtwr.study.running.evaluator import Evaluator
+from cogtwr.study.running.probe import Probe
 from cogtwr.study.running.snr_check import naming_point
 from cogtwr.study.running.tally_batch import TallyBatch
 from cogtwr.study.scenario import Scenario
@@ -40,6 +41,8 @@ class Task:
     strategies: tuple[AnyStrategy, ...]
     rare_outage: bool
     may_stop: bool
+    _: KW_ONLY
+    probes: tuple[Probe, ...] = ()  # which another process checks before it starts
 
     def __call__(self, evaluator: Evaluator) -> Reply:
         start = time.perf_counter()

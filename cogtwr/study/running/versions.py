@@ -1,11 +1,54 @@
 """Noticing when the parts of one run are worked out by different code."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from cogtwr.precoding.robust.planning import ROBUST_METHOD
+from cogtwr.study.scenario import Scenario
+from cogtwr.study.study import Study
+from cogtwr.study.tables import Tables
 
 # Those that can change a tally. Any other library only lays out the tables.
 _COMPUTING = ("numpy", "numba", "scipy", "cvxpy", "clarabel")
 log = logging.getLogger("cogtwr")
+
+
+class Method(NamedTuple):
+    """A computation whose numbers a release has changed, so that no table may mix two of them.
+
+    A result's `versions` has `number` under `key`, if `applies(study, point, measured)` anywhere.
+    """
+
+    key: str
+    number: int
+    what: str
+    applies: Callable[[Study, Scenario, bool], bool]
+
+
+METHODS = (
+    Method("robust_method", ROBUST_METHOD, "robust designs", lambda _, point, __: point.is_robust),
+)
+
+
+def method_versions(study: Study, measured: bool) -> dict[str, str]:
+    return {
+        method.key: str(method.number)
+        for method in METHODS
+        if any(method.applies(study, point, measured) for point in study.points)
+    }
+
+
+def other_methods(result: Tables) -> list[str]:
+    """What this release would compute otherwise, among the trials that a result has."""
+    study, measured = result.study, result.channels is not None
+    begun = [point for point, x in zip(study.points, result.progress, strict=True) if x.trials]
+    return [
+        method.what
+        for method in METHODS
+        if result.versions.get(method.key) != str(method.number)
+        and any(method.applies(study, point, measured) for point in begun)
+    ]
 
 
 def with_versions(used: dict[str, str], more: Mapping[str, str], who: str) -> dict[str, str]:

@@ -13,7 +13,12 @@ import cloudpickle
 
 from cogtwr.compiled.kernels import load_kernels
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.serialization import MissingPrecoderError, SerializedTask, deserialize
+from cogtwr.study.running.serialization import (
+    MissingPrecoderError,
+    SerializedTask,
+    UnsentPrecoderError,
+    deserialize,
+)
 from cogtwr.study.running.tasks import Task
 from cogtwr.study.running.workers import WorkerError
 
@@ -42,8 +47,11 @@ def serve() -> None:
 def _listen(requests: BinaryIO, inbox: SimpleQueue[Any]) -> None:
     """The pipe closes when the parent ends in any way, and no task may outlive it."""
     try:
+        strategies = b""
         while True:
-            inbox.put(pickle.load(requests))
+            script, changed, task = pickle.load(requests)
+            strategies = changed or strategies
+            inbox.put((script, (strategies, task)))
     finally:
         os._exit(1)
 
@@ -54,8 +62,11 @@ def _task(script: dict[str, Any], serialized: SerializedTask) -> Task:
     except MissingPrecoderError:
         if not hasattr(spawn, "prepare"):  # Python does not document it
             raise
+    try:
         spawn.prepare(script)
-        return deserialize(serialized)
+    except (Exception, SystemExit) as error:
+        raise UnsentPrecoderError(f"A worker cannot load your script. {error}") from None
+    return deserialize(serialized)
 
 
 def _packed(error: Exception) -> bytes:

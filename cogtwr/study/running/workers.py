@@ -18,6 +18,8 @@ class WorkerError(RuntimeError):
 class Workers(AbstractContextManager["Workers"]):
     """Leaving the `with` ends the tasks that are still running."""
 
+    shares_memory = False  # and so calls the very precoders that the user holds
+
     @property
     @abstractmethod
     def size(self) -> int:
@@ -38,6 +40,8 @@ def finishes_soon(future: Future[Reply]) -> bool:
 
 
 class Threads(Workers):
+    shares_memory = True
+
     def __init__(self, count: int) -> None:
         self._count, self._closed = count, threading.Event()
         self._pool = ThreadPoolExecutor(count, "cogtwr")

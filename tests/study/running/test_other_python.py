@@ -24,7 +24,7 @@ def run_on_another_python(monkeypatch, strategy):
 
 def test_a_precoders_bytecode_is_refused(monkeypatch):
     cogtwr.register_strategy("mine", lambda c, s: importable(c, s), relaying="df-xor")
-    with pytest.raises(cogtwr.InputError, match=r"has CPython 3\.99.*same Python"):
+    with pytest.raises(serialization.UnsentPrecoderError, match=r"has CPython 3\.99.*same Python"):
         run_on_another_python(monkeypatch, "mine")
 
 

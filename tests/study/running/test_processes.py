@@ -9,6 +9,7 @@ import pytest
 
 import cogtwr
 from cogtwr import Study
+from cogtwr.progress import IN_WORKER
 from cogtwr.study.running import processes
 from cogtwr.study.running.choose_workers import MAX_WORKERS, SHORT_DESIGNS, open_workers
 from cogtwr.study.running.evaluator import Evaluator
@@ -54,23 +55,32 @@ def test_a_script_whose_precoder_cannot_be_sent_is_loaded_by_the_workers(tmp_pat
     script.write_text(text + "if __name__ == '__main__': main()")
     assert_ran_on_two_workers(python(script))
     script.write_text(text + "main()")
-    assert "needs the guard" in python(script).stderr
+    done = python(script)
+    assert done.returncode == 0 and "needs the guard" in done.stderr
 
 
-def test_a_precoder_that_can_be_neither_sent_nor_found_is_refused():
+def test_a_precoder_that_can_be_neither_sent_nor_found_runs_in_this_process():
     lock = threading.Lock()
-    cogtwr.register_strategy("mine", lambda *_: lock, relaying="af")
-    with pytest.raises(cogtwr.InputError, match=r"cannot be sent to workers.*use one worker"):
-        cogtwr.simulate(Study(strategies=["mine"]), workers=2)
+    cogtwr.register_strategy(
+        "mine", lambda c, _: lock and (c.g_a / 9, c.g_d / 9), relaying="df-xor"
+    )
+    study = Study(strategies=["mine"])
+    with pytest.warns(UserWarning, match=r"in this process.*cannot be sent.*_thread.lock"):
+        assert cogtwr.simulate(study, workers=2) == cogtwr.simulate(study)
 
 
 def test_a_precoders_error_comes_back_and_a_dead_worker_is_reported():
     with Processes(1) as workers:
         cogtwr.register_strategy("mine", lambda *_: 1 / 0, relaying="af")
-        with pytest.raises(ZeroDivisionError, match="in <lambda>"):
+        with (
+            pytest.warns(UserWarning, match="cannot check"),
+            pytest.raises(ZeroDivisionError, match="in <lambda>"),
+        ):
             list(Run(Study(strategies=["mine"])).steps(workers))
-        cogtwr.register_strategy("fatal", lambda *_: os._exit(1), relaying="af")
-        with pytest.raises(WorkerError, match="died"):
+        cogtwr.register_strategy(
+            "fatal", lambda *_: os.environ[IN_WORKER] and os._exit(1), relaying="af"
+        )
+        with pytest.warns(UserWarning, match="KeyError"), pytest.raises(WorkerError, match="died"):
             list(Run(Study(strategies=["fatal"])).steps(workers))
 
 
