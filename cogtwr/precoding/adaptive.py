@@ -18,6 +18,7 @@ def best_of(name: str, parts: Sequence[Design]) -> Design:
         strategy=name,
         options=tuple(part.strategy for part in parts),
         build_beams=partial(_chosen_beams, parts, choice),
+        robust=all(part.robust for part in parts),
         **columns | {"choice": choice.astype(np.int8)},
     )
 

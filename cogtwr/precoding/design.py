@@ -186,6 +186,7 @@ class Designer:
             choice=np.zeros(count, dtype=np.int8),
             options=(strategy.name,),
             build_beams=partial(_beams, problem.subspace, relaying, plan, verified.silent),
+            robust=prediction is not None,
         )
 
 

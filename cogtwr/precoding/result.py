@@ -61,6 +61,8 @@ class Design:
         The strategies that "adaptive" chooses among, or else just `strategy`.
     choice : int ndarray
         An index into `options`. `chosen` gives the names.
+    robust : bool
+        Whether it allows for a CSI error, as a built-in strategy does when given a `guard`.
     build_beams : callable
         Internal. Read `beams`, `primary` or `secondary` instead.
 
@@ -95,6 +97,7 @@ class Design:
     choice: Array
     options: tuple[str, ...]
     build_beams: Callable[[bool], Beams]  # given False, it spares the work on the primary beams
+    robust: bool = False
 
     def __repr__(self) -> str:
         rates = self.rate_d[~self.unsolved]

@@ -109,6 +109,11 @@ def _secondary_outage(design: Design, point: Scenario) -> Array:
     return design.outage | (design.rate_d < (point.secondary_rate or 0))
 
 
+def _expected_outage(design: Design, point: Scenario) -> Array:
+    """A robust design has no risk where C is silent, which is a certain outage."""
+    return np.nan_to_num(design.risk, nan=1.0) if design.robust else design.risk
+
+
 SU_RATE = Metric(
     "su_rate",
     "Average secondary rate",
@@ -166,7 +171,18 @@ MEAN_SPLIT = Metric(
     otherwise=HALF,
     note="The phase split s, averaged over the served trials. AF always keeps equal phases.",
 )
-_DECLARED = SU_RATE, OUTAGE, POWER_SHARE, BACK_OFF, SU_OUTAGE, MEAN_SPLIT
+EXPECTED_OUTAGE = Metric(
+    "expected_outage",
+    "Outage probability that C expects",
+    "%",
+    "Expected outage",
+    Kind.DIAGNOSTIC,
+    _expected_outage,
+    applies=lambda point: point.is_robust,
+    note="What a robust C predicts from its estimates and its model of their error. With an SINR "
+    "margin, it is the probability of missing the raised thresholds.",
+)
+_DECLARED = SU_RATE, OUTAGE, POWER_SHARE, BACK_OFF, SU_OUTAGE, MEAN_SPLIT, EXPECTED_OUTAGE
 METRICS = {metric.column: metric for metric in _DECLARED}
 
 
