@@ -1,9 +1,11 @@
 """The error raised for bad input, and the checks that every layer shares."""
 
 import difflib
+import inspect
 import math
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -58,6 +60,27 @@ def check_type(name: str, value: Any, kind: type[Kind]) -> Kind:
         shown = f"a {given.__name__}" if ours else quoted(value)
         raise InputError(f"{name} must be a cogtwr.{kind.__name__}, not {shown}.{hint}")
     return value
+
+
+def as_type(name: str, value: Any, kind: type[Kind], **unread: Any) -> Kind:
+    """Like `check_type`, but a user's own object with the same attributes is converted.
+
+    `unread` stands in for those that it lacks and the caller does not need.
+    """
+    if not isinstance(value, kind) and not type(value).__module__.startswith("cogtwr."):
+        wanted = inspect.signature(kind).parameters
+        found = {each: getattr(value, each) for each in wanted if hasattr(value, each)}
+        if len(found) > 1:
+            with suppress(TypeError):  # one that is needed is missing
+                return kind(**unread | found)
+    return check_type(name, value, kind)
+
+
+def is_nothing(value: Any) -> bool:
+    """Whether an optional argument is left out, which False, 0 or "" says as well as None."""
+    with suppress(ValueError):  # an array or a table has no truth value
+        return not value
+    return False
 
 
 def check_callable(name: str, value: Any) -> None:

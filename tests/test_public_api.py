@@ -111,11 +111,11 @@ def test_public_objects_print_briefly():
         *(channels, design, design.beams, SYSTEM, SCENARIO, cogtwr.Stop(), cogtwr.Guard(1, 1, 1)),
         *(cogtwr.decode(channels, SYSTEM), cogtwr.score(channels, SYSTEM, "af", design.beams)),
         cogtwr.send_symbols(**WITH_BEAMS),
-        Study(sweep={"relay_power_db": np.linspace(0, 1, 500)}),
     ):
         assert len(repr(each)) < 300 and " at 0x" not in repr(each)
-    study = Study(scenario=SCENARIO, sweep={"rate_a": [1, 2]}, stop=cogtwr.Stop(outages=5))
-    assert eval(repr(study), vars(cogtwr)) == study
+    sweep = {"rate_a": np.linspace(0, 1, 500)}
+    study = Study(scenario=SCENARIO, sweep=sweep, stop=cogtwr.Stop(outages=5))
+    assert eval(repr(study), vars(cogtwr)) == study and len(str(study)) < 300
 
 
 def test_a_result_prints_its_headline_and_its_table():

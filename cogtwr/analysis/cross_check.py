@@ -63,7 +63,6 @@ def cross_check(
     >>> print(row["largest_difference"] < 1e-4, row["disagreements"])
     True 0
     """
-    check_callable("turn", turn)
     study = Run(study, channels).study
     draws = min(check_integer("draws", draws, 1, BLOCK), study.trials)
     point, block = study.points[len(study.points) // 2], Block(study.seed, 0, draws, channels)
@@ -72,6 +71,7 @@ def cross_check(
     rows = []
     found = map(find_strategy, study.strategies)
     for name in (each.name for each in found if isinstance(each, Strategy) and each.optimal):
+        check_callable("turn", turn)
         designs, seconds = [], []
         for method in ("fast", "cvxpy"):
             with turn():

@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 
 from cogtwr.analysis.power_search import PowerSearch, most_evaluations
-from cogtwr.errors import InputError, check_callable, check_number, check_type, quoted
+from cogtwr.errors import check_callable, check_number, check_type
 from cogtwr.model.channels import Channels
 from cogtwr.precoding.robust.guard import OUTAGE_TARGET_LIMITS
 from cogtwr.precoding.strategies import declared
 from cogtwr.study.metrics import ENDS
-from cogtwr.study.running.evaluator import Evaluator
+from cogtwr.study.running.evaluator import Evaluator, evaluator_of
 from cogtwr.study.running.run import Run, simulate
 from cogtwr.study.statistics.intervals import UNKNOWN, Interval, proportion
 from cogtwr.study.statistics.tally import IMPORTANCE, StrategyTally
@@ -83,15 +83,13 @@ def required_power(
     """
     target = check_number("outage", outage, *TARGET_LIMITS)
     check_type("study", study, Study)
-    if not isinstance(evaluator, Evaluator | None):
-        raise InputError(f"evaluator must be an Evaluator or None, not {quoted(evaluator)}.")
     check_callable("on_step", on_step)
     study = Run(replace(study, sweep={}, stop=Stop()), channels).study
     if study.scenario.is_robust and study.scenario.outage_target is None:
         least, most = OUTAGE_TARGET_LIMITS
         aim = min(max(target, least), most)
         study = replace(study, scenario=replace(study.scenario, outage_target=aim))
-    evaluator, measured = evaluator or Evaluator(), channels is not None
+    evaluator, measured = evaluator_of(evaluator), channels is not None
 
     def tally(name: str, power_db: float) -> StrategyTally:
         on_step()

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cogtwr.arrays import Array, power
-from cogtwr.errors import InputError, check_type
+from cogtwr.errors import InputError, as_type
 from cogtwr.model.channels import Channels
 from cogtwr.model.decoding import Decoding, a_goes_first, decode_at, uplink_snrs
 from cogtwr.model.relaying import Relaying
@@ -97,7 +97,7 @@ def decode(channels: Channels, system: System, *, phase_split: ArrayLike | None 
     >>> cogtwr.decode(channels, system)
     <Decoding of 1 realisations: relay in 1, d_has_a in 1, d_has_b in 0>
     """
-    return decode_at(channels, system, _split(channels, system, phase_split))
+    return decode_at(*_first_phase(channels, system, phase_split))
 
 
 def mac_region(
@@ -138,16 +138,20 @@ def mac_region(
     >>> [limit.round(6) for limit in cogtwr.mac_region(channels, system)]
     [array([1.]), array([2.]), array([3.])]
     """
-    split = _split(channels, system, phase_split)
+    channels, system, split = _first_phase(channels, system, phase_split, rate_a=0, rate_b=0)
     return tuple(rate_of(uplink_snrs(channels, system), 2 * system.mac_prelog * split))
 
 
-def _split(channels: Channels, system: System, given: ArrayLike | None) -> Share:
-    check_type("channels", channels, Channels)
-    check_type("system", system, System)
+def _first_phase(
+    channels: Channels, system: System, given: ArrayLike | None, **unread: float
+) -> tuple[Channels, System, Share]:
+    """A caller's arguments, checked, with the phase split that they imply."""
+    channels = as_type("channels", channels, Channels, g_d=getattr(channels, "h_a", None))
+    system = as_type("system", system, System, power_c=1, **unread)
     if given is not None:
-        return checked_split("phase_split", given, len(channels))
-    return shortest_split(channels, system) if system.optimises_split else system.phase_split
+        return channels, system, checked_split("phase_split", given, len(channels))
+    split = shortest_split(channels, system) if system.optimises_split else system.phase_split
+    return channels, system, split
 
 
 def _cleared(time: Array, system: System) -> Array:

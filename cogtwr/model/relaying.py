@@ -55,12 +55,13 @@ class Relaying(StrEnum):
 
     @classmethod
     def named(cls, name: object) -> "Relaying":
-        if not isinstance(name, str) or name not in list(cls):
+        try:
+            return cls(name)  # type: ignore[arg-type]
+        except ValueError:
             raise InputError(
                 f"relaying must be one of {', '.join(cls)}, not {quoted(name)}. It says what the "
                 "beams carry, so a baseline or your own precoder has one of these too."
-            )
-        return cls(name)
+            ) from None
 
     def shape(self, antennas: int) -> tuple[int, ...]:
         """The shape of one realisation's primary precoder."""

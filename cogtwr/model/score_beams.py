@@ -1,13 +1,14 @@
 """Scoring beams that a user hands in, on C's real antennas."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cogtwr.arrays import Array
-from cogtwr.errors import InputError, check_type, quoted
+from cogtwr.errors import InputError, as_type, is_nothing, quoted
 from cogtwr.model.channels import Channels
 from cogtwr.model.decoding import Decoding, decode_at
 from cogtwr.model.link_arrays import as_array
@@ -77,11 +78,11 @@ def score(
     >>> scored, scored.sinr_a, scored.sinr_d
     (<Score under df-xor: 1 served>, array([4.]), array([4.]))
     """
-    count, relaying = len(check_type("channels", channels, Channels)), Relaying.named(relaying)
-    check_type("system", system, System)
+    channels, system = as_type("channels", channels, Channels), as_type("system", system, System)
+    count, relaying = len(channels), Relaying.named(relaying)
     primary, q = checked_beams(channels, relaying, beams)
     w = relaying.as_columns(primary)
-    flags = () if decoding is None else _parts("decoding", decoding, Decoding)
+    flags = () if is_nothing(decoding) else _parts("decoding", decoding, Decoding)
     slot = None if primary_time is None else checked_split("primary_time", primary_time, count)
 
     def at(split: Share) -> Score:
@@ -118,18 +119,20 @@ def checked_beams(channels: Channels, relaying: Relaying, beams: Any) -> Beams:
 def _parts(name: str, given: Any, kind: type[Beams | Decoding]) -> Sequence[Any]:
     if all(hasattr(given, field) for field in kind._fields):  # such as a Design
         return [getattr(given, field) for field in kind._fields]
-    if not isinstance(given, tuple | list) or len(given) != len(kind._fields):
+    parts = list(islice(given, len(kind._fields) + 1)) if isinstance(given, Iterable) else []
+    if len(parts) != len(kind._fields):
         raise InputError(f"{name} must be ({', '.join(kind._fields)}), not {quoted(given)}.")
-    return given
+    return parts
 
 
 def _fitted(name: str, values: ArrayLike, dtype: type, *shape: int) -> Array:
     given = as_array(name, values)
     if given.dtype == object and given.size and isinstance(given.flat[0], np.ndarray):
         given = as_array(name, list(given))  # from "adaptive", if it always chose one relaying
-    if given.dtype.kind not in "biufc" or (dtype is bool and given.dtype.kind == "c"):
-        raise InputError(f"{name} must be an array of {'flags' if dtype is bool else 'numbers'}.")
-    array: Array = np.asarray(given, dtype=dtype)
+    try:
+        array: Array = np.asarray(given, dtype=dtype)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be an array of numbers.") from None
     if array.shape not in (shape, (1, *shape[1:]), shape[1:]):
         raise InputError(f"{name} has shape {array.shape}, but these channels need {shape}.")
     return np.broadcast_to(array, shape)

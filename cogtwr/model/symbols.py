@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cogtwr.arrays import Array, generator_of, power
-from cogtwr.errors import InputError, check_integer, check_type
+from cogtwr.errors import InputError, as_type, check_integer
 from cogtwr.model.channels import Channels
 from cogtwr.model.decoding import decode_at
 from cogtwr.model.relaying import Beams, Relaying
@@ -89,7 +89,8 @@ def send_symbols(
     >>> round(heard["d"].sinr)
     4
     """
-    if len(check_type("channels", channels, Channels)) != 1:
+    channels, system = as_type("channels", channels, Channels), as_type("system", system, System)
+    if len(channels) != 1:
         raise InputError(f"channels must hold one realisation, not {len(channels):,}.")
     count, relaying = check_integer("count", count, 2, MAX_SYMBOLS), Relaying.named(relaying)
     random = generator_of("seed", seed)

@@ -6,7 +6,7 @@ from functools import cache, lru_cache, partial
 import numpy as np
 
 from cogtwr.arrays import Array, Mask, generator_of
-from cogtwr.errors import InputError, check_name, check_type
+from cogtwr.errors import InputError, as_type, check_name, check_type
 from cogtwr.model.channels import Channels
 from cogtwr.model.relaying import Beams, Relaying
 from cogtwr.model.system import System
@@ -93,13 +93,11 @@ def design(
     """
     found = find_strategy(strategy)
     check_name("method", method, CERTIFIED_GAP)
-    check_type("channels", channels, Channels)
-    check_type("system", system, System)
-    if (
-        estimate is not None
-        and check_type("estimate", estimate, Channels).g_d.shape != channels.g_d.shape
-    ):
-        raise InputError(f"estimate is {estimate!r} but channels is {channels!r}.")
+    channels, system = as_type("channels", channels, Channels), as_type("system", system, System)
+    if estimate is not None:
+        estimate = as_type("estimate", estimate, Channels)
+        if estimate.g_d.shape != channels.g_d.shape:
+            raise InputError(f"estimate is {estimate!r} but channels is {channels!r}.")
     if guard is not None:
         check_type("guard", guard, Guard)
     if len(channels) >= _LARGE_BATCH:

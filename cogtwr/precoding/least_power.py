@@ -3,7 +3,7 @@
 import numpy as np
 
 from cogtwr.arrays import Array
-from cogtwr.errors import InputError, check_type
+from cogtwr.errors import InputError, as_type
 from cogtwr.model.channels import Channels
 from cogtwr.model.system import System
 from cogtwr.precoding.declaration import check_settings
@@ -48,8 +48,8 @@ def least_power(channels: Channels, system: System, strategy: str) -> Array:
     >>> cogtwr.least_power(channels, system, "df-sup").round(4)
     array([1.])
     """
-    check_type("channels", channels, Channels)
-    problem, shares = Problem(channels, check_type("system", system, System)), []
+    channels, system = as_type("channels", channels, Channels), as_type("system", system, System)
+    problem, shares = Problem(channels, system), []
     check_settings(found := find_strategy(strategy), problem)
     for part in found.parts:
         if part.least_power is None:

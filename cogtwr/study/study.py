@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -158,7 +158,16 @@ class Study:
             )
 
     def __repr__(self) -> str:
-        sweep = ", ".join(f"{name!r}: {_brief(values)}" for name, values in self.sweep.items())
+        return self._spelt(lambda values: repr(list(values)))
+
+    def __str__(self) -> str:
+        return self._spelt(_brief)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _spelt(self, spell: Callable[[Sequence[Any]], str]) -> str:
+        sweep = ", ".join(f"{name!r}: {spell(values)}" for name, values in self.sweep.items())
         shown = {"scenario": repr(self.scenario), "sweep": f"{{{sweep}}}"}
         shown |= {name: repr(getattr(self, name)) for name in ("strategies", "trials", "seed")}
         if self.stop.targets:

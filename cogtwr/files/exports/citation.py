@@ -22,13 +22,14 @@ def software_line(version: str = __version__) -> str:
     return f"cogtwr: {_TITLE}, version {version} (software)."
 
 
-def bibtex(version: str = __version__) -> str:
+def bibtex(version: str | None = __version__) -> str:
     """BibTeX entries for the paper whose model this is, and for cogtwr.
 
     Parameters
     ----------
     version : str, optional
         The version of cogtwr to cite, such as `result.versions["cogtwr"]`. The default is this one.
+        None names no version.
 
     Returns
     -------
@@ -38,7 +39,7 @@ def bibtex(version: str = __version__) -> str:
     Raises
     ------
     InputError
-        If `version` is not a string.
+        If `version` cannot be written as text.
 
     Examples
     --------
@@ -46,9 +47,11 @@ def bibtex(version: str = __version__) -> str:
     >>> [line for line in cogtwr.bibtex().splitlines() if line.startswith("@")]
     ['@article{wang2013cognitive,', '@misc{cogtwr,']
     """
-    if not isinstance(version, str):
-        raise InputError(f"version must be text, such as '{__version__}', not {quoted(version)}.")
+    try:
+        note = "Software" if version is None else f"Software, version {version}"
+    except ValueError:
+        raise InputError(f"version must be text, not {quoted(version)}.") from None
     return (
         f"{PAPER_BIBTEX}\n@misc{{cogtwr,\n  key   = {{cogtwr}},\n"
-        f"  title = {{{{cogtwr: {_TITLE}}}}},\n  note  = {{Software, version {version}}}\n}}\n"
+        f"  title = {{{{cogtwr: {_TITLE}}}}},\n  note  = {{{note}}}\n}}\n"
     )

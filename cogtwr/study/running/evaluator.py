@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from cachetools import LRUCache
 
+from cogtwr.errors import InputError, is_nothing, quoted
 from cogtwr.model.channels import Channels
 from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.precoding.design import Designer
@@ -188,6 +189,15 @@ class Evaluator:
         guard = point.guard(block.measured.mean_gains if block.measured else None)
         new_generator = partial(stream, block.seed, block.index, Purpose.PRECODER, 0)
         return Problem(channels, point.system, estimate, subspace, guard, new_generator)
+
+
+def evaluator_of(given: Any) -> Evaluator:
+    """A caller's evaluator, or a new one."""
+    if hasattr(given, "tally"):
+        return given
+    if not is_nothing(given):
+        raise InputError(f"evaluator must be an Evaluator or None, not {quoted(given)}.")
+    return Evaluator()
 
 
 def needs_antennas(strategies: Sequence[AnyStrategy]) -> bool:
