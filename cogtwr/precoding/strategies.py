@@ -149,7 +149,8 @@ def strategy_names() -> list[str]:
     - "df-joint": one beam, coded so that A and B each need only the rate meant for them.
     - "mrt": as "df-sup", with maximum-ratio transmission.
     - "zf": as "df-sup", with zero-forcing beams.
-    - "tdma": the XOR and then the secondary data, each in a time slot of its own.
+    - "tdma": the XOR and then the secondary data, each in a time slot of its own. It is optimal
+      only with that XOR, and at full power in both slots.
 
     Returns
     -------
@@ -226,7 +227,7 @@ def register_strategy(
     tolerance : float, default 1e-3
         From 0 to 0.5. Beams that miss an SINR threshold or the power limit by at most this share
         are rescaled to keep every limit, if they can be. A larger miss is an outage. A lead of
-        under `tolerance` bit/s/Hz counts as a tie.
+        under `tolerance` bit/s/Hz, and under 1e-3, counts as a tie.
     per_realisation : bool, default False
         If true, `precoder` gets one `Realisation` in place of `channels`. It returns beams without
         the first axis, or None if it finds none. It is not called where the relay needs to decode

@@ -19,6 +19,8 @@ from cogtwr.study.tables import Tables
 
 # Designs are certified to 1e-6, so a smaller lead in bit/s/Hz could be the solver's.
 SOLVER_NOISE = 1e-6
+# A looser `tolerance` forgives more misses, but the rates that are scored stay exact.
+_WIDEST_TIE = 1e-3
 State = TypeVar("State", bound=Hashable)
 
 
@@ -50,7 +52,8 @@ class Ranking:
 
     def precision(self, name: str) -> float:
         """A smaller lead over this strategy, in bit/s/Hz, could come from the solvers alone."""
-        return max(SOLVER_NOISE, self.parts[self.best].tolerance, self.parts[name].tolerance)
+        tolerance = max(self.parts[self.best].tolerance, self.parts[name].tolerance)
+        return min(max(SOLVER_NOISE, tolerance), _WIDEST_TIE)
 
     @cached_property
     def top_group(self) -> tuple[str, ...]:
@@ -66,6 +69,10 @@ class Ranking:
     @property
     def best(self) -> str:
         return next(iter(self.parts))
+
+    @property
+    def has_leader(self) -> bool:
+        return len(self.parts) == len(self.names) > 1 and len(self.top_group) == 1
 
     @property
     def rival(self) -> str | None:

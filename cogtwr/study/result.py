@@ -50,15 +50,13 @@ class Result(Tables):
     """
 
     def __repr__(self) -> str:
-        return f"{self._headline}\n{self._brief.to_string(max_rows=_ROWS_SHOWN, index=False)}"
+        summary, table = summary_of(self), self._brief.to_string(max_rows=_ROWS_SHOWN, index=False)
+        return "\n".join([summary.headline, *summary.caveats, table])
 
     def _repr_html_(self) -> str:
-        table = self._brief.to_html(max_rows=_ROWS_SHOWN, index=False)
-        return f"<p><strong>{html.escape(self._headline)}</strong></p>{table}"
-
-    @property
-    def _headline(self) -> str:
-        return summary_of(self).headline
+        summary, table = summary_of(self), self._brief.to_html(max_rows=_ROWS_SHOWN, index=False)
+        caveats = "".join(f" {html.escape(caveat)}" for caveat in summary.caveats)
+        return f"<p><strong>{html.escape(summary.headline)}</strong>{caveats}</p>{table}"
 
     @property
     def _brief(self) -> DataFrame:
@@ -128,8 +126,9 @@ def winners(result: Result) -> DataFrame:
         A row per point that has trials, or no rows if the study has one strategy. After the swept
         fields come `winner`, `runner_up` and `lead`, their paired difference in bit/s/Hz, with its
         95% confidence limits `lead_low` and `lead_high`. `clear` is whether the lower limit of the
-        lead over every other strategy is above 1e-6 bit/s/Hz, or above the `tolerance` of a
-        precoder of your own. One measured realisation has no limits, so its lead itself is judged.
+        lead over every other strategy is above 1e-6 bit/s/Hz. For a precoder of your own, that
+        is its `tolerance`, up to 1e-3. One measured realisation has no limits, so its lead itself
+        is judged.
 
     Raises
     ------

@@ -120,7 +120,8 @@ class Scenario:
     reciprocal: bool = declare(
         False, "Reciprocal channels", "", "", "Geometry and fading",
         "Whether the links from C to A and B equal those from A and B to C: g = h.",
-        choices={False: "not reciprocal", True: "reciprocal"}, stage=Stage.FADING)
+        choices={False: "non-reciprocal channels", True: "reciprocal channels"},
+        stage=Stage.FADING)
 
     csi_error: float = declare(
         0.0, "CSI error", "ε", "", "Channel state information (CSI)",

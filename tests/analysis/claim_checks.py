@@ -5,6 +5,8 @@ Nothing here uses the rankings or the phrases from which the sentences were made
 
 import math
 import re
+from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -146,14 +148,31 @@ def _(claim, text, t):
         assert_spans(after(text, ", by "), [t.pairs[x][led[x], second[x]]["su_rate"] for x in led])
 
 
-@checks("SameRate")
+@checks("NoLeader")
 def _(claim, text, t):
-    for rows in t.rows.values():
-        best = max(row["su_rate"] for row in rows.values())
-        assert [rows[x]["su_rate"] for x in claim.names] == pytest.approx(
-            [best] * len(claim.names), abs=2 * _precision(*claim.names)
-        )
-    assert [x for x in t.study.strategies if label_of(x) in text] == list(claim.names)
+    assert not any(map(t.leader, t.rows))
+    opening, _, rest = text.partition("; ")
+    assert [x for x in t.study.strategies if label_of(x) in opening] == list(claim.tied) or (
+        not claim.tied and opening.startswith("No strategy")
+    )
+    behind, margins = {}, []
+    for point in filter(t.solved, t.rows):
+        rows = t.solved(point)
+        best = max(rows, key=lambda name: rows[name]["su_rate"])
+        unbeaten = [x for x in rows if x == best or not t.beats(point, best, x)]
+        order = sorted(rows, key=lambda name: -rows[name]["su_rate"])
+        for name in rows:
+            if name in claim.tied:
+                assert abs(rows[name]["su_rate"] - rows[best]["su_rate"]) <= 2 * _precision(*rows)
+            elif order.index(name) > max(map(order.index, unbeaten)):
+                behind.setdefault(name, []).append(point)
+                margins.append(t.pairs[point][best, name]["su_rate"])
+    assert behind == {name: list(at) for at, names in claim.behind.items() for name in names}
+    for at, names in claim.behind.items():
+        rest = after(rest, f"{label_of(names[-1])} {'are' if names[1:] else 'is'} clearly behind")
+        t.assert_names(rest, at)
+    if behind:
+        assert_spans(after(rest, ", by "), margins)
 
 
 @checks("OnlyRate")
@@ -180,9 +199,44 @@ def _(claim, text, t):
     assert ("solved" in text) == bool(t.rows)
 
 
+def _kept(t):
+    """What each strategy keeps in place of a setting. The tests' own precoders relay by DF."""
+    kept, halves = set(), {x.phase_split for x in t.study.points} == {0.5}
+    for point in t.study.points:
+        split = "s" if "phase_split" in t.study.sweep else f"s = {point.phase_split}"
+        for name in t.study.strategies:
+            if name in ("af", "adaptive") and not point.has_equal_phases:
+                kept.add(("AF" if "af" in t.study.strategies else "Adaptive's AF", "equal phases"))
+            if name not in BUILT_IN_NAMES and point.phase_design == "optimal":
+                kept.add((name, "equal phases" if halves else f"the fixed split {split}"))
+            if name not in BUILT_IN_NAMES and point.is_robust:
+                kept.add((name, "a non-robust design"))
+    return kept
+
+
+@checks("NotLikeForLike")
+def _(claim, text, t):
+    assert {(who, what) for what, group in claim.kept.items() for who in group} == _kept(t)
+    for who, what in _kept(t):
+        assert re.search(rf"{who}((?! keep).)* keeps? {what}", text)
+    lacking = {who for who, _ in _kept(t)} - {"Adaptive's AF"}
+    if "like for like" in text:
+        assert lacking and len(t.study.strategies) > 1
+    else:
+        assert not (lacking and set(t.study.strategies) & set(BUILT_IN_NAMES) - {"af"})
+    for _, name, row in t.cells:
+        if (label_of(name), "equal phases") in _kept(t):
+            assert row["mean_phase_split"] == 0.5 or row["outage"] == 1
+        if (name, "a non-robust design") in _kept(t):
+            assert math.isnan(row["back_off_db"])
+
+
 @checks("NotProvenOptimal")
 def _(claim, text, t):
-    assert any(_robust(point, name) for point, name, _ in t.cells)
+    robust = {name for point, name, _ in t.cells if _robust(point, name)}
+    assert set(claim.names) == robust
+    if robust != set(t.study.strategies):
+        assert all(label_of(name) in text for name in robust)
 
 
 def _robust(point, name):
@@ -238,31 +292,44 @@ def _(claim, text, t):
     ]
     assert set(claim.names) == {name for _, name in missed}
     t.assert_names(after(text, label_of(claim.names[-1])), {point for point, _ in missed})
+    worst = max(t.rows[point][name]["outage"] / point.outage_target for point, name in missed)
+    assert_quotes(after(text, "the outage is"), worst)
+    assert ("up to" in text) == (len(missed) > 1)
+
+
+@checks("LeaderFailsMore")
+def _(claim, text, t):
+    leader, other = (t.rows[claim.point][name] for name in claim.outages)
+    assert text.startswith(f"{label_of(t.leader(claim.point))} fails A and B more often than")
+    assert leader["outage_low"] > 2 * other["outage_high"]
+    assert_quotes(after(text, ": in"), 100 * leader["outage"], 100 * other["outage"])
 
 
 @checks("RarestOutage")
 def _(claim, text, t):
-    weighted = [(x, row) for x, _, row in t.cells if row["outage_estimator"] == "importance"]
-    point, row = min(weighted, key=lambda cell: cell[1]["outage_estimate"])
-    assert claim.outage == pytest.approx(row["outage_estimate"], rel=1e-9, abs=0)
-    assert claim.point == point
-    assert_quotes(in_e_notation(text), row["outage_estimate"])
+    weighted = [
+        row["outage_estimate"] for *_, row in t.cells if row["outage_estimator"] == "importance"
+    ]
+    rows = t.solved(claim.point)
+    least, best = next(iter(claim.outages)), max(rows, key=lambda name: rows[name]["su_rate"])
+    assert rows[least]["outage_estimate"] == pytest.approx(min(weighted), rel=1e-9, abs=0)
+    assert best in claim.outages or not rows[best]["outage_estimate"]
+    for name in claim.outages:
+        shown = re.search(rf"({NUMBER}) under {label_of(name)}", in_e_notation(text))[1]
+        assert _rounds_to(rows[name]["outage_estimate"], shown)
 
 
-@checks("BeyondThePaper")
+@checks("UnequalPhases")
 def _(claim, text, t):
-    unequal = any(x.phase_design == "optimal" or x.phase_split != 0.5 for x, *_ in t.cells)
-    assert ("Unequal phases" in text) == unequal
-    assert ("time division" in text.lower()) == ("tdma" in t.study.strategies)
-    assert ("AF keeps" in text) == (unequal and "af" in t.study.strategies)
-    splits = [row.get("mean_phase_split", 0.5) for _, name, row in t.cells if name == "af"]
-    assert all(split == 0.5 or math.isnan(split) for split in splits)
-
-
-@checks("SamePower")
-def _(claim, text, t):
-    assert "mean_phase_split" in t.result.table
+    assert (
+        any(row["mean_phase_split"] != 0.5 for *_, row in t.cells) or "never" in t.study.strategies
+    )
     assert set(t.study.strategies) != {"af"}
+
+
+@checks("TimeDivision")
+def _(claim, text, t):
+    assert ("an XOR and at full power" in text) == ("tdma" in t.study.strategies)
 
 
 @checks("OptimalPhaseGain")
@@ -315,15 +382,43 @@ def _(claim, text, t):
     assert t.beats(point, winner, rival)
     assert any(point.rates)
     assert point.antennas > 1 or not re.search(r"aims|beam gain|one beam", text)
-    undecoded = t.causes[point][rival, "relay_decoding"]["count"]
-    assert {
-        "no decoding": winner == "af" and undecoded,
+    assert claim.kind in _advantages(t, point, winner, rival)
+
+
+def _advantages(t, point, winner, rival):
+    """All that favours the winner in the model. Nothing counts unless the two are treated alike."""
+    unequal = not point.has_equal_phases and "af" in (winner, rival)
+    if point.csi_error or unequal:
+        return set()
+    one_rate, two_streams = {"df-xor", "tdma"}, TWO_STREAMS | {"af"}
+    holds = {
+        "no decoding": winner == "af" and t.causes[point][rival, "relay_decoding"]["count"],
         "noise": rival == "af",
-        "drawback": rival in ("mrt", "zf", "tdma"),
+        "one gain": rival == "af" and point.antennas == 1,
+        "drawback": rival in ("zf", "tdma") or (rival == "mrt" and point.antennas > 1),
         "own slot": winner == "tdma",
-        "higher rate": rival == "df-xor" and point.rates[0] != point.rates[1],
-        "streams": winner in ONE_STREAM and rival in TWO_STREAMS and all(point.rates),
-    }[claim.kind]
+        "higher rate": rival in one_rate and winner not in one_rate and len(set(point.rates)) > 1,
+        "streams": winner in ONE_STREAM and rival in two_streams and all(point.rates),
+        "cancelling": winner in two_streams and rival in ONE_STREAM - {"tdma"},
+    }
+    return {kind for kind, true in holds.items() if true}
+
+
+@checks("Unapportioned")
+def _(claim, text, t):
+    assert len(t.study.strategies) > 1  # `_assert_no_cause_stands_alone` checks its place
+
+
+def _assert_no_cause_stands_alone(claims, t):
+    """A reason that names one advantage names them all, and does not weigh them."""
+    kinds = [type(claim).__name__ for claim in claims]
+    for given, run in groupby(enumerate(claims), lambda x: hasattr(x[1], "rival")):
+        if given:
+            places, said = zip(*run, strict=True)
+            named = {getattr(claim, "kind", "cancelling") for claim in said}
+            expected = _advantages(t, said[0].point, said[0].winner, said[0].rival)
+            assert expected - {"cancelling"} <= named <= expected
+            assert (kinds[places[-1] + 1] == "Unapportioned") == (len(named) > 1)
 
 
 @checks("Cancelling")
@@ -368,8 +463,16 @@ def _assert_only_senders_are_undecoded(point, text):
 
 @checks("Obstacle")
 def _(claim, text, t):
-    assert any(t.commonest(claim.point, name, claim.cause) for name in t.solved(claim.point))
-    _assert_only_senders_are_undecoded(claim.point, text)
+    point = claim.point
+    assert all(t.commonest(point, name, claim.cause) for name in claim.names)
+    assert ("under" in text) == (claim.names != t.study.strategies)
+    _assert_only_senders_are_undecoded(point, text)
+    channels = t.channels or cogtwr.draw_channels(point, min(t.study.trials, 200), t.study.seed)
+    strong = replace(point, relay_power_db=100).system
+    for name in set(claim.names) & set(BUILT_IN_NAMES) if t.study.trials <= 200 else ():
+        served = cogtwr.design(channels, strong, name).feasible.mean()
+        assert served < 0.6 or "no relay power mends" not in text or point.csi_error
+        assert served > 0.4 or "more relay power" not in text
 
 
 @checks("Choices")
@@ -384,6 +487,9 @@ def _(claim, text, t):
 @checks("MeanSplit")
 def _(claim, text, t):
     assert_quotes(text, *(100 * t.rows[claim.point][x]["mean_phase_split"] for x in claim.splits))
+    if "more time" in text:
+        longer = min(claim.splits, key=lambda x: t.rows[claim.point][x]["mean_phase_split"])
+        assert text.endswith(f"more time and energy under {label_of(longer)}.")
 
 
 @checks("BackOff")
@@ -472,6 +578,7 @@ def checked_summary(result, channels=None):
     """Every sentence is a true claim, and no caveat is missing."""
     summary, t = cogtwr.summarise(result, channels), Tables(result, channels)
     check_claims(summary.claims, t)
+    _assert_no_cause_stands_alone(summary.claims, t)
     spoken = [summary.headline, *summary.caveats, *summary.reasons, *summary.notes]
     words = [claim.words(result.study) for claim in summary.claims]
     assert " ".join(spoken) == " ".join([*words, *result.warnings])
@@ -479,9 +586,11 @@ def checked_summary(result, channels=None):
     served = any(row["outage"] < 1 for *_, row in t.cells)
     assert summary.served == served
     robust = served and any(_robust(point, name) for point, name, _ in t.cells)
-    assert ("not proven optimal" in summary.headline) == robust
+    in_sight = " ".join([summary.headline, *summary.caveats])
+    assert in_sight == " ".join([summary.verdict, *summary.all_caveats])
+    assert ("not proven optimal" in in_sight) == robust
+    assert all(what in summary.headline for _, what in _kept(t)) or not served
     if t.cells:
-        in_sight = " ".join([summary.headline, *summary.caveats])
         assert ("unfinished" in in_sight) == (not result.finished)
         assert ("Unsolved" in in_sight) == bool(_unsolved(t))
         assert ("a pool of" in in_sight) == bool(result.resampling)

@@ -38,15 +38,17 @@ SPLITS = {"rate_split": [0.9, 0.1, 0.5, 0.2, 0.8]}
         ),
         ({"strategies": ["af"]}, r"AF gives D 2.4\d bit/s/Hz on average\."),
         ({"strategies": ["af", "df-xor", "df-joint"]}, r"DF-XOR and DF-joint tie for the high.*"),
-        ({"rate_split": 0.42, "trials": 4}, r"No strategy leads clearly\."),
+        ({"rate_split": 0.42, "trials": 4}, r"No strategy leads clearly; AF is clearly behind, .*"),
         ({"strategies": ["zf"], "antennas": 2}, r"D gets nothing, even when A and B are .*"),
         ({"trials": 1}, r"DF-XOR .* bit/s/Hz\. This is a single trial, not an average\."),
         ({"rate_factor": 20}, r"Every trial is an outage\."),
         ({"sweep": POWERS, "csi_error": 0.05}, r".*\. Most trials are outages at every point\."),
         (ROBUST, r".*\. This ranks robust designs, which are not proven optimal\."),
         ({**ROBUST, "strategies": ["af"]}, r"AF .*\. Its robust design is not proven optimal\."),
-        ({"phase_split": 0.4}, r".*\. Unequal phases are beyond the paper; AF keeps equal ones\."),
-        ({"strategies": ["tdma", "af"]}, r"AF .*\. Time division is beyond the paper\."),
+        (
+            {"phase_split": 0.4},
+            r".*\. The comparison is not like for like: AF keeps equal phases\.",
+        ),
     ],
 )
 def test_the_headline(settings, pattern):
@@ -69,7 +71,9 @@ def test_the_default_map_has_as_many_ties_in_its_headline_as_in_its_cells():
 
 def test_an_outage_too_rare_to_count_is_given():
     headline = said({"antennas": [2, 6]}, ["df-xor"], 2000, rare=True, rate_factor=1).headline
-    (given,) = re.findall(r"Outage is as low as about (\S+) at M = 6\.$", in_e_notation(headline))
+    (given,) = re.findall(
+        r"Outage is as low as about (\S+) under DF-XOR at M = 6\.$", in_e_notation(headline)
+    )
     exact = cogtwr.exact_outage(cogtwr.Scenario(antennas=6, rate_factor=1), "df-xor")
     assert float(given) == pytest.approx(exact, rel=0.5, abs=0)  # one digit is shown
     assert "as low as" not in said(POWERS, rare=True).headline
@@ -96,7 +100,7 @@ def test_unsolved_trials_are_named_and_are_not_outages():
     register_unsolved()
     headline = said(strategies=["some", "never", "af"], rate_factor=1).headline
     assert headline.endswith("Unsolved trials are left out: 25% for some and 100% for never.")
-    assert headline.startswith("No strategy leads clearly.")
+    assert headline.startswith("No strategy leads clearly")
     assert said(strategies=["never"], rate_factor=1).lines == ["No trial was solved."]
     assert "tie" not in said(strategies=["some", "mrt"]).headline
 
@@ -121,7 +125,7 @@ def test_the_robust_design_is_offered_only_where_it_would_help():
 
 def test_a_target_is_reported_only_where_it_applies_and_is_clearly_missed():
     missed = said({"relay_power_db": [-2, 20]}, ["af"], outage_target=0.2, **ROBUST)
-    assert "C misses its outage target under AF at P_C = −2 dB." in missed.caveats
+    assert "C misses its outage target under AF at P_C = −2 dB; " in missed.caveats[-1]
     assert "target" not in " ".join(said(outage_target=0.2, relay_power_db=10, **ROBUST).lines)
     perfect = said(relay_power_db=-2, outage_target=0.01, csi_design="robust")
     assert not re.search("target|robust|backs off", " ".join(perfect.lines))
@@ -132,14 +136,13 @@ def test_a_target_is_reported_only_where_it_applies_and_is_clearly_missed():
 
 def test_a_family_over_the_phase_lengths_says_what_optimal_ones_gain():
     summary = said({"phase_design": ["fixed", "optimal"]}, trials=2000)
-    (gain,) = re.findall(r"Under DF-XOR, D gains (\S+) bit/s/Hz from optimal", summary.headline)
+    (gain,) = re.findall(r"Under DF-XOR, D gains (\S+) bit/s/Hz from optimal", summary.caveats[0])
     assert float(gain) == pytest.approx(4.16 - 2.63, abs=0.1)  # tests/data/timing-averages.csv
-    assert summary.caveats == [
-        "Unequal phases are beyond the paper; AF keeps equal ones.",
-        "Each node keeps its power, so a longer phase 2 also spends more of C's energy.",
+    assert summary.caveats[1].endswith("a longer phase 2 also spends more of C's energy.")
+    assert said({"phase_design": ["fixed", "optimal"]}, ["af"]).all_caveats == [
+        "AF keeps equal phases."
     ]
-    assert "gains" not in said({"phase_design": ["fixed", "optimal"]}, ["af"]).headline
-    assert "nothing clear" in said({"phase_design": ["fixed", "optimal"]}, trials=2).headline
+    assert "nothing clear" in said({"phase_design": ["fixed", "optimal"]}, trials=2).caveats[0]
 
 
 def test_a_lead_on_reused_vectors_is_claimed_only_for_their_pool():

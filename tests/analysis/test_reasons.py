@@ -6,13 +6,17 @@ import cogtwr
 from cogtwr.study.result import summarise
 from tests.analysis.summaries import POWERS, ROBUST, run, said
 
+AF_WINS = {"strategies": ["af", "df-sup"], "antennas": 1, "relay_power_db": 60}
+AF_WINS |= {"primary_power_db": 30, "rate_a": 3.9, "rate_b": 3.9, "d_decoding": "both"}
+
 
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
         ({"sweep": POWERS}, "At P_C = 0 dB, A and B each send 1.54 bit/s/Hz, which needs an SINR"),
         ({"strategies": ["af", "df-sup"]}, "AF forwards C's noise, which DF-SUP removes"),
-        ({"strategies": ["af", "df-sup"], "phase_split": 0.2}, "AF does not need C to decode"),
+        ({"strategies": ["af", "df-sup"], "phase_split": 0.2}, "where most often C cannot decode"),
+        (AF_WINS, "AF does not need C to decode"),
         ({"strategies": ["mrt", "zf"]}, "MRT aims its beams with no regard"),
         ({"strategies": ["zf", "df-sup"]}, "Zero-forcing gives up beam gain"),
         ({"strategies": ["zf", "df-sup"], "antennas": 2}, "Zero-forcing has too few antennas"),
@@ -28,7 +32,7 @@ from tests.analysis.summaries import POWERS, ROBUST, run, said
         ({"rate_factor": 20}, "C cannot decode A and B, which no relay power mends"),
         ({"rate_factor": 20, "rate_split": 0}, "C cannot decode B, which"),
         ({"rate_factor": 20, "rate_split": 1}, "C cannot decode A, which"),
-        ({"relay_power_db": -30}, "raise the relay power"),
+        ({"relay_power_db": -30}, "more relay power"),
         ({"sweep": {"rate_factor": [30, 20]}}, "At K = 20, "),
     ],
 )
@@ -57,12 +61,12 @@ def test_a_map_explains_both_of_its_leaders():
 def test_how_often_d_cancels(fields):
     fields = fields | {"rate_split": 0.2, "rate_factor": 1, "strategies": ["df-xor", "df-sup"]}
     own, other = (cogtwr.draw_channels(cogtwr.Scenario(), 300, seed) for seed in (9, 1))
-    assert "D can cancel" in said(**fields).reasons[0]
-    assert "D can cancel" in said(channels=own, **fields).reasons[0]
+    assert "D can cancel a message in" in said(**fields).reasons[0]
+    assert "D can cancel a message in" in said(channels=own, **fields).reasons[0]
     for given in (None, other):
-        assert "cancel" not in summarise(run(channels=own, **fields), given).reasons[0]
+        assert "D can cancel either" in summarise(run(channels=own, **fields), given).reasons[0]
     assert "cancel" not in said(d_decoding="none", **fields).reasons[0]
-    assert "cancel" not in said(phase_design="optimal", **fields).reasons[0]
+    assert "D can cancel either" in said(phase_design="optimal", **fields).reasons[0]
 
 
 def test_beyond_one_block_the_cancelling_is_an_estimate():

@@ -43,5 +43,5 @@ def test_a_caption_says_how_the_frame_was_split(scenario, sweep, strategies, cla
 def test_a_users_precoder_is_said_to_keep_the_fixed_split():
     scenario = Scenario(phase_split=0.3, phase_design="optimal")
     caption = caption_of(renamed("mine", cogtwr.simulate(Study(scenario=scenario, trials=5))))
-    assert "mine, a user's precoder, keeps a fixed split: phase 1 has the share s = 0.3" in caption
-    assert caption.count("keeps a fixed split") == 1
+    assert "mine keeps the fixed split s = 0.3 (or 0.5 if it amplifies)." in caption
+    assert caption.count("keeps the fixed split") == 1

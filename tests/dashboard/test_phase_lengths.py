@@ -2,7 +2,6 @@
 
 import pytest
 
-from cogtwr.dashboard.controls.timing import AF_KEEPS_HALVES
 from cogtwr.dashboard.state.links import from_query
 from cogtwr.dashboard.state.requests import study_of
 from tests.dashboard.scripted import figures, messages, show
@@ -27,9 +26,9 @@ def captions(app):
     return " ".join(item.value for item in app.main.caption)
 
 
-def mentions_of_energy(app):
+def mentions(app, words="spends more of C's energy"):
     texts = (item.value.replace("\\", "") for item in (*app.main.markdown, *app.main.caption))
-    return sum("spends more of C's energy" in text for text in texts)
+    return sum(words in text for text in texts)
 
 
 @pytest.mark.parametrize("page", ["compare", "map", "design"])
@@ -40,8 +39,8 @@ def test_one_control_sets_both_fields(page):
     control(app).set_value("Fixed").run()
     split_sliders(app)[0].set_value(0.3).run()
     assert timing(app) == ("fixed", 0.3)
-    assert mentions_of_energy(app) == (2 if page == "design" else 1)  # also by its table of gains
-    assert AF_KEEPS_HALVES in captions(app)
+    assert mentions(app) == (2 if page == "design" else 1)  # also by its table of gains
+    assert mentions(app, "not like for like: AF keeps equal phases") == 1
     control(app).set_value("Optimal").run()
     assert (timing(app), split_sliders(app)) == (("optimal", 0.5), [])
     control(app).set_value("Equal").run()
@@ -71,8 +70,8 @@ def test_a_family_of_phase_lengths_leaves_the_split_to_set():
     app = show("compare", family="phase_design", strategies="df-xor", **SMALL)
     assert (control(app).value, control(app).disabled) == (None, True)
     assert len(split_sliders(app)) == 1
-    assert mentions_of_energy(app) == 1
-    assert AF_KEEPS_HALVES not in captions(app)
+    assert mentions(app) == 1
+    assert not mentions(app, "AF keeps")
     settings, _ = from_query({"family": "phase_design", "sweep": "phase_split"})
     points = study_of(settings, "family", "sweep").points
     assert {point.phase_design for point in points} == {"fixed", "optimal"}
@@ -82,7 +81,7 @@ def test_a_pinned_gain_keeps_its_assumption():
     app = show("compare", phase_design="optimal", **SMALL)
     next(item for item in app.button if item.label == "Pin").click().run()
     control(app).set_value("Equal").run()
-    assert mentions_of_energy(app) == 1
+    assert mentions(app) == 1
 
 
 def test_the_paper_page_ignores_the_visitors_timing():

@@ -31,8 +31,8 @@ class Export:
     `charts` gives a web page, and `sheets` are the figures to print. `cells` has the size of any
     table that may be too large to make lightly, and `rows` the length of the main one. A long
     step calls `pause` now and then. `outage_plotted` is the column that the outage's chart draws,
-    and `notes` are what a reader of the numbers must know. A table in `pieces` goes into the zip
-    a piece at a time.
+    and `notes` are what a reader of the numbers must know. `summary` gives the headline with all
+    its caveats. A table in `pieces` goes into the zip a piece at a time.
     """
 
     tables: Mapping[str, Callable[[], pd.DataFrame]]
@@ -46,12 +46,17 @@ class Export:
     pause: Callable[[], None] = lambda: None
     outage_plotted: str = ""
     notes: Sequence[str] = ()
+    summary: Callable[[], str] = str
     pieces: Mapping[str, Callable[[], Iterable[pd.DataFrame]]] = field(default_factory=dict)
 
     @property
     def about(self) -> dict[str, str]:
         """What the `about` sheet and versions.json say of the numbers."""
-        facts = {"outage_plotted": self.outage_plotted, "note": " ".join(self.notes)}
+        facts = {
+            "outage_plotted": self.outage_plotted,
+            "note": " ".join(self.notes),
+            "summary": self.summary(),
+        }
         return {name: text for name, text in facts.items() if text}
 
     @property

@@ -32,7 +32,7 @@ from cogtwr.model.channels import Channels
 from cogtwr.study.metrics import compared
 from cogtwr.study.outage.direct import direct_outage
 from cogtwr.study.outage.exact import exact_outage
-from cogtwr.study.result import Result
+from cogtwr.study.result import Result, summarise
 
 _FORMULA_COLUMNS = ("outage_exact", "outage_direct")
 _DETAILS = ("differences", "causes", "distribution", "wins")
@@ -113,6 +113,7 @@ def result_export(
         len(result.table),
         outage_plotted=column_of(result.table, "outage"),
         notes=_pool_notes(plot.layers if plot else [Layer.of(result)]),
+        summary=partial(_summary, result),
         pieces={"distribution": partial(_distribution_pieces, result)},
     )
 
@@ -146,6 +147,11 @@ def _sheets(layer: Layer, plot: Plot | None, result: Result | None = None) -> Sh
     if plot is None and len(layer.axes) == 2:
         return map_sheets(layer, result)
     return curve_sheets(plot or Plot(layer))
+
+
+def _summary(result: Result) -> str:
+    summary = summarise(result)
+    return " ".join([summary.headline, *summary.caveats])
 
 
 def _pool_notes(layers: list[Layer]) -> list[str]:

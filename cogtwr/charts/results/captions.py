@@ -1,20 +1,19 @@
 """A caption that says what a figure shows and how its numbers were made."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from cogtwr.charts.described.chart import Chart, Grid, Panel
 from cogtwr.charts.described.markers import is_staggered
 from cogtwr.charts.results.sources import Layer, layer_labels, setting_text, unsolved_note
 from cogtwr.model.system import HALF
-from cogtwr.precoding.strategies import declared, label_of, strategy_names
+from cogtwr.precoding.strategies import label_of
 from cogtwr.study.fields import Stage
 from cogtwr.study.metrics import OUTAGE
-from cogtwr.study.scenario import FIELDS, PHASE_FIELDS, Scenario, fields_of
+from cogtwr.study.scenario import FIELDS, PHASE_FIELDS, fields_of
+from cogtwr.study.summary.caveats import unequal_freedoms
+from cogtwr.study.summary.timing import time_division
 from cogtwr.wording import capitalised, listed
-
-_UNEQUAL = Scenario(phase_split=0.25).system
 
 
 def phase_sentences(layers: Sequence[Layer]) -> list[str]:
@@ -35,25 +34,7 @@ def phase_sentences(layers: Sequence[Layer]) -> list[str]:
     sentences.append(
         "Unequal phases go beyond the paper, and each node keeps its power as it sends"
     )
-    return [*sentences, *_exceptions(layers, optimal)]
-
-
-def _exceptions(layers: Sequence[Layer], optimal: Sequence[Layer]) -> list[str]:
-    """The strategies that do not follow the setting."""
-    sentences, choosing = {}, replace(_UNEQUAL, phase_design="optimal")
-    for layer in layers:
-        for name in layer.table["strategy"].unique():
-            for part in declared(name).parts:
-                if part.fixed_split(_UNEQUAL) == HALF:
-                    sentences[part.label] = f"{part.label} keeps equal phases"
-                elif layer in optimal and part.fixed_split(choosing) is not None:
-                    # A stored run does not say how a precoder that is not registered relays.
-                    doubt = "" if name in strategy_names() else ", or half if it amplifies"
-                    sentences[part.label] = (
-                        f"{part.label}, a user's precoder, keeps a fixed split: "
-                        f"phase 1 has {_share(optimal)}{doubt}"
-                    )
-    return list(sentences.values())
+    return sentences
 
 
 def _share(layers: Sequence[Layer]) -> str:
@@ -72,11 +53,20 @@ def _values(layer: Layer, name: str) -> set[Any]:
 def caption(panels: Sequence[Panel], layers: Sequence[Layer], subject: str = "") -> str:
     """`layers` are the results drawn. `subject` replaces the first sentence."""
     first = [subject or capitalised(subject_of(panels[0])), *_set_up(layers)]
-    caveats = {layer.resampling.caveat() for layer in layers if layer.resampling}
+    caveats = dict.fromkeys(text for layer in layers for text in _caveats(layer))
     last = [_unsolved(layers), *_marks(panels, layers)]
     if versions := dict.fromkeys(layer.version for layer in layers if layer.version):
         last.append(f"Simulated with cogtwr {listed(versions)}")
     return " ".join([*(f"{x}." for x in first if x), *caveats, *(f"{x}." for x in last if x)])
+
+
+def _caveats(layer: Layer) -> Iterator[str]:
+    """Those of the headline that the rest of a caption does not give."""
+    if study := layer.study:
+        claims = [unequal_freedoms(study), time_division(study.strategies)]
+        yield from (claim.words(study) for claim in claims if claim)
+    if layer.resampling:
+        yield layer.resampling.caveat()
 
 
 def subject_of(panel: Panel) -> str:

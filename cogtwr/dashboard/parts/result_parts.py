@@ -7,18 +7,17 @@ import pandas as pd
 import streamlit as st
 
 from cogtwr.dashboard.controls import sidebar
-from cogtwr.dashboard.controls.timing import AF_KEEPS_HALVES, SAME_POWER
 from cogtwr.dashboard.parts import advice
 from cogtwr.dashboard.parts.display import plain, typeset
 from cogtwr.dashboard.state.derived import derived
 from cogtwr.dashboard.state.visitor import visitor
-from cogtwr.model.relaying import Relaying
-from cogtwr.precoding.strategies import declared, find_strategy
+from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.result import Result
 from cogtwr.study.statistics.tally import IMPORTANCE
 from cogtwr.study.study import Study
 from cogtwr.study.summary import causes
 from cogtwr.study.summary.phrases import scenario_line
+from cogtwr.study.summary.summarise import setting_caveats
 
 _RUN_AGAIN = (
     "this run only counted outages. For an estimate by importance sampling, run the study again "
@@ -39,7 +38,7 @@ def introduce(result: Result, saved: bool = False) -> bool:
             unsolved_warning(result.table)
             worth_charting = advice.explain(result, offer_robust=not saved)
             pinned = (pin.study for pin in visitor().pins if pin.study)
-            timing_caption([result.study, *pinned], _has_unequal_phases(result.study))
+            timing_caption(pinned, said_of=result.study)
         if not saved:
             settings_caption(swept=result.study.sweep)
     return worth_charting
@@ -74,22 +73,12 @@ def settings_caption(with_upload: bool = True, swept: Collection[str] = ()) -> N
         st.caption(" · ".join(map(plain, notes)))
 
 
-def timing_caption(studies: Iterable[Study], in_headline: bool = False) -> None:
-    """What a gain from unequal phases rests on, if any of these studies has them.
-
-    With `in_headline`, the headline has said so, and only the reason for AF's halves is left.
-    """
-    timed = list(filter(_has_unequal_phases, studies))
-    parts = (part for study in timed for name in study.strategies for part in declared(name).parts)
-    said = [] if in_headline or not timed else ["Unequal phases go beyond the paper.", SAME_POWER]
-    if any(part.relaying is Relaying.AF for part in parts):
-        said.append(AF_KEEPS_HALVES)
-    if said:
-        st.caption(" ".join(said))
-
-
-def _has_unequal_phases(study: Study) -> bool:
-    return not all(point.has_equal_phases for point in study.points)
+def timing_caption(studies: Iterable[Study], said_of: Study | None = None) -> None:
+    """For designs and pinned curves, which have no headline. That of `said_of` is not repeated."""
+    said = setting_caveats(said_of) if said_of else []
+    caveats = dict.fromkeys(text for study in studies for text in setting_caveats(study))
+    if text := " ".join(caveat for caveat in caveats if caveat not in said):
+        st.caption(typeset(text))
 
 
 def outage_notes(result: Result, saved: bool = False, opening: str = "") -> None:

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from cogtwr.arrays import power
 from cogtwr.errors import InputError
+from cogtwr.model.channels import Channels
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
 from cogtwr.precoding.declaration import Strategy
@@ -19,17 +21,16 @@ from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.tally import COUNTED, IMPORTANCE, StrategyTally
 from cogtwr.study.statistics.weights import SMALLEST
 from cogtwr.study.study import Study
+from cogtwr.study.summary.mechanisms import some_trials
+from cogtwr.study.summary.phrases import labels
 from cogtwr.study.tables import Tables
 from cogtwr.wording import listed
 
-_REMEDIES = {
-    Status.RELAY_DECODING: ", which no relay power mends: lower the rates, or add antennas",
-    Status.RELAY_POWER: ": lower the rates, add antennas or raise the relay power",
-}
 _LEAVE_THE_FLOOR = {"relay_power_db", "secondary_x", "secondary_y", "secondary_rate"}
 _AMPLIFYING = "C hears a message at a lower SNR than its receiver needs"
 _DECODING = "C cannot decode A and B"
 _WHOLE_FRAME = f"{_DECODING} even in the whole frame"
+_SAMPLE = 200  # of trials that are all outages, to see what most of them lack
 _TURN_ON = "turn on rare outage to estimate it by importance sampling"
 
 
@@ -37,28 +38,79 @@ def cause_words(cause: Status, point: Scenario) -> str:
     senders = [user for user, rate in zip("AB", point.rates, strict=True) if rate]
     return {
         Status.RELAY_DECODING: f"C cannot decode {listed(senders or 'AB')}",
-        Status.RELAY_POWER: "C finds no beams that meet the rates within its power",
+        Status.RELAY_POWER: "C finds no beams that meet the rates",
         Status.RATE_MISSED: "the beams miss a rate on the true channel",
         Status.POWER_EXCEEDED: "the beams exceed C's power",
     }[cause]
 
 
 class Obstacle(NamedTuple):
-    """The commonest cause of some strategy's outages, at a point where none is served."""
+    """The commonest cause of these strategies' outages, at a point where none is served.
+
+    `hop` is "first" if no relay power would mend it, "second" if enough would, and otherwise "".
+    """
 
     point: Scenario
+    names: tuple[str, ...]
     cause: Status
+    hop: str
 
     def words(self, study: Study) -> str:
-        return f"Most often {cause_words(self.cause, self.point)}{_REMEDIES.get(self.cause, '')}."
+        under = f" under {labels(self.names)}," * (self.names != study.strategies)
+        cause = cause_words(self.cause, self.point)
+        if self.hop == "first":
+            cause = _AMPLIFYING if self.cause is Status.RELAY_POWER else cause
+            cause += ", which no relay power mends"
+        remedies = _remedies(self.cause, self.point, self.names, self.hop == "second")
+        return f"Most often{under} {cause}{remedies and f': try {remedies}'}."
 
 
-def obstacle(solved: Sequence[Ranking]) -> Obstacle:
-    """At the point that demands least, where a remedy is nearest."""
-    point = min(solved, key=lambda point: sum(point.scenario.rates))
-    # Decoding comes first: AF never decodes, so it would hide the cause that power cannot mend.
-    causes = set(map(point.cause, point.parts))
-    return Obstacle(point.scenario, next(cause for cause in OUTAGE_CAUSES if cause in causes))
+def obstacles(result: Tables, point: Ranking, at_hand: Channels | None) -> list[Obstacle]:
+    """One for each group of strategies that fail alike."""
+    alike = defaultdict(list)
+    for name in filter(point.parts.__contains__, point.names):
+        alike[point.cause(name), _failing_hop(result, point, name, at_hand)].append(name)
+    return [Obstacle(point.scenario, tuple(names), *why) for why, names in alike.items()]
+
+
+def _failing_hop(result: Tables, point: Ranking, name: str, at_hand: Channels | None) -> str:
+    scenario, parts = point.scenario, declared(name).parts
+    if point.cause(name) is not Status.RELAY_POWER:
+        return "first" if point.cause(name) is Status.RELAY_DECODING else ""
+    if any(part.relaying is not Relaying.AF for part in parts):
+        # Nulls need a second antenna, whatever the power.
+        return "second" if scenario.antennas > 1 or declared(name).outage_model else ""
+    # AF never decodes, so its one cause covers both hops.
+    if not (channels := some_trials(result, point, _SAMPLE, at_hand, scenario.antennas)):
+        return ""
+    system = scenario.system
+    at_a, at_b = Relaying.AF.targets(system)
+    weak_a = system.power_a * power(channels.h_a).sum(axis=1) < at_b * system.noise_c
+    weak_b = system.power_b * power(channels.h_b).sum(axis=1) < at_a * system.noise_c
+    return "first" if (weak_a | weak_b).mean() > 0.5 else "second"
+
+
+def _remedies(cause: Status, point: Scenario, names: Sequence[str], power_helps: bool) -> str:
+    """Such as "lower rates or more antennas". It is empty if only another precoder would help."""
+    strategies = [declared(name) for name in names]
+    chooses = all(any(part.optimal_split for part in each.parts) for each in strategies)
+    can_be_robust = all(each.robust for each in strategies)
+    demands = {"lower rates": True, "more antennas": True}
+    remedies = {
+        Status.RELAY_DECODING: demands
+        | {"optimal phases": chooses and point.phase_design == "fixed"},
+        Status.RELAY_POWER: demands
+        | {"a smaller SINR margin": point.sinr_margin_db > 0, "more relay power": power_helps},
+        Status.RATE_MISSED: {
+            "the robust design": point.csi_error > 0 and can_be_robust and not point.is_robust,
+            "a lower outage target": can_be_robust
+            and point.is_robust
+            and point.outage_target != OUTAGE_TARGET_LIMITS[0],
+            "a smaller CSI error": point.csi_error > 0,
+        },
+    }.get(cause, {})
+    options = [remedy for remedy, applies in remedies.items() if applies]
+    return listed(options, " or ") if options else ""
 
 
 def floor_cause(at_top: StrategyTally, target: float) -> Status:
@@ -75,28 +127,18 @@ def floor_cause(at_top: StrategyTally, target: float) -> Status:
 
 def floor_words(cause: Status, point: Scenario, name: str) -> str:
     """An outage floor's cause, and what would lower it."""
-    strategy, words = declared(name), cause_words(cause, point)
-    remedies = {"lower rates": True, "more antennas": True}
+    words = cause_words(cause, point)
     if cause is Status.RELAY_DECODING:
         words += " in phase 1"
-        chooses = any(part.optimal_split for part in strategy.parts)
-        remedies["optimal phases"] = chooses and point.phase_design == "fixed"
-    elif cause is Status.RELAY_POWER:
-        if any(part.relaying is Relaying.AF for part in strategy.parts):
-            words = _AMPLIFYING
-        remedies["a smaller SINR margin"] = point.sinr_margin_db > 0
+    elif cause is Status.RELAY_POWER and any(
+        x.relaying is Relaying.AF for x in declared(name).parts
+    ):
+        words = _AMPLIFYING
     elif cause is Status.RATE_MISSED and point.csi_error:
         words = "the CSI error makes the beams miss a rate"
-        robust = strategy.robust and point.is_robust
-        remedies = {
-            "the robust design": strategy.robust and not robust,
-            "a lower outage target": robust and point.outage_target != OUTAGE_TARGET_LIMITS[0],
-            "a smaller CSI error": True,
-        }
-    else:
-        return f"The cause is that {words}, which only a change to the precoder mends."
-    options = listed((remedy for remedy, applies in remedies.items() if applies), " or ")
-    return f"The cause is that {words}. To lower this floor, try {options}."
+    if remedies := _remedies(cause, point, [name], power_helps=False):
+        return f"The cause is that {words}. To lower this floor, try {remedies}."
+    return f"The cause is that {words}, which only a change to the precoder mends."
 
 
 def floor_note(result: Tables) -> str:

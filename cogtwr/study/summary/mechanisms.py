@@ -1,6 +1,6 @@
 """What the model asks of the strategies at one point: thresholds, streams and cancellation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -26,10 +26,12 @@ from cogtwr.wording import capitalised, listed, number, percent, tenths
 _DIFFERENCES = {
     "no decoding": "{winner} does not need C to decode.",
     "noise": "{rival} forwards C's noise, which {winner} removes.",
+    "one gain": "With one antenna, {rival} must amplify both messages alike.",
     "drawback": "{rival} {drawback}.",
     "own slot": "{winner} gives D a time slot of its own, free of interference.",
     "higher rate": "{rival} must send to both A and B at the higher of the two rates.",
     "streams": "{winner} sends A and B one stream, where {rival} shares its power between two.",
+    "cancelling": "D can cancel either message alone under {winner}, but not under {rival}.",
 }
 
 
@@ -88,6 +90,13 @@ class Cancelling(NamedTuple):
         )
 
 
+class Unapportioned(NamedTuple):
+    """It follows two or more differences that favour the winner."""
+
+    def words(self, study: Study) -> str:
+        return "The result does not show how much each of these matters."
+
+
 def demand(point: Scenario, names: Sequence[str]) -> Demand:
     time, *others = {relaying_time(name, point) for name in names}
     if others or time is None:
@@ -98,21 +107,26 @@ def demand(point: Scenario, names: Sequence[str]) -> Demand:
 
 def differences(
     result: Tables, point: Ranking, rival: str, at_hand: Channels | None
-) -> Iterator[Claim]:
-    """Nothing is known of a user's precoder, nor of the part that a choice among them took."""
-    ours, theirs = _explained(point.best), _explained(rival)
-    if not (ours and theirs and any(point.scenario.rates)):
-        return
-    drawback = _drawback(theirs, point.scenario)
-    if kind := _kind(point, ours.relaying, theirs, bool(drawback)):
-        yield Difference(point.scenario, ours.name, rival, kind, drawback)
-    times = {relaying_time(name, point.scenario) for name in (ours.name, rival)}
-    one_split = len(times) == 1 and None not in times
-    if one_split and theirs.relaying.single_stream and not ours.relaying.single_stream:
-        count = min(point.trials, BLOCK)
-        one, both = _decoded_at_d(result, point, count, at_hand)
-        if count > 1 and one > both and percent(one) != percent(both):
-            yield Cancelling(point.scenario, ours.name, rival, (one, both), count)
+) -> list[Claim]:
+    """Every difference in the model that favours the best strategy, so its lead comes from these.
+
+    That holds only with perfect CSI and the same timing. Nothing is known of a user's precoder,
+    nor of the part that a choice among strategies took.
+    """
+    ours, theirs, scenario = _explained(point.best), _explained(rival), point.scenario
+    if not (ours and theirs and any(scenario.rates)) or scenario.csi_error:
+        return []
+    split = ours.fixed_split(scenario.system)
+    if split != theirs.fixed_split(scenario.system):
+        return []
+    drawback, found = _drawback(theirs, scenario), list[Claim]()
+    for kind in _kinds(point, ours.relaying, theirs, bool(drawback)):
+        measurable = kind == "cancelling" and split is not None and point.trials > 1
+        if not (measurable and (channels := some_trials(result, point, BLOCK, at_hand, 1))):
+            found.append(Difference(scenario, ours.name, rival, kind, drawback))
+        elif (shares := _decoded_at_d(channels, scenario))[0] > shares[1]:
+            found.append(Cancelling(scenario, ours.name, rival, shares, len(channels)))
+    return [*found, Unapportioned()] if found[1:] else found
 
 
 def _explained(name: str) -> Strategy | None:
@@ -130,34 +144,46 @@ def _drawback(strategy: Strategy, point: Scenario) -> str:
     return said.drawback(point.antennas, sum(map(bool, point.rates)))
 
 
-def _kind(point: Ranking, ours: Relaying, rival: Strategy, has_drawback: bool) -> str | None:
-    theirs, (rate_a, rate_b) = rival.relaying, point.scenario.rates
-    undecoded = point.outage(rival.name) and point.cause(rival.name) is Status.RELAY_DECODING
+def _kinds(point: Ranking, ours: Relaying, rival: Strategy, has_drawback: bool) -> list[str]:
+    scenario, theirs, one_rate = point.scenario, rival.relaying, (Relaying.XOR, Relaying.TDMA)
+    rate_a, rate_b = scenario.rates
+    undecoded = point.parts[rival.name].statuses[Status.RELAY_DECODING]
+    shares_a_slot = theirs.single_stream and theirs is not Relaying.TDMA
+    may_have_one = scenario.d_decoding not in ("both", "none")
     applies = {
         "no decoding": ours is Relaying.AF and undecoded,
         "own slot": ours is Relaying.TDMA,
         "noise": theirs is Relaying.AF,
+        "one gain": theirs is Relaying.AF and scenario.antennas == 1,
         "drawback": has_drawback,
-        "higher rate": theirs is Relaying.XOR and rate_a != rate_b,
-        "streams": ours.single_stream and theirs is Relaying.SUP and rate_a and rate_b,
+        "higher rate": theirs in one_rate and ours not in one_rate and rate_a != rate_b,
+        "streams": ours.single_stream and not theirs.single_stream and rate_a and rate_b,
+        "cancelling": shares_a_slot and not ours.single_stream and may_have_one,
     }
-    return next((kind for kind, holds in applies.items() if holds), None)
+    return [kind for kind, holds in applies.items() if holds]
 
 
-def _decoded_at_d(
-    result: Tables, point: Ranking, count: int, at_hand: Channels | None
-) -> tuple[float, float]:
-    """Tallies do not hold these shares, so `count` of the trials are decoded again."""
-    if not result.channels:
-        # What D overhears does not depend on C's antennas.
-        channels = Block(result.study.seed, 0, count).channels(replace(point.scenario, antennas=1))
-    elif at_hand:
-        rows, links = np.linspace(0, point.trials - 1, count).astype(np.intp), at_hand.links.items()
-        channels = Channels.unchecked(
-            **{k: x[rows, :1] if x.ndim > 1 else x[rows] for k, x in links}
-        )
-    else:
-        return 0, 0
-    _, has_a, has_b = decode(channels, point.scenario.system)
-    sends_a, sends_b = (rate > 0 for rate in point.scenario.rates)
+def _decoded_at_d(channels: Channels, point: Scenario) -> tuple[float, float]:
+    _, has_a, has_b = decode(channels, point.system)
+    sends_a, sends_b = (rate > 0 for rate in point.rates)
     return float(np.mean(has_a & sends_a | has_b & sends_b)), float(np.mean(has_a & has_b))
+
+
+def some_trials(
+    result: Tables, point: Ranking, most: int, at_hand: Channels | None, antennas: int
+) -> Channels | None:
+    """Some of the point's channels again, for what tallies do not hold. None if they are gone.
+
+    What D overhears does not depend on C's antennas, so one may be enough.
+    """
+    count = min(point.trials, most)
+    if not result.channels:
+        return Block(result.study.seed, 0, count).channels(
+            replace(point.scenario, antennas=antennas)
+        )
+    if not at_hand:
+        return None
+    rows, links = np.linspace(0, point.trials - 1, count).astype(np.intp), at_hand.links.items()
+    return Channels.unchecked(
+        **{k: x[rows, :antennas] if x.ndim > 1 else x[rows] for k, x in links}
+    )

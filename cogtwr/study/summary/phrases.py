@@ -1,9 +1,10 @@
 """Settings and sets of points as words."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Protocol
 
+from cogtwr.precoding.strategies import label_of
 from cogtwr.study.ranking import stretches
 from cogtwr.study.scenario import FIELDS, NUMERIC, Scenario
 from cogtwr.study.study import Study
@@ -18,6 +19,11 @@ class Claim(Protocol):
 
     def words(self, study: Study) -> str:
         """One sentence."""
+
+
+def labels(names: Iterable[str], last: str = " and ") -> str:
+    """Such as "AF, DF-XOR and DF-SUP"."""
+    return listed(map(label_of, names), last)
 
 
 def setting(name: str, scenario: Scenario) -> str:

@@ -54,12 +54,16 @@ class Choices(NamedTuple):
 
 
 class MeanSplit(NamedTuple):
+    """`longer` is the one that chose or kept a longer phase 2, if their freedoms differ."""
+
     point: Scenario
     splits: dict[str, float]
+    longer: str | None
 
     def words(self, study: Study) -> str:
         splits = listed(f"{percent(x)} under {label_of(name)}" for name, x in self.splits.items())
-        return f"Phase 1's average share of the frame is {splits}."
+        more = self.longer and f", so C has more time and energy under {label_of(self.longer)}"
+        return f"Phase 1's average share of the frame is {splits}{more or ''}."
 
 
 class BackOff(NamedTuple):
@@ -91,8 +95,7 @@ def reasons(result: Tables, live: Sequence[Ranking], at_hand: Channels | None) -
     return [
         [
             demand(point.scenario, [point.best, rival]),
-            # A non-robust design's rate is mostly decided by its misses, not by its relaying.
-            *(() if misses_rates(point) else differences(result, point, rival, at_hand)),
+            *differences(result, point, rival, at_hand),
             *_figures(point, [point.best, rival]),
         ]
         for point, rival in cases
@@ -112,8 +115,11 @@ def _figures(point: Ranking, names: Sequence[str]) -> Iterator[Claim]:
     for name in served:
         if counts := sorted(point.parts[name].choices.items(), key=lambda item: -item[1]):
             yield Choices(scenario, name, {x: n / point.served(name) for x, n in counts if n})
-    if scenario.phase_design == "optimal" and (splits := _means(point, served, MEAN_SPLIT)):
-        yield MeanSplit(scenario, splits)
+    kept = [{x.fixed_split(scenario.system) for x in declared(name).parts} for name in served]
+    unlike = kept[0] != kept[-1] and None not in kept[0] & kept[-1]
+    if (unlike or None in kept[0]) and (splits := _means(point, served, MEAN_SPLIT)):
+        apart = unlike and len(set(map(percent, splits.values()))) > 1
+        yield MeanSplit(scenario, splits, min(splits, key=splits.__getitem__) if apart else None)
     if any(scenario.rates) and (margins := _means(point, names, BACK_OFF)):
         yield BackOff(scenario, tuple(margins.values()), tuple(margins))
     yield WhenServed(scenario, {name: point.when_served(name) for name in served})

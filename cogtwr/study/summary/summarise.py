@@ -3,17 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import chain
+from typing import Any
 
 from cogtwr.model.channels import Channels
 from cogtwr.study.ranking import rankings_of
 from cogtwr.study.study import Study
-from cogtwr.study.summary.causes import obstacle
-from cogtwr.study.summary.caveats import limits, outage_findings
+from cogtwr.study.summary.causes import obstacles
+from cogtwr.study.summary.caveats import limits, outage_findings, unequal_freedoms
 from cogtwr.study.summary.mechanisms import demand
 from cogtwr.study.summary.notes import levels, notes
 from cogtwr.study.summary.phrases import Claim
 from cogtwr.study.summary.reason import misses_rates, reasons
-from cogtwr.study.summary.timing import timing
+from cogtwr.study.summary.timing import optimal_phase_gain, timing
 from cogtwr.study.summary.verdict import verdict
 from cogtwr.study.tables import Tables
 
@@ -23,8 +24,19 @@ ROBUST_OFFER = (
 )
 
 
+class _WithClaims:
+    """Keeps the claims out of `vars` and `asdict`, which programs write as JSON."""
+
+    __slots__ = ("claims",)
+    claims: Sequence[Claim]
+
+    def __setstate__(self, state: tuple[dict[str, Any], dict[str, Any]]) -> None:
+        for name, value in (state[0] | state[1]).items():
+            object.__setattr__(self, name, value)
+
+
 @dataclass(frozen=True)
-class Summary:
+class Summary(_WithClaims):
     """A result in plain text. docs/headlines.md lists every sentence.
 
     Attributes
@@ -43,6 +55,10 @@ class Summary:
         The further sentences that belong beside the headline wherever it is quoted.
     claims : sequence
         The facts from which the sentences were made. Their types may change between releases.
+    verdict : str
+        The headline's first sentence alone.
+    all_caveats : sequence of str
+        The caveat in the headline, if there is one, and then `caveats`.
     """
 
     headline: str
@@ -51,7 +67,11 @@ class Summary:
     served: bool = False
     offers_robust: bool = False
     caveats: Sequence[str] = ()
-    claims: Sequence[Claim] = field(default=(), compare=False, repr=False)
+    verdict: str = field(default="", repr=False)
+    all_caveats: Sequence[str] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "claims", ())
 
     @property
     def lines(self) -> list[str]:
@@ -71,21 +91,35 @@ def summary_of(result: Tables, channels: Channels | None = None) -> Summary:
         leading += limits(result, rankings, bool(live))
         remarks += levels(study, at_hand, bool(live)) if result.channels else ()
     if live:
-        leading += [*timing(study, solved), *outage_findings(study, solved)]
+        leading += filter(None, [optimal_phase_gain(study, solved)])
+        leading += timing(study.strategies, (point.scenario for point in solved))
+        leading += outage_findings(study, solved)
         paragraphs = reasons(result, live, at_hand)
         remarks += notes(study, solved)
     elif solved:
-        cause = obstacle(solved)
-        paragraphs = [[demand(cause.point, study.strategies), cause]]
-    return Summary(
-        _text(study, leading[:2]),
+        point = min(solved, key=lambda x: sum(x.scenario.rates))  # where a remedy is nearest
+        paragraphs = [
+            [demand(point.scenario, study.strategies), *obstacles(result, point, at_hand)]
+        ]
+    sentences = [claim.words(study) for claim in leading]
+    summary = Summary(
+        " ".join(sentences[:2]),
         [_text(study, paragraph) for paragraph in paragraphs],
         [*(claim.words(study) for claim in remarks), *result.warnings],
         served=bool(live),
         offers_robust=any(map(misses_rates, solved)),
-        caveats=[claim.words(study) for claim in leading[2:]],
-        claims=[*leading, *chain(*paragraphs), *remarks],
+        caveats=sentences[2:],
+        verdict=sentences[0],
+        all_caveats=sentences[1:],
     )
+    object.__setattr__(summary, "claims", [*leading, *chain(*paragraphs), *remarks])
+    return summary
+
+
+def setting_caveats(study: Study) -> list[str]:
+    """The caveats that follow from the settings alone, whatever the result."""
+    claims = [unequal_freedoms(study), *timing(study.strategies, study.points)]
+    return [claim.words(study) for claim in claims if claim is not None]
 
 
 def _text(study: Study, claims: Sequence[Claim]) -> str:

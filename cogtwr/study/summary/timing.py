@@ -1,29 +1,33 @@
 """What to say of unequal phases and time division, which are beyond the paper."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from cogtwr.model.relaying import Relaying
+from cogtwr.model.system import HALF
 from cogtwr.precoding.strategies import declared, label_of
 from cogtwr.study.ranking import Ranking
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
 from cogtwr.study.summary.phrases import Claim
-from cogtwr.wording import listed, signed, span
+from cogtwr.wording import signed, span
 
 
-class BeyondThePaper(NamedTuple):
-    unequal_phases: bool
-    time_division: bool
-    keep_halves: tuple[str, ...]
+class UnequalPhases(NamedTuple):
+    def words(self, study: Study) -> str:
+        return (
+            "Unequal phases are beyond the paper: each node keeps its power, so a longer phase 2 "
+            "also spends more of C's energy."
+        )
+
+
+class TimeDivision(NamedTuple):
+    optimal: bool
 
     def words(self, study: Study) -> str:
-        if not self.unequal_phases:
-            return "Time division is beyond the paper."
-        subject = "Unequal phases" + " and time division" * self.time_division
-        kept = self.keep_halves and f"; {listed(map(label_of, self.keep_halves))} keeps equal ones"
-        return f"{subject} are beyond the paper{kept or ''}."
+        limits = ", and is optimal only with an XOR and at full power in both slots" * self.optimal
+        return f"Time division is beyond the paper{limits}."
 
 
 class OptimalPhaseGain(NamedTuple):
@@ -42,22 +46,17 @@ class OptimalPhaseGain(NamedTuple):
         return f"Under {label_of(self.name)}, D gains {gain} from optimal phases."
 
 
-class SamePower(NamedTuple):
-    def words(self, study: Study) -> str:
-        return "Each node keeps its power, so a longer phase 2 also spends more of C's energy."
+def timing(names: Sequence[str], points: Iterable[Scenario]) -> Iterator[Claim]:
+    parts = [part for name in names for part in declared(name).parts]
+    unequal = (point for point in points if not point.has_equal_phases)
+    if any(part.fixed_split(point.system) != HALF for point in unequal for part in parts):
+        yield UnequalPhases()
+    yield from filter(None, [time_division(names)])
 
 
-def timing(study: Study, solved: Sequence[Ranking]) -> Iterator[Claim]:
-    relayings = {name: {x.relaying for x in declared(name).parts} for name in study.strategies}
-    halves = tuple(name for name, kinds in relayings.items() if kinds == {Relaying.AF})
-    slotted = any(Relaying.TDMA in kinds for kinds in relayings.values())
-    unequal = not all(point.scenario.has_equal_phases for point in solved)
-    if gain := _optimal_phase_gain(study, solved):
-        yield gain
-    if unequal or slotted:
-        yield BeyondThePaper(unequal, slotted, halves * unequal)
-    if unequal and len(halves) < len(relayings):
-        yield SamePower()
+def time_division(names: Sequence[str]) -> TimeDivision | None:
+    slotted = [x for name in names for x in declared(name).parts if x.relaying is Relaying.TDMA]
+    return TimeDivision(any(part.optimal for part in slotted)) if slotted else None
 
 
 def relaying_time(name: str, point: Scenario) -> float | None:
@@ -70,7 +69,7 @@ def relaying_time(name: str, point: Scenario) -> float | None:
     return None if splits or split is None else 1 - split
 
 
-def _optimal_phase_gain(study: Study, solved: Sequence[Ranking]) -> OptimalPhaseGain | None:
+def optimal_phase_gain(study: Study, solved: Sequence[Ranking]) -> OptimalPhaseGain | None:
     """For the strategy that does best with optimal phases, among those that can choose them."""
     if "phase_design" not in study.sweep:
         return None
