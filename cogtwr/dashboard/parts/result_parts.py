@@ -75,8 +75,8 @@ def settings_caption(with_upload: bool = True, swept: Collection[str] = ()) -> N
 
 def timing_caption(studies: Iterable[Study], said_of: Study | None = None) -> None:
     """For designs and pinned curves, which have no headline. That of `said_of` is not repeated."""
-    said = setting_caveats(said_of) if said_of else []
     caveats = dict.fromkeys(text for study in studies for text in setting_caveats(study))
+    said = setting_caveats(said_of) if said_of and caveats else []
     if text := " ".join(caveat for caveat in caveats if caveat not in said):
         st.caption(typeset(text))
 
