@@ -1,11 +1,33 @@
-"""Progress bars, for a terminal, a notebook or a log file."""
+"""What long work does as it goes: it shows a progress bar, and pauses for a server."""
 
 import os
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 IN_WORKER = "COGTWR_IN_WORKER"
 _QUIET_SECONDS = 2
+_on_pause: ContextVar[Callable[[], object]] = ContextVar("on_pause", default=lambda: None)
+
+
+def pause() -> None:
+    """Call this between the steps of a long loop. It does nothing unless a server is listening.
+
+    A server counts the time, lets other visitors by, and raises if the work should end.
+    """
+    _on_pause.get()()
+
+
+@contextmanager
+def pausing(on_pause: Callable[[], object]) -> Iterator[None]:
+    """Within this, and on this thread, `pause` calls `on_pause`."""
+    token = _on_pause.set(on_pause)
+    try:
+        yield
+    finally:
+        _on_pause.reset(token)
 
 
 def progress_bar(total: int, done: int = 0, unit: str = "trials", **options: Any) -> Any:

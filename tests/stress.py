@@ -65,7 +65,7 @@ def stress_test(site: str) -> Iterator[str]:
         for seed, tab in enumerate(tabs[1:]):
             tab.ask(seed=seed, sweep="none", **wide)
         tabs[0].ask("map", x="relay_position", x_points=2, y_points=2, **wide)
-        assert all(tab.settle().find("download_button", "Download CSV") for tab in tabs)
+        assert all(tab.settle().find("button", "Download CSV") for tab in tabs)
     yield "four jobs and a map at 256 antennas"
     with Tab(site) as tab:
         assert tab.go(**_MOST_BINS).figures, tab.text

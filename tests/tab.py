@@ -39,7 +39,7 @@ class Tab:
             open_timeout=PATIENCE_SECONDS,
             ping_interval=None,
         ).__enter__()
-        self._session, self._page, self._query = "", "", ""
+        self._session, self._page, self.query = "", "", ""
         self._popovers = {}
         self._elements, self._finished = {}, False
 
@@ -55,7 +55,7 @@ class Tab:
 
     def ask(self, page="", **query):
         """Request an address, and return without waiting."""
-        self._page, self._query = page, urlencode(query)
+        self._page, self.query = page, urlencode(query)
         return self._rerun()
 
     def go(self, page="", **query):
@@ -105,6 +105,10 @@ class Tab:
     def click(self, label):
         return self._rerun(WidgetState(id=self.find("button", label)[0].id, trigger_value=True))
 
+    def type(self, label, number):
+        box = self.find("number_input", label)[0]
+        return self._rerun(WidgetState(id=box.id, double_value=number))
+
     def upload(self, name, data):
         asking = BackMsg(file_urls_request={"file_names": [name], "session_id": self._session})
         (urls,) = self._reply(asking, "file_urls_response").file_urls
@@ -122,13 +126,9 @@ class Tab:
 
     def order(self, label):
         """Click a download button, which gives the address of the file."""
-        file = {"file_id": self.find("download_button", label)[0].deferred_file_id}
-        operation = {"session_id": self._session, "deferred_file": file}
-        reply = self._reply(
-            BackMsg(backend_operation_request=operation), "backend_operation_response"
-        )
-        assert not reply.error_msg, reply.error_msg
-        return reply.deferred_file.url
+        offered = self.click(label).settle().find("download_button")
+        assert offered, self.text
+        return offered[-1].url
 
     def fetch(self, url):
         return self._http.get(self._site + url, timeout=PATIENCE_SECONDS)
@@ -143,7 +143,7 @@ class Tab:
     def _rerun(self, *widgets):
         state = {
             "page_name": self._page,
-            "query_string": self._query,
+            "query_string": self.query,
             "widget_states": {"widgets": widgets},
         }
         self._finished = False
@@ -166,7 +166,7 @@ class Tab:
             self._session = message.new_session.initialize.session_id
             self._elements, self._finished = {}, False
         elif message.HasField("page_info_changed"):
-            self._query = message.page_info_changed.query_string
+            self.query = message.page_info_changed.query_string
         elif message.delta.add_block.HasField("popover"):
             self._popovers[message.delta.add_block.popover.label] = message.delta.add_block.popover
         elif message.delta.HasField("new_element"):

@@ -12,6 +12,7 @@ from pathlib import Path
 import streamlit as st
 
 from cogtwr.charts.draw.screen_traces import INK
+from cogtwr.dashboard.hosting.downloads import downloads
 from cogtwr.dashboard.hosting.server import page_run
 from cogtwr.dashboard.hosting.session import went_back
 from cogtwr.dashboard.parts.compiling import wait_for_the_solver
@@ -87,7 +88,7 @@ def _show(name: str) -> None:
                 st.warning(f"Parts of this link were ignored:\n{listed}")
         wait_for_the_solver()
         view = import_module(f"cogtwr.dashboard.views.{name}")  # a first visit needs only one
-        with page_run():
+        with page_run(), downloads():
             view.show()
     except InputError as error:
         st.error(plain(str(error)), icon=":material/error:")
@@ -110,8 +111,11 @@ def _follow(page: str) -> None:
     own = visitor()
     query = {name: ",".join(st.query_params.get_all(name)) for name in st.query_params}
     # After quick changes the browser may still send an older address, which must not undo them.
-    if own.ahead_of_address:
+    lagging = page == own.page and str(query) in own.replaced_addresses and not went_back()
+    if own.ahead_of_address or lagging:
+        own.replaced_addresses[str(query)] = None
         query = links.to_query(own.settings)
+        own.replaced_addresses.pop(str(query), None)
         st.query_params.from_dict(query)
     elif query != own.address:
         own.settings, own.link_problems = links.from_query(query)

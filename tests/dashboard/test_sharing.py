@@ -3,15 +3,12 @@
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from types import SimpleNamespace
 
-import pytest
 from pandas.testing import assert_frame_equal
 
 import cogtwr
 from cogtwr.dashboard.hosting import jobs
-from cogtwr.dashboard.hosting import server as hosting
-from cogtwr.dashboard.hosting.server import GATED_BYTES, memory_gate, scheduled, server, turn
+from cogtwr.dashboard.hosting.server import GATED_BYTES, memory_gate, server
 from cogtwr.study.running.evaluator import Evaluator
 from tests.dashboard.scripted import show
 
@@ -44,41 +41,20 @@ def test_a_visitor_keeps_the_results_on_the_page_and_few_others(monkeypatch):
     assert [result.study.seed for result in own.results.values()] == [2, 3]
 
 
-@pytest.fixture
-def session(monkeypatch):
-    session = SimpleNamespace(connected=True)
-    monkeypatch.setattr(hosting, "Session", lambda: session)
-    return session
-
-
-def test_large_exports_go_one_at_a_time_and_hold_up_nothing_else(session):
+def test_large_exports_go_one_at_a_time_and_hold_up_nothing_else():
     finish, begun = threading.Event(), []
 
     def export():
-        begun.append(True)
-        finish.wait(30)
-        return b"large"
+        with memory_gate(GATED_BYTES, server().export_gate):
+            begun.append(True)
+            finish.wait(30)
 
-    download = scheduled(export, GATED_BYTES)
-    with ThreadPoolExecutor(4) as pool:
-        waiting = [pool.submit(download) for _ in range(4)]
-        while server().export_queue._value or not begun:
+    with ThreadPoolExecutor(2) as pool:
+        for _ in range(2):
+            pool.submit(export)
+        while not begun:
             time.sleep(0.01)
-        with pytest.raises(cogtwr.InputError, match="Too many large downloads"):
-            download()
-        assert scheduled(lambda: b"small")() == b"small"
-        with memory_gate(GATED_BYTES):
+        with memory_gate(0, server().export_gate), memory_gate(GATED_BYTES):
             assert len(begun) == 1
         finish.set()
-    assert [future.result() for future in waiting] == [b"large"] * 4
-
-
-def test_an_export_ends_when_its_visitor_leaves(session):
-    def export():
-        session.connected = False
-        with turn():
-            pytest.fail("It went on")
-
-    assert scheduled(export, GATED_BYTES)() == b""
-    session.connected = True
-    assert scheduled(lambda: b"next", GATED_BYTES)() == b"next"
+    assert len(begun) == 2

@@ -37,15 +37,10 @@ def test_pages_uploads_and_downloads_work_without_any_of_it(capfd):
     assert capfd.readouterr().err.count("so Back may keep the newer settings") == 1
 
 
-@pytest.mark.parametrize("lacking", ["_lock", "_files_by_session_and_coord", "clear_session_refs"])
-def test_a_file_manager_that_has_changed_is_left_alone(monkeypatch, lacking):
-    names = "execute_deferred _lock _files_by_session_and_coord clear_session_refs"
-    members = {name: print for name in (*names.split(), "remove_orphaned_files") if name != lacking}
-    files = type("Files", (), members)()
-    monkeypatch.setattr(session, "_runtime", lambda: SimpleNamespace(media_file_mgr=files))
+def test_a_runtime_that_has_changed_is_left_alone(monkeypatch):
+    monkeypatch.setattr(session, "_runtime", object)
     monkeypatch.setattr(session, "_context", lambda: SimpleNamespace(session_id="tab"))
     own = session.Session()
     own.drop_files()
     own.close()
     assert own.connected
-    assert files.execute_deferred is print

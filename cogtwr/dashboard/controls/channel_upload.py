@@ -7,8 +7,9 @@ import streamlit as st
 
 from cogtwr.dashboard.controls.channel_labels import control
 from cogtwr.dashboard.controls.uploader import release
+from cogtwr.dashboard.hosting.downloads import download_button
 from cogtwr.dashboard.hosting.limits import host_limits
-from cogtwr.dashboard.hosting.server import reading_upload, scheduled
+from cogtwr.dashboard.hosting.server import reading_upload
 from cogtwr.dashboard.parts.display import plain
 from cogtwr.dashboard.state.visitor import Upload, visitor
 from cogtwr.errors import InputError
@@ -66,12 +67,9 @@ def channel_files() -> HeldFiles | None:
         st.markdown(f"**{plain(held.title)}**, read as {held.contents.format}", width="content")
         st.button("Remove", icon=":material/close:", on_click=uploads.drop, args=(_SLOT,))
         if held.example:
-            st.download_button(
-                "Download the example",
-                scheduled(example_users),
-                EXAMPLE_NAME,
-                icon=":material/download:",
-                on_click="ignore",
+            icon = ":material/download:"
+            download_button(
+                "Download the example", EXAMPLE_NAME, example_users, "example", icon=icon
             )
     if held.example:
         st.caption(

@@ -11,7 +11,8 @@ from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
 from cogtwr.charts.results.captioned_figures import Sheets, sheet_title
 from cogtwr.dashboard.controls.figure_options import figure_options
-from cogtwr.dashboard.hosting.server import memory_gate, scheduled
+from cogtwr.dashboard.hosting.downloads import download_button, downloads
+from cogtwr.dashboard.hosting.server import memory_gate, page_run
 from cogtwr.dashboard.parts.display import plain
 from cogtwr.dashboard.state.spelling import slug
 from cogtwr.dashboard.state.visitor import visitor
@@ -37,7 +38,9 @@ def citations(version: str) -> None:
     st.code(citation.bibtex(version), None, wrap_lines=True)
 
 
-@st.dialog("Print figure", width="large")
+# Closed just after a click on a file, it leaves the saving to the page.
+@st.dialog("Print figure", width="large", on_dismiss="rerun")
+@page_run()
 def _dialog(sheets: Sheets, stem: str, version: str, size: int) -> None:
     # Kept apart from the widgets, whose state is dropped when the dialog closes.
     last = st.session_state.setdefault("print_page", Page())
@@ -61,19 +64,21 @@ def _dialog(sheets: Sheets, stem: str, version: str, size: int) -> None:
         except InputError as error:
             st.error(plain(str(error)))
             return
-    with memory_gate(size):
-        preview = printed(lambda: sheet, page, "png", _PREVIEW_DPI)
     files = {
         kind.upper(): (kind, partial(printed, lambda: sheet, page, kind)) for kind in PRINT_FORMATS
     }
     files["pgfplots"] = ("tex", partial(to_pgfplots, [sheet], page.colour))
     with st.container(horizontal_alignment="center"):
-        pixels = round(_PIXELS_PER_INCH * page.inches)
-        st.image(preview, width=pixels, alt=f"Preview of the figure: {spoken(sheet.title)}")
-        with st.container(horizontal=True, horizontal_alignment="center"):
+        picture = st.container(horizontal_alignment="center")  # drawn last, as it is slow
+        row = st.container(horizontal=True, horizontal_alignment="center")
+        with st.container(), downloads("figure-downloads"), row:
             for label, (suffix, make) in files.items():
                 name, icon = f"{figure_stem(stem, part)}.{suffix}", ":material/download:"
-                st.download_button(label, scheduled(make, size), name, icon=icon, on_click="ignore")
+                download_button(label, name, make, f"print-{label}", size, icon=icon)
+        with memory_gate(size):
+            preview = printed(lambda: sheet, page, "png", _PREVIEW_DPI)
+        pixels = round(_PIXELS_PER_INCH * page.inches)
+        picture.image(preview, width=pixels, alt=f"Preview of the figure: {spoken(sheet.title)}")
         st.caption(
             f"{page.inches:g} inches wide, with 9 pt text and embedded fonts.",
             text_alignment="center",

@@ -30,7 +30,13 @@ def synced(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]
     key = f"{visitor().page}-{key}"
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+    # Unless it persists, only this run sends the value. A widget that the browser first draws
+    # after the next run would then start at its minimum.
+    return {
+        "key": key,
+        "on_change": lambda: store(st.session_state[key]),
+        "persist_state": "session",
+    }
 
 
 def bound(name: str, shown: Any = None, variant: str = "") -> dict[str, Any]:
@@ -93,5 +99,9 @@ def linked_tab(labels: Sequence[str], default: str | None = None) -> Iterator[st
     def choose(new: str) -> None:
         own.change(tab="" if new == default else slug(new))
 
-    with st.tabs(labels, **synced("tab", label, choose))[labels.index(label)]:
+    # Tabs cannot persist. But every run tells the browser which is open, so every run sets it.
+    keywords = synced("tab", label, choose)
+    del keywords["persist_state"]
+    st.session_state[keywords["key"]] = label
+    with st.tabs(labels, **keywords)[labels.index(label)]:
         yield label

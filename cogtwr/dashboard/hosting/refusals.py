@@ -1,9 +1,11 @@
 """Refusing a request that is over the host's limits, before any work."""
 
+from functools import partial
+
 import streamlit as st
 
+from cogtwr.dashboard.hosting.downloads import download_button, save_files
 from cogtwr.dashboard.hosting.limits import host_limits, rows_of, work_of
-from cogtwr.dashboard.hosting.server import scheduled
 from cogtwr.files.channels.writing import to_npz
 from cogtwr.files.exports.code import CHANNELS_FILE
 from cogtwr.files.stored.study_file import study_to_toml
@@ -36,9 +38,10 @@ def refuse_if_too_large(study: Study, channels: Channels | None) -> None:
         command = "cogtwr run study.toml --out results"
         st.code(f"{command} --channels {CHANNELS_FILE}" if channels else command, "bash")
         text = study_to_toml(study, fingerprint_of(channels))
-        st.download_button("Download study.toml", text, "study.toml", on_click="ignore")
+        download_button("Download study.toml", "study.toml", lambda: text, "refused-study")
         if channels:
             size = sum(link.nbytes for link in channels.links.values())
-            write = scheduled(lambda: to_npz(channels), size)
-            st.download_button(f"Download {CHANNELS_FILE}", write, CHANNELS_FILE, on_click="ignore")
+            write = partial(to_npz, channels)
+            download_button(f"Download {CHANNELS_FILE}", CHANNELS_FILE, write, "refused-npz", size)
+        save_files()  # nothing is drawn after the stop
         st.stop()

@@ -1,9 +1,9 @@
-"""What all visitors share, and how a page or a download gets its part of it."""
+"""What all visitors share, and how a page gets its part of it."""
 
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import cache
 from typing import NamedTuple
@@ -16,20 +16,14 @@ from cogtwr.dashboard.hosting.scheduler import OverBudget, Priority, Request, Sc
 from cogtwr.dashboard.hosting.session import Session
 from cogtwr.dashboard.hosting.session_registry import IDLE_MINUTES, SessionRegistry
 from cogtwr.dashboard.state.visitor import Upload, visitor
-from cogtwr.errors import InputError
 from cogtwr.files.source import MEGABYTE
+from cogtwr.progress import pausing
 from cogtwr.study.running.evaluator import OutcomeCache
 
 GATED_BYTES = MEGABYTE
-# Streamlit may have only five threads for all downloads, and small ones must find one free.
-_LARGE_DOWNLOADS = 4
 _EVICTED = "Your upload is gone, because the server needed the room while you were away."
 _first_use = threading.Lock()
 _request: ContextVar[Request] = ContextVar("request")
-
-
-class _Gone(BaseException):
-    """The visitor who asked for a download has left."""
 
 
 class Server(NamedTuple):
@@ -39,7 +33,6 @@ class Server(NamedTuple):
     job_slots: threading.Semaphore  # for heavy jobs
     step_gate: threading.Semaphore
     export_gate: threading.Semaphore  # apart, as an export may take half a minute
-    export_queue: threading.Semaphore
 
 
 def server() -> Server:
@@ -58,12 +51,12 @@ def _start() -> Server:
     threading.Thread(
         target=session_registry.clean_up_forever, name="cogtwr tidying", daemon=True
     ).start()
-    gates = map(threading.Semaphore, (limits.max_jobs, 1, 1, _LARGE_DOWNLOADS))
+    gates = map(threading.Semaphore, (limits.max_jobs, 1, 1))
     return Server(outcomes, Scheduler(limits.cores), session_registry, *gates)
 
 
 def current_request() -> Request:
-    """The page's. A callback, a dialog or a download runs outside it, and gets a new one."""
+    """The page's. A callback runs outside it, and gets a new one."""
     return _request.get(None) or Request(server().scheduler, host_limits().max_seconds)
 
 
@@ -71,7 +64,7 @@ def current_request() -> Request:
 def _serving(request: Request) -> Iterator[None]:
     token = _request.set(request)
     try:
-        with request.turn():
+        with request.turn(), pausing(request.pause):
             yield
     finally:
         _request.reset(token)
@@ -79,7 +72,10 @@ def _serving(request: Request) -> Iterator[None]:
 
 @contextmanager
 def page_run() -> Iterator[None]:
-    """Around a page: it works in turn, within its budget, and only while it is wanted."""
+    """Around a page or a dialog: it works in turn, within its budget, and while it is wanted."""
+    if _request.get(None):  # a dialog's first run is part of its page's
+        yield
+        return
     shared, own = server(), visitor()
     request = Request(shared.scheduler, host_limits().max_seconds, _end_if_unwanted)
     try:
@@ -135,41 +131,6 @@ def reading_upload(size: int) -> Iterator[None]:
             yield
     finally:
         uploads.drop("arriving")
-
-
-def scheduled(make: Callable[[], bytes | str], size: int = 0) -> Callable[[], bytes | str]:
-    """For a download button, which calls `make` on a thread of Streamlit's."""
-    session, shared = Session(), server()
-
-    def end_if_gone() -> None:
-        if not session.connected:
-            raise _Gone
-
-    def made() -> bytes | str:
-        request = Request(shared.scheduler, host_limits().max_seconds, end_if_gone)
-        with (
-            suppress(_Gone),
-            _queued(size),
-            _serving(request),
-            memory_gate(size, shared.export_gate),
-        ):
-            return make()
-        return b""
-
-    return made
-
-
-@contextmanager
-def _queued(size: int) -> Iterator[None]:
-    if size < GATED_BYTES:
-        yield
-    elif server().export_queue.acquire(blocking=False):
-        try:
-            yield
-        finally:
-            server().export_queue.release()
-    else:
-        raise InputError("Too many large downloads are waiting. Try again in a minute.")
 
 
 def upload_terms() -> str:

@@ -4,18 +4,14 @@ None of that is public, so each use has a fallback that keeps the pages working.
 """
 
 import logging
-import threading
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, lru_cache
-from pathlib import PurePosixPath
+from functools import cache
 from typing import Any
 
 import streamlit as st
 
-DOWNLOAD_SECONDS = 10  # for the browser to begin fetching a file that it asked for
-_FILES_STAY = "uploads may stay in memory"
+_FILES_STAY = "files may stay in memory"
 
 
 @contextmanager
@@ -56,8 +52,6 @@ class Session:
     def __init__(self) -> None:
         with _or_else(_FILES_STAY):
             self._runtime, self._id = _runtime(), _context().session_id
-        with _or_else("a download may fail on a busy server"):
-            _hold_downloads(self._runtime.media_file_mgr)
 
     @property
     def connected(self) -> bool:
@@ -71,11 +65,16 @@ class Session:
             _context().uploaded_file_mgr.remove_file(self._id, file_id)
 
     def drop_files(self) -> None:
-        """Its uploads, and its download buttons, whose functions hold what they would write."""
         with _or_else(_FILES_STAY):
             self._runtime.uploaded_file_mgr.remove_session_files(self._id)
+        self.drop_downloads()
+
+    def drop_downloads(self) -> None:
+        """Streamlit would keep them until the page runs again."""
+        with _or_else(_FILES_STAY):
             self._runtime.media_file_mgr.clear_session_refs(self._id)
-            self._runtime.media_file_mgr.remove_orphaned_files()
+            for _ in range(2):  # the first time only marks a download
+                self._runtime.media_file_mgr.remove_orphaned_files()
 
     def close(self) -> None:
         """Left to Streamlit, a session expires only when another ends, and its files never do."""
@@ -86,27 +85,3 @@ class Session:
         with _or_else(_FILES_STAY):
             if not self.connected:
                 self._runtime.close_session(self._id)
-
-
-@lru_cache(maxsize=1)
-def _hold_downloads(files: Any) -> None:
-    """Streamlit deletes a file made for a download once any two pages have run, fetched or not."""
-    # Looked up now, so that Streamlit's method is replaced only if all of them exist.
-    make, lock, holders = files.execute_deferred, files._lock, files._files_by_session_and_coord
-    let_go, remove_orphans = files.clear_session_refs, files.remove_orphaned_files
-
-    def release(holder: str) -> None:
-        let_go(holder)
-        for _ in range(2):
-            remove_orphans()
-
-    def make_and_hold(*arguments: Any, **options: Any) -> str:
-        url, holder = make(*arguments, **options), uuid.uuid4().hex
-        with lock:
-            holders[holder] = {"": PurePosixPath(url).stem}
-        timer = threading.Timer(DOWNLOAD_SECONDS, release, [holder])
-        timer.daemon = True
-        timer.start()
-        return url
-
-    files.execute_deferred = make_and_hold

@@ -33,6 +33,16 @@ class _Entry:
     def held(self) -> int:
         return visitor.uploads.size if (visitor := self.visitor()) else 0
 
+    def drop_downloads(self, now: float) -> None:
+        """Once all have expired. Streamlit may keep small ones, as images would go with them."""
+        files = visitor.made_files if (visitor := self.visitor()) else {}
+        held = dict(files)
+        if all(file.expires < now for file in held.values()):
+            for token in held:
+                files.pop(token, None)
+            if sum(len(file.data) for file in held.values()) >= MEGABYTE:
+                self.session.drop_downloads()
+
 
 class SessionRegistry:
     def __init__(self, limits: Limits, cache: OutcomeCache) -> None:
@@ -76,6 +86,7 @@ class SessionRegistry:
             for token, entry in list(self._all.items()):
                 if entry.visitor() and entry.session.connected:
                     entry.last_connected = now
+                    entry.drop_downloads(now)
                 elif now - entry.last_connected >= patience:
                     self._evict(token)
                     self._all.pop(token).session.close()
@@ -115,7 +126,8 @@ class SessionRegistry:
         self._cache.forget(token)
         if visitor := entry.visitor():
             visitor.uploads.evict()
-            visitor.results.clear()
+            for held in (visitor.results, visitor.wanted_files, visitor.made_files):
+                held.clear()
         entry.session.drop_files()
 
     def _no_room(self, own: int) -> InputError:

@@ -1,4 +1,4 @@
-"""What one visitor's session holds: settings, pins, results and uploads."""
+"""What one visitor's session holds: settings, pins, results, uploads and downloads."""
 
 import secrets
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import streamlit as st
-from cachetools import LRUCache
+from cachetools import LRUCache, TTLCache
 
 from cogtwr.charts.results.sources import Layer
 from cogtwr.dashboard.state import links
@@ -14,12 +14,25 @@ from cogtwr.errors import InputError
 from cogtwr.model.channels import Channels
 
 _KEPT_RESULTS = 24
+_LAG_SECONDS = 3  # within which a browser learns of a new address
 
 
 class Upload(NamedTuple):
     name: str  # the visitor's own text
     content: Any  # what was read from the file
     size: int  # of the content, in bytes
+
+
+class WantedFile(NamedTuple):
+    name: str
+    make: Callable[[], bytes | str]
+    size: int  # of the data behind it, in bytes
+
+
+class MadeFile(NamedTuple):
+    name: str
+    data: bytes | str
+    expires: float  # on the monotonic clock
 
 
 class Uploads:
@@ -63,6 +76,7 @@ class Visitor:
     page: str = ""
     address: dict[str, str] | None = None  # as last read or written
     ahead_of_address: bool = False  # a control has changed the settings since then
+    replaced_addresses: TTLCache = field(default_factory=lambda: TTLCache(20, _LAG_SECONDS))
     token: str = field(default_factory=secrets.token_hex)
     uploads: Uploads = field(default_factory=Uploads)
     channels_name: str = ""
@@ -71,6 +85,9 @@ class Visitor:
     split_in_use: bool = False  # keeps the phase split's slider in sight as it passes ½
     results: LRUCache = field(default_factory=lambda: LRUCache(_KEPT_RESULTS))
     stopped: object = None  # the job that the visitor stopped
+    # By the key of the button that was clicked. None until a run reaches that button.
+    wanted_files: dict[str, WantedFile | None] = field(default_factory=dict)
+    made_files: dict[str, MadeFile] = field(default_factory=dict)
 
     @property
     def channels(self) -> Channels | None:

@@ -1,6 +1,7 @@
 """Channels: load files, say what their axes are, see what was read, and only then use it."""
 
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -12,6 +13,7 @@ from cogtwr.dashboard.controls.channel_labels import control
 from cogtwr.dashboard.controls.channel_options import layout_options, level_options
 from cogtwr.dashboard.controls.channel_upload import HeldFiles, channel_files
 from cogtwr.dashboard.controls.downloads import print_button
+from cogtwr.dashboard.hosting.downloads import download_button
 from cogtwr.dashboard.hosting.server import memory_gate, turn, upload_terms
 from cogtwr.dashboard.parts.display import chart, link_to, plain
 from cogtwr.dashboard.state.links import FINGERPRINT_LENGTH, SETTINGS, axis_settings, names_channels
@@ -152,9 +154,8 @@ def _what_a_file_holds(expanded: bool) -> None:
         )
         with st.container(horizontal=True):
             for name, content in templates().items():
-                st.download_button(
-                    name, content, name, icon=":material/download:", on_click="ignore"
-                )
+                make = partial(bytes, content)
+                download_button(name, name, make, f"template-{name}", icon=":material/download:")
 
 
 def _code(files: list[str], layout: Layout, levels: dict[str, float]) -> None:

@@ -16,7 +16,7 @@ from cogtwr.charts.results.captioned_figures import Sheets
 from cogtwr.dashboard.controls import sidebar
 from cogtwr.dashboard.controls.downloads import channel_download, export_buttons
 from cogtwr.dashboard.controls.widgets import bound, synced
-from cogtwr.dashboard.hosting.server import scheduled
+from cogtwr.dashboard.hosting.downloads import download_button
 from cogtwr.dashboard.parts import advice, design_details, design_tradeoffs, result_parts
 from cogtwr.dashboard.parts.display import chart, side_by_side
 from cogtwr.dashboard.state.requests import scenario_of, study_of, typed_channels
@@ -199,7 +199,7 @@ def _downloads(
     main = {"design": partial(explanation_table, items)}
     export = Export(main | tables, charts, code, files, sheets=sheets)
     export_buttons(export, channel_download(upload), stem="design")
+    size = sum(array.nbytes for array in arrays.values())
     for suffix, write in ((".npz", writing.to_npz), (".mat", writing.to_mat)):
-        label = f"Channels and beams ({suffix})"
-        make = scheduled(partial(write, arrays), sum(array.nbytes for array in arrays.values()))
-        st.download_button(label, make, f"beams{suffix}", on_click="ignore")
+        label, name = f"Channels and beams ({suffix})", f"beams{suffix}"
+        download_button(label, name, partial(write, arrays), name, size)
