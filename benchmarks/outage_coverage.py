@@ -23,7 +23,7 @@ from cogtwr.study.outage.exact import exact_outage
 from cogtwr.study.outage.sampling import LEAST_DRAWS, RICIAN_LIMITS, importance_sample
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.weights import Weights
-from tests.study.references import DEEP, TIMING, Reference
+from tests.study.references import DEEP, TIMING, Reference, reciprocal_outage
 
 SEEDS, TRIALS = 100, 2000
 COUNTED_OUTAGES = 10_000  # which leaves the truth a standard error of 1%
@@ -111,6 +111,24 @@ def timed(fading: Fields, design: str, random: np.random.Generator, antennas: tu
             }
 
 
+def shared_fade(random: np.random.Generator, antennas: tuple[int, ...]) -> dict:
+    """Reciprocal links at nearly equal rates, where one fade brings both hops to their limits."""
+    size, snr = int(random.choice(antennas)), 10 ** random.uniform(-0.7, 2)
+    split, depth = random.uniform(0.3, 0.7), random.uniform(12, 45) / math.sqrt(size)
+    rate = split * math.log2(1 + snr)
+    up, down = 10 * np.log10(np.array([snr, sinr_for(rate, 1 - split)]) / (8 * size)) + depth
+    return {
+        "antennas": size,
+        "power_a_db": up + random.uniform(0, 3),
+        "power_b_db": up,
+        "relay_power_db": down + random.uniform(1, 3.5),
+        "rate_a": rate,
+        "rate_b": rate * random.choice([1, 1, 1, 0.9]),
+        "reciprocal": True,
+        "phase_design": "optimal",
+    }
+
+
 def counted(scenario: Scenario, strategy: str) -> float:
     """On a study's own channels, which share no code with importance sampling."""
     outages, blocks = 0, count()
@@ -138,6 +156,7 @@ class Part(NamedTuple):
 
 
 SOURCES = {exact_outage: "exact", reference: "reference", counted: "counted", None: "pooled"}
+SOURCES[reciprocal_outage] = "quadrature"
 FEW, MANY = (1, 2, 2, 3, 4, 4, 6, 8), (1, 2, 2, 2, 3, 3, 4, 4, 4, 6, 8, 16, 32)
 LARGE = (64, 128, 256)
 TIMED, ADAPTIVE = (*DF, "mrt", "tdma"), ("adaptive",)
@@ -172,6 +191,11 @@ PARTS = {
     ),
     "timing-references": Part("`timing-outages.csv`", TIMING, (), (), reference, len(TIMING)),
     "deep-references": Part("`deep-outages.csv`", DEEP, (), (), reference, len(DEEP), seeds=20),
+    "reciprocal-large": Part(
+        "Optimal split, reciprocal, M ≥ 64",
+        *(shared_fade, ("df-xor", "df-xor", "tdma", "adaptive"), LARGE, reciprocal_outage, 12),
+        seeds=40,
+    ),
 }
 
 

@@ -7,10 +7,16 @@ import pytest
 
 import cogtwr
 from cogtwr import Scenario, Study, exact_outage, outage_floor, simulate
-from tests.study.references import TIMING
+from tests.study.references import TIMING, reciprocal_outage
 from tests.study.test_rare_outage import intervals
 
 OPTIMAL = Scenario(phase_design="optimal")
+SHARED_FADE = replace(
+    OPTIMAL,
+    **{"antennas": 128, "reciprocal": True, "rate_a": 0.31, "rate_b": 0.31},
+    **{"power_a_db": -26.7, "power_b_db": -29.7, "relay_power_db": -28.4},
+)
+SHARED_FADE_OUTAGE = 5.45e-12  # of DF-XOR, simulated by separate code to 1.2%
 ESTIMATE = ["outage_estimate", "outage_estimate_low", "outage_estimate_high"]
 
 
@@ -70,6 +76,20 @@ def test_outages_that_need_a_fade_on_both_hops_are_found(antennas):
     assert truth > 3 * alone
     found = intervals(scenario, "df-sup", range(4))
     assert found[0].mean() == pytest.approx(truth, rel=0.12, abs=0)
+
+
+def test_a_fade_that_both_hops_share_is_found_at_every_angle():
+    """Tilts towards orthogonal links alone give estimates that are mostly low, and vary widely."""
+    found = intervals(SHARED_FADE, "df-xor", range(6))
+    assert found[0].mean() == pytest.approx(SHARED_FADE_OUTAGE, rel=0.06, abs=0)
+    assert (found[2] < 1.15 * found[0]).all()
+
+
+@pytest.mark.slow
+def test_the_intervals_cover_where_both_hops_share_a_fade():
+    truth = reciprocal_outage(SHARED_FADE, "df-xor")
+    assert truth == pytest.approx(SHARED_FADE_OUTAGE, rel=0.024, abs=0)
+    assert coverage(intervals(SHARED_FADE, "df-xor", range(100)), truth) >= 0.92
 
 
 def test_the_causes_split_the_outage_at_its_floor():

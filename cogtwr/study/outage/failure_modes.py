@@ -39,7 +39,7 @@ def mixture_tilts(
         return choose_mixture(own.forwarding(), distribution.spread)
     if strategy.fixed_split(system := scenario.system) is None:
         hops = hops_over_splits(own, system, relaying, lambda _: relaying.single_stream)
-        return covering_mixture(paired(*hops, distribution), distribution)
+        return covering_mixture(paired(*hops, distribution), distribution, scenario.reciprocal)
     first_hop = _first_hop(distribution, own.budget.up, own.budget.decoding)
     return choose_mixture([*first_hop, *own.downlinks(relaying.single_stream)], distribution.spread)
 
@@ -72,7 +72,8 @@ def _best_of(
     else:
         modes = [*sup.uplinks(), *sup.sum_rate(), *sup.downlinks(one_beam(sup.budget))]
         decoding = Tilts.stacked(modes).as_row()
-    return covering_mixture(paired(decoding, amplifying, distribution), distribution)
+    pairs = paired(decoding, amplifying, distribution)
+    return covering_mixture(pairs, distribution, scenario.reciprocal)
 
 
 def _tracer(scenario: Scenario, relaying: Relaying, distribution: LinkDistribution) -> ModeTracer:

@@ -16,6 +16,8 @@ _NEGLIGIBLE = 1e-4  # a mode with a smaller share of the outages may go without 
 _WEAKENINGS = np.resize([0.7, 1.8], WEAKENED)  # in the energy's relative spreads
 _MOST_ALIGNED = 1e22  # links any more parallel would be so by rounding
 _MOST_CROSSED = 40
+_STRONG = 4  # a tilt towards orthogonal links that shrinks the variance along by more than this
+_EXPONENTS = np.resize([1, 0.5, 0], COMPONENTS)
 _IS_B = np.array([False, True, False, True])[:, None]
 _KEPT, _SEARCHED = 600, 10_000  # pairs
 _UNCOVERED = 0.05  # the overlap that a candidate starts with, so that negligible ones get nothing
@@ -91,11 +93,21 @@ def choose_mixture(modes: Sequence[Tilts], spread: float) -> tuple[Array, Array]
     return components(found.values, picks, quantiles(likely, WEAKENED), spread)
 
 
-def components(values: Array, picks: Array, to_weaken: Array, spread: float) -> tuple[Array, Array]:
-    """θ and φ of the chosen candidates, of some at less strength, and of the true distribution."""
+def components(
+    values: Array, picks: Array, to_weaken: Array, spread: float, shared: bool = False
+) -> tuple[Array, Array]:
+    """θ and φ of the chosen candidates, of some at less strength, and of the true distribution.
+
+    One beam fails most easily on orthogonal downlinks, and the tilt towards those assumes that the
+    beam alone calls for the fade. If the links are `shared` with a second failure, any part of the
+    fade may be that one's. So a strong tilt is used in full, by its root and not at all, in turn.
+    """
     weakened = np.exp(-spread * _WEAKENINGS)
     strengths = np.concatenate([np.ones(LIKELY + MINOR), weakened, np.zeros(_PLAIN)])
     along, across = values[:2, :, np.concatenate([picks, to_weaken, [0] * _PLAIN])] * strengths
+    if shared:
+        shrink = (1 + along) / (1 + across)
+        along = np.where(shrink > _STRONG, (1 + across) * shrink**_EXPONENTS - 1, along)
     scale = 1 + np.abs(along)
     extra = np.minimum(across - along, _MOST_ALIGNED * scale)
     need = np.abs(extra / scale)
@@ -153,7 +165,9 @@ def _resampled(steps: Array, costs: Array, least: float, count: int) -> Array:
     return np.unique(quantiles((steps * roots).ravel(), count))
 
 
-def covering_mixture(pairs: Tilts, distribution: LinkDistribution) -> tuple[Array, Array]:
+def covering_mixture(
+    pairs: Tilts, distribution: LinkDistribution, reciprocal: bool
+) -> tuple[Array, Array]:
     """As `choose_mixture`, for candidates that fill a surface, where quantiles would leave gaps.
 
     Each component goes to the candidate whose probability is highest for its overlap with those
@@ -170,4 +184,5 @@ def covering_mixture(pairs: Tilts, distribution: LinkDistribution) -> tuple[Arra
     for claims in [likely] * LIKELY + [np.sqrt(likely)] * MINOR:
         picks.append(pick := (claims / overlap).argmax())
         overlap += np.exp(left[pick] @ right)
-    return components(values, np.array(picks), np.array(picks[:WEAKENED]), distribution.spread)
+    chosen = np.array(picks)
+    return components(values, chosen, chosen[:WEAKENED], distribution.spread, reciprocal)
