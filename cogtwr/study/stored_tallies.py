@@ -62,7 +62,7 @@ def _tally(stored: Any, study: Study) -> Tally:
         "are for other strategies",
     )
     parts = tuple(_strategy(stored["strategies"][name]) for name in names)
-    pairs = tuple(PairTally(*_by_metric(by_pair[each], 3)) for each in combinations(names, 2))
+    pairs = tuple(_pair(by_pair[each]) for each in combinations(names, 2))
     _require(len({sum(part.statuses) for part in parts}) == 1, "disagree on the trials")
     _require(study.rare_outage or not any(x.weights.draws for x in parts), "have stray weights")
     for pair, (first, second) in zip(pairs, combinations(parts, 2), strict=True):
@@ -71,12 +71,32 @@ def _tally(stored: Any, study: Study) -> Tally:
         _require(
             max(_sizes(pair)) == pair.rate.size == share.size
             and pair.rate.size <= min(first.rate.size, second.rate.size)
+            and pair.ahead.keys() <= first.ceilings.keys() & second.ceilings.keys()
             and (one <= first.outages and two <= second.outages)
             and _within(pair.rate, -top, top)
             and _within(share, -1, 1),
             "have an impossible difference between two strategies",
         )
     return Tally(parts, pairs)
+
+
+def _pair(stored: Any) -> PairTally:
+    ahead, behind = (
+        {name: _moments(each) for name, each in stored.get(side, {}).items()}
+        for side in ("ahead", "behind")
+    )
+    pair = PairTally(*_by_metric(stored, 3), ahead, behind)
+    _require(ahead.keys() == behind.keys() <= pair.means.keys(), "lack one side of a difference")
+    for name, one in ahead.items():
+        two, both = behind[name], pair.means[name]
+        sums = one.mean * one.size, two.mean * two.size
+        _require(
+            one.size + two.size <= both.size
+            and min(one.mean, two.mean) >= 0
+            and abs(sums[0] - sums[1] - both.mean * both.size) <= _ROUNDING * sum(sums),
+            "have sides that do not add up to their difference",
+        )
+    return pair
 
 
 def _by_metric(stored: Any, outcomes: int) -> tuple[dict[str, Moments], dict[str, Counts]]:

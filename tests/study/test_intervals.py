@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -6,10 +7,11 @@ from scipy import stats
 
 import cogtwr
 from cogtwr import Scenario, Stop, Study, simulate
+from cogtwr.files.stored.result_file import result_to_json
 from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.metrics import POWER_SHARE, SU_RATE
 from cogtwr.study.statistics.intervals import exclusive_difference
-from cogtwr.study.statistics.tally import Outcomes, StrategyTally
+from cogtwr.study.statistics.tally import Outcomes, PairTally, StrategyTally
 from cogtwr.study.statistics.weights import Weights
 
 STARVED = Scenario(relay_power_db=-7)
@@ -42,14 +44,80 @@ def test_the_means_intervals_cover_when_few_are_served(expected_served):
     covered = []
     for count in random.binomial(2000, expected_served / 2000, 600):
         rows = np.append(random.choice(served, count), np.full(2000 - count, failed))
-        values = {name: each[rows] for name, each in trials.values.items()}
-        sample = trials._replace(
-            status=trials.status[rows], choice=trials.choice[rows], values=values
-        )
-        part = StrategyTally.of(sample, Weights())
+        part = StrategyTally.of(resampled(trials, rows), Weights())
         _, low, high = np.transpose([part.mean_rate, part.estimate(POWER_SHARE)])
         covered.append((low <= truth) & (truth <= high))
     assert np.mean(covered, axis=0).min() >= 0.92
+
+
+def difference_coverage(scenario, names, sizes, population=100_000, samples=400):
+    """For each size, how often the interval of a resample holds the population's difference.
+
+    Each is a pair: for the rate's interval, and for Student's alone.
+    """
+    channels, random = cogtwr.draw_channels(scenario, population), np.random.default_rng(0)
+    designs = [cogtwr.design(channels, scenario.system, name) for name in names]
+    truth = (designs[0].rate_d - designs[1].rate_d).mean()
+    both = [
+        Outcomes.of(design, scenario, scenario.mean_gains, find_strategy(design.strategy))
+        for design in designs
+    ]
+    for size in sizes:
+        covered = []
+        for rows in random.integers(population, size=(samples, size)):
+            drawn = [resampled(each, rows) for each in both]
+            pair, parts = PairTally.of(*drawn), [StrategyTally.of(x, Weights()) for x in drawn]
+            found = pair.estimate(SU_RATE, *parts), pair.rate.interval()
+            covered.append([low <= truth <= high for _, low, high in found])
+        yield np.mean(covered, axis=0)
+
+
+def resampled(trials, rows):
+    values = {name: each[rows] for name, each in trials.values.items()}
+    return trials._replace(status=trials.status[rows], choice=trials.choice[rows], values=values)
+
+
+@pytest.mark.parametrize(
+    ("changes", "names"),
+    [
+        ({}, ["adaptive", "df-xor"]),
+        ({"relay_power_db": -5}, ["df-xor", "adaptive"]),  # most samples have no difference at all
+        ({"relay_power_db": 40, "antennas": 3}, ["adaptive", "df-joint"]),  # a rare lone outage
+    ],
+)
+def test_a_difference_in_which_few_trials_differ_is_covered(changes, names):
+    found = difference_coverage(Scenario(**changes), names, (500, 2000), 40_000, 200)
+    covered, by_student = np.transpose(list(found))
+    assert covered.min() >= 0.92 > by_student.min()
+
+
+def test_only_a_difference_made_of_few_trials_is_wider_than_students():
+    study = Study(strategies=["adaptive", "df-xor", "af"], trials=7000)
+    channels, result = cogtwr.draw_channels(study.scenario, study.trials), simulate(study)
+    best, *others = (
+        cogtwr.design(channels, study.scenario.system, x).rate_d for x in study.strategies
+    )
+    few, many = (stats.ttest_rel(best, other).confidence_interval() for other in others)
+    rows = result.differences.query("strategy == 'adaptive'")[["su_rate_low", "su_rate_high"]]
+    (low, high), plain = rows.to_numpy()
+    assert plain == pytest.approx(many)
+    assert 0 < low <= few.low * (1 + 1e-9) and few.high < high < 2 * few.high
+    assert cogtwr.winners(result)["clear"][0]
+
+
+def test_the_verdict_follows_the_widened_interval():
+    for seed in range(12):
+        result = simulate(Study(strategies=["adaptive", "df-xor"], trials=400, seed=seed))
+        assert cogtwr.winners(result)["clear"][0] == (result.differences["su_rate_low"][0] > 1e-6)
+
+
+def test_the_sides_of_a_difference_are_stored_and_checked():
+    result = simulate(Study(strategies=["adaptive", "df-xor"], trials=500))
+    document = json.loads(result_to_json(result))
+    assert cogtwr.read_result(json.dumps(document).encode()).differences.equals(result.differences)
+    document["progress"][0][1]["pairs"][0]["ahead"]["su_rate"][0] += 1
+    with pytest.raises(cogtwr.InputError, match="sides that do not add up"):
+        cogtwr.read_result(json.dumps(document).encode())
 
 
 def test_a_point_that_served_nobody_stops_only_on_an_interval_that_holds():

@@ -99,7 +99,7 @@ def _one_beam_fails(a: Snr, b: Snr, need_a: float, need_b: float) -> float:
     high = np.maximum(np.minimum(need_b * (1 + need_a / excess), b.top), need_b)
     low = np.maximum(b.mean * special.gammaincinv(b.antennas, 1e-8 * b.below(high)), need_b)
     start, end = np.sqrt(np.log(low / need_b)), np.sqrt(np.log(high / need_b))
-    places, weights = _legendre()
+    places, weights = legendre()
     root = start + (end - start) * places
     snr = need_b * np.exp(root**2)
     reach = np.arctan(np.sqrt(excess / need_a)) + np.arctan(np.sqrt(np.expm1(root**2)))
@@ -131,7 +131,7 @@ def _two_beam_terms(a: Snr, b: Snr, need_a: float, need_b: float) -> tuple[Array
 
 
 @cache
-def _legendre() -> tuple[Array, Array]:
+def legendre() -> tuple[Array, Array]:
     """Gauss-Legendre nodes and weights on (0, 1)."""
     nodes, weights = np.polynomial.legendre.leggauss(64)
     return (nodes + 1) / 2, weights / 2

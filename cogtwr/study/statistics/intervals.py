@@ -8,7 +8,10 @@ from scipy import special
 
 from cogtwr.arrays import Array
 
+# Designs are certified to 1e-6, so a smaller difference in bit/s/Hz could be the solver's.
+SOLVER_NOISE = 1e-6
 _TAIL = 0.025
+_FEW_DIFFER = 0.1  # of the trials
 
 
 class Interval(NamedTuple):
@@ -62,6 +65,15 @@ class Moments(NamedTuple):
         squares = self.squares + other.squares + shift * shift * self.size * weight
         return Moments(size, self.mean + shift * weight, squares)
 
+    @property
+    def power(self) -> float:
+        """The mean square."""
+        return self.squares / self.size + self.mean**2
+
+    def padded(self, size: int) -> "Moments":
+        """With zeros added, up to this size."""
+        return self.merged(Moments(size - self.size, 0.0, 0.0))
+
     def interval(self) -> Interval:
         """Student's interval for the mean. One value has a mean but no interval."""
         if self.size < 2:
@@ -70,7 +82,7 @@ class Moments(NamedTuple):
         half = float(special.stdtrit(self.size - 1, 1 - _TAIL)) * error
         return Interval(self.mean, self.mean - half, self.mean + half)
 
-    def sparse_interval(self, seen: int, ceiling: float) -> Interval:
+    def sparse_interval(self, seen: float, ceiling: float) -> Interval:
         """For values that are 0 in all but `seen` trials, where they average at most `ceiling`.
 
         The upper limit allows for one more such trial. Its value is the ceiling if none was
@@ -78,10 +90,32 @@ class Moments(NamedTuple):
         """
         if self.size < 2:
             return self.interval()
-        power = self.squares / self.size + self.mean**2
-        usual = power / self.mean if self.mean else 0.0
+        usual = self.power / self.mean if self.mean else 0.0
         unseen = usual + max(ceiling - usual, 0) / (seen + 1) ** 2
-        return skewed(self.mean, math.sqrt(power / self.size), unseen / self.size)
+        return skewed(self.mean, math.sqrt(self.power / self.size), unseen / self.size)
+
+
+def difference_interval(
+    differences: Moments, sides: tuple[Moments, Moments], ceilings: tuple[float, float]
+) -> Interval:
+    """Student's interval for paired differences, widened if a few trials make up most of them.
+
+    `sides` are the sizes of the positive differences and of the negative ones. Each has a gamma
+    interval, and that of the side ahead allows for one more trial which it wins by its ceiling.
+    """
+    paired, size = differences.interval(), differences.size
+    if size < 2:
+        return paired
+    one, two = (side.padded(size) for side in sides)
+    # Kish's effective number. Under the solvers' noise, no trial differs and no side is behind.
+    noisy = differences.power <= SOLVER_NOISE**2
+    differing = 0 if noisy else size * (one.mean + two.mean) ** 2 / differences.power
+    if differing >= _FEW_DIFFER * size:
+        return paired
+    first = one.sparse_interval(differing * (one.mean < two.mean), ceilings[0])
+    second = two.sparse_interval(differing * (two.mean < one.mean), ceilings[1])
+    _, low, high = first.minus(second)
+    return Interval(paired.value, min(low, paired.low), max(high, paired.high))
 
 
 def proportion(events: int, trials: int) -> Interval:

@@ -17,6 +17,7 @@ from cogtwr.study.statistics.intervals import (
     UNKNOWN,
     Interval,
     Moments,
+    difference_interval,
     exclusive_difference,
     proportion,
 )
@@ -163,11 +164,15 @@ class StrategyTally(NamedTuple):
 class PairTally(NamedTuple):
     """The first strategy minus the second, by metric, over the trials that both solved.
 
-    Events are counted as (both or neither, the first alone, the second alone).
+    Events are counted as (both or neither, the first alone, the second alone). For a metric with a
+    ceiling, `ahead` and `behind` hold the sizes of the positive and of the negative differences.
+    Runs stored before format 4 lack those.
     """
 
     means: dict[str, Moments]
     events: dict[str, Counts]
+    ahead: dict[str, Moments] = {}  # noqa: RUF012
+    behind: dict[str, Moments] = {}  # noqa: RUF012
 
     @classmethod
     def of(cls, first: Outcomes, second: Outcomes) -> Self:
@@ -177,18 +182,27 @@ class PairTally(NamedTuple):
             if METRICS[name].has_interval
         }
         solved = (first.status != _UNSOLVED) & (second.status != _UNSOLVED)
-        return cls(*_by_metric(differences, solved, (0, 1, -1)))
+        sided = {name: differences[name][solved] for name in first.ceilings}
+        return cls(
+            *_by_metric(differences, solved, (0, 1, -1)),
+            {name: Moments.of(x[x > 0]) for name, x in sided.items()},
+            {name: Moments.of(-x[x < 0]) for name, x in sided.items()},
+        )
 
     def merged(self, other: "PairTally") -> "PairTally":
         return PairTally(
             _merged(self.means, other.means, Moments.merged),
             _merged(self.events, other.events, _added),
+            _merged(self.ahead, other.ahead, Moments.merged),
+            _merged(self.behind, other.behind, Moments.merged),
         )
 
     def mirrored(self) -> "PairTally":
         return PairTally(
             {name: x._replace(mean=0 - x.mean) for name, x in self.means.items()},
             {name: (same, two, one) for name, (same, one, two) in self.events.items()},
+            self.behind,
+            self.ahead,
         )
 
     @property
@@ -197,14 +211,18 @@ class PairTally(NamedTuple):
 
     def estimate(self, metric: Metric, first: StrategyTally, second: StrategyTally) -> Interval:
         """The difference with its 95% confidence interval, given the strategies' own tallies."""
-        if counts := self.events.get(metric.column):
+        name = metric.column
+        if counts := self.events.get(name):
             return exclusive_difference(counts[1], counts[2], sum(counts))
-        if (values := self.means.get(metric.column)) is None:
+        if (values := self.means.get(name)) is None:
             return UNKNOWN
         paired = values.interval()
         if metric.kind is Kind.ZERO_IN_OUTAGE and first.few_served and second.few_served:
             # Nearly all differences are 0. Taking the two as independent is cautious.
             return first.estimate(metric).minus(second.estimate(metric)).moved_to(paired.value)
+        if name in self.ahead:
+            sides = self.ahead[name], self.behind[name]
+            return difference_interval(values, sides, (first.ceilings[name], second.ceilings[name]))
         return paired
 
 
