@@ -75,6 +75,18 @@ def test_a_robust_run_never_mixes_two_methods(tmp_path, capsys):
     assert main(command) == 0 and "robust" not in capsys.readouterr().err
 
 
+def test_a_correlated_run_never_mixes_two_estimates(tmp_path, capsys):
+    folder = shutil.copytree(RELEASES[2] / "correlated", tmp_path / "run")
+    study = cogtwr.read_result(folder).study
+    (tmp_path / "study.toml").write_text(cogtwr.study_to_toml(study))
+    command = ["run", str(tmp_path / "study.toml"), "--out", str(folder)]
+    assert main(command) == 0 and "channel estimates" in capsys.readouterr().err
+    assert cogtwr.read_result(folder).table.equals(cogtwr.simulate(study).table)
+    kept = (folder / "run.before-1.json").read_bytes()
+    assert kept == (RELEASES[2] / "correlated/run.json").read_bytes()
+    assert main(command) == 0 and "estimates" not in capsys.readouterr().err
+
+
 def test_a_finished_robust_run_stays_as_it_is_until_it_is_extended(tmp_path, capsys):
     document = json.loads((RELEASES[1] / "robust/run.json").read_text())
     document["study"] |= {"trials": 5000, "sweep": {"relay_power_db": [20]}}

@@ -23,6 +23,7 @@ from numpy.random import Generator
 from cogtwr.arrays import Array
 from cogtwr.errors import InputError, check_integer, check_type
 from cogtwr.model.channels import LINKS, SCALAR_LINKS, VECTOR_LINKS, Channels
+from cogtwr.study.estimation import is_correlated, mmse_estimate
 from cogtwr.study.fields import Stage
 from cogtwr.study.scenario import Scenario, fields_of
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS
@@ -127,7 +128,7 @@ class Block:
         return self._faded(scenario, self._scatter[:, : scenario.antennas].copy(), slice(None))
 
     def estimate(self, scenario: Scenario, channels: Channels) -> Channels | None:
-        """C's MMSE estimate of its outgoing links, whose error has ε times their mean gain."""
+        """C's MMSE estimate of its outgoing links, or None if it knows them."""
         return self._estimated(scenario, channels, self._errors(scenario, channels.antennas))
 
     def slices(self, scenario: Scenario) -> Iterator[Drawn]:
@@ -174,9 +175,12 @@ class Block:
             return None
         gains, links = (self.measured or scenario).mean_gains, channels.links
         noises = _next_rows(errors, len(_DOWNLINKS), len(channels))
+        r, kappa = scenario.antenna_correlation, scenario.rician_factor
         for name, noise in zip(_DOWNLINKS, noises, strict=True):
             spread = np.sqrt(error * (1 - error) * gains[name])
             links[name] = (1 - error) * links[name] + spread * noise.T
+            if is_correlated(channels.antennas, r, bool(self.measured)):
+                links[name] = mmse_estimate(links[name] / (1 - error), error, r, kappa)
         return Channels.unchecked(**links)
 
     @cached_property
@@ -263,8 +267,9 @@ def draw_trial(
 ) -> Drawn:
     """One trial of a study: its true channels, and the relay's estimate of them.
 
-    With ε for `csi_error`, the MMSE estimate of a link g of mean gain G is (1 − ε)·g plus complex
-    Gaussian noise of variance ε·(1 − ε)·G. Only `g_a`, `g_b` and `g_d` are estimated.
+    With ε for `csi_error`, C observes a link of mean gain G in complex Gaussian noise of variance
+    v·G, where v = ε/(1 − ε). Its MMSE estimate is R·(R + v·I)⁻¹ times that, for the antennas'
+    correlation matrix R (docs/model.md). Only `g_a`, `g_b` and `g_d` are estimated.
 
     Parameters
     ----------

@@ -10,6 +10,7 @@ from cogtwr.errors import InputError, check_name, quoted
 from cogtwr.model.channels import MAX_ANTENNAS
 from cogtwr.model.system import HALF, MAX_RATE, System
 from cogtwr.precoding.robust.guard import OUTAGE_TARGET_LIMITS, Guard
+from cogtwr.study.estimation import is_correlated, largest_error
 from cogtwr.study.fields import Field, Stage, declare
 
 MIN_DISTANCE = 0.001
@@ -239,13 +240,16 @@ class Scenario:
     def guard(self, mean_gains: dict[str, float] | None = None) -> Guard | None:
         """The `Guard` that `design` needs for a robust design, or None unless `is_robust`.
 
-        Each error variance is `csi_error` times that link's mean gain. For measured channels,
-        pass their `mean_gains`.
+        Each error variance is `csi_error` times that link's mean gain. With correlated antennas,
+        it is the variance in the error's strongest direction. For measured channels, pass their
+        `mean_gains`.
         """
         if not self.is_robust:
             return None
-        gains = mean_gains or self.mean_gains
-        error_a, error_b, error_d = (self.csi_error * gains[link] for link in ("g_a", "g_b", "g_d"))
+        gains, error, r = mean_gains or self.mean_gains, self.csi_error, self.antenna_correlation
+        if is_correlated(self.antennas, r, measured=gains != self.mean_gains):
+            error = largest_error(self.antennas, error, r, self.rician_factor)
+        error_a, error_b, error_d = (error * gains[link] for link in ("g_a", "g_b", "g_d"))
         return Guard(error_a, error_b, error_d, self.outage_target)
 
     @property

@@ -297,6 +297,15 @@ def _(claim, text, t):
     assert ("up to" in text) == (len(missed) > 1)
 
 
+@checks("MisjudgedOutage")
+def _(claim, text, t):
+    row = t.rows[claim.point][claim.name]
+    expected = row["expected_outage"]
+    assert row["outage_low"] > 1.25 * expected or row["outage_high"] < expected / 2
+    assert_quotes(after(text, "an outage of"), 100 * expected, 100 * row["outage"])
+    assert ("optimistic" in text) == (row["outage"] > expected)
+
+
 @checks("LeaderFailsMore")
 def _(claim, text, t):
     leader, other = (t.rows[claim.point][name] for name in claim.outages)

@@ -13,7 +13,8 @@ class Guard:
 
     Each outgoing link is modelled as g = ĝ + e, where ĝ is the relay's estimate and the error
     e ~ CN(0, σ²·I) is independent of ĝ. An MMSE estimate of a Rayleigh link of mean gain G has
-    σ² = ε·G, for ε = `Scenario.csi_error`. `Scenario.guard()` works these variances out.
+    σ² = ε·G, for ε = `Scenario.csi_error`. With correlated antennas, σ² is the largest eigenvalue
+    of the error's covariance. `Scenario.guard()` works these variances out.
 
     In each realisation the design maximises (1 − p)·E[R_D] over the error, where R_D is the
     secondary rate, and p is the conditional outage probability of A or B given the estimate.

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from cogtwr.precoding.robust.planning import ROBUST_METHOD
+from cogtwr.study.estimation import ESTIMATE_METHOD, is_correlated
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
 from cogtwr.study.tables import Tables
@@ -26,7 +27,13 @@ class Method(NamedTuple):
     applies: Callable[[Study, Scenario, bool], bool]
 
 
+def _has_correlated_error(study: Study, point: Scenario, measured: bool) -> bool:
+    correlated = is_correlated(point.antennas, point.antenna_correlation, measured)
+    return correlated and point.csi_error > 0
+
+
 METHODS = (
+    Method("csi_estimate", ESTIMATE_METHOD, "channel estimates", _has_correlated_error),
     Method("robust_method", ROBUST_METHOD, "robust designs", lambda _, point, __: point.is_robust),
 )
 

@@ -8,6 +8,7 @@ from cogtwr.model.channels import Resampling
 from cogtwr.model.system import HALF
 from cogtwr.precoding.strategies import declared, label_of, strategy_names
 from cogtwr.study.fields import Stage
+from cogtwr.study.metrics import EXPECTED_OUTAGE
 from cogtwr.study.ranking import Ranking
 from cogtwr.study.scenario import FIELDS, PHASE_FIELDS, Scenario, fields_of
 from cogtwr.study.study import Study, ignored_settings
@@ -17,6 +18,8 @@ from cogtwr.wording import listed, number, percent, scientific
 
 _NOTABLE_UNSOLVED = _NOTABLE_OUTAGE = 0.01
 _RARE_OUTAGE = 1e-6
+# How many times C's expectation a counted outage may be. C errs on the safe side by design.
+_AS_EXPECTED = (0.5, 1.25)
 
 
 class NotLikeForLike(NamedTuple):
@@ -99,6 +102,23 @@ class MissedTarget(NamedTuple):
         return (
             f"C misses its outage target under {labels(self.names, ' or ')}"
             f"{at_places(study, self.points)}; the outage is {times} times the target."
+        )
+
+
+class MisjudgedOutage(NamedTuple):
+    """The clearest case in which a robust design's model of the CSI error does not fit."""
+
+    name: str
+    point: Scenario
+    expected: float
+    counted: float
+
+    def words(self, study: Study) -> str:
+        bias = "optimistic" if self.counted > self.expected else "pessimistic"
+        return (
+            f"Under {label_of(self.name)}{at_point(study, self.point)}, C expects an outage of "
+            f"{percent(self.expected)} and meets {percent(self.counted)}, so its model of the CSI "
+            f"error is too {bias} for these channels."
         )
 
 
@@ -195,6 +215,8 @@ def outage_findings(study: Study, solved: Sequence[Ranking]) -> Iterator[Claim]:
     if missed:
         names, points, ratios = zip(*missed, strict=True)
         yield MissedTarget(tuple(dict.fromkeys(names)), tuple(dict.fromkeys(points)), max(ratios))
+    if misjudged := _misjudged_outage(solved):
+        yield misjudged
     if costly := [
         (point.outage(point.best) - point.outage(name), point, name)
         for point in solved
@@ -210,6 +232,21 @@ def outage_findings(study: Study, solved: Sequence[Ranking]) -> Iterator[Claim]:
         point, name = min(rare, key=lambda cell: cell[0].rare_outage(cell[1]))
         outages = {x: point.parts[x].outage_estimate.value for x in (name, point.best)}
         yield RarestOutage(point.scenario, {x: outage for x, outage in outages.items() if outage})
+
+
+def _misjudged_outage(solved: Sequence[Ranking]) -> MisjudgedOutage | None:
+    """The whole confidence interval must disagree. An outage above the expected one comes first."""
+    found, (least, most) = [], _AS_EXPECTED
+    for point in solved:
+        for name in _robust(point):
+            counted = point.parts[name].outage
+            expected = point.parts[name].estimate(EXPECTED_OUTAGE).value
+            higher = counted.low > most * expected
+            # With a margin, C expects to miss the raised thresholds, and outages are rarer.
+            if higher or (counted.high < least * expected and not point.scenario.sinr_margin_db):
+                claim = MisjudgedOutage(name, point.scenario, expected, counted.value)
+                found.append(((higher, abs(counted.value - expected)), claim))
+    return max(found, key=lambda each: each[0])[1] if found else None
 
 
 def _robust(point: Ranking) -> list[str]:
