@@ -24,11 +24,11 @@ from cogtwr.precoding.result import Design
 from cogtwr.precoding.robust.guard import Guard
 from cogtwr.precoding.strategies import register_strategy, strategy_names
 from cogtwr.precoding.user_precoder import Realisation
+from cogtwr.simulation import save_result, simulate
 from cogtwr.study.fading import draw_channels, draw_trial
 from cogtwr.study.outage.direct import direct_outage
 from cogtwr.study.outage.exact import exact_outage, outage_floor
 from cogtwr.study.result import Result, summarise, winners
-from cogtwr.study.running.run import simulate
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Stop, Study
 from cogtwr.version import __version__
@@ -69,6 +69,7 @@ __all__ = [
     "register_strategy",
     "required_power",
     "save_figure",
+    "save_result",
     "score",
     "send_symbols",
     "simulate",

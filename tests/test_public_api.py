@@ -44,6 +44,7 @@ GOOD = {
     "register_strategy": {"name": "mine", "precoder": print, "relaying": "af"},
     "required_power": {"study": STUDY, "outage": 0.9},
     "save_figure": {"result": RESULT, "path": "figure.tex"},
+    "save_result": {"result": RESULT, "path": "result.json"},
     "score": WITH_BEAMS,
     "send_symbols": WITH_BEAMS | {"count": 10},
     "simulate": {"study": STUDY},

@@ -5,7 +5,7 @@ import numpy as np
 from cogtwr.model.channels import Channels
 from cogtwr.study.result import summarise
 from cogtwr.study.running.evaluator import Evaluator
-from cogtwr.study.running.run import simulate
+from cogtwr.study.running.run import Run
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
 
@@ -19,5 +19,5 @@ def level_warning(
     rows = np.unique(np.linspace(0, len(channels) - 1, _SAMPLE).astype(np.intp))
     sample = channels.take(rows)
     sample.resampling = None  # the reader reports the whole pool
-    summary = summarise(simulate(Study(scenario=scenario), sample, evaluator=evaluator), sample)
+    summary = summarise(Run(Study(scenario=scenario), sample).completed(evaluator), sample)
     return " ".join(summary.notes if summary.served else summary.lines) or None

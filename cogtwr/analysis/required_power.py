@@ -15,7 +15,7 @@ from cogtwr.precoding.robust.guard import OUTAGE_TARGET_LIMITS
 from cogtwr.precoding.strategies import declared
 from cogtwr.study.metrics import ENDS
 from cogtwr.study.running.evaluator import Evaluator, evaluator_of
-from cogtwr.study.running.run import Run, simulate
+from cogtwr.study.running.run import Run
 from cogtwr.study.statistics.intervals import UNKNOWN, Interval, proportion
 from cogtwr.study.statistics.tally import IMPORTANCE, StrategyTally
 from cogtwr.study.study import MAX_TRIALS, Stop, Study
@@ -95,7 +95,7 @@ def required_power(
         on_step()
         scenario = replace(study.scenario, relay_power_db=power_db)
         single = replace(study, scenario=scenario, strategies=[name])
-        found = simulate(single, channels, evaluator=evaluator).progress[0].tally
+        found = Run(single, channels).completed(evaluator).progress[0].tally
         assert found is not None
         return found.strategies[0]
 

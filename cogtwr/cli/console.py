@@ -5,8 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from tqdm import tqdm
-
+from cogtwr.progress import bar_class
 from cogtwr.study.result import Result
 from cogtwr.study.running.versions import log
 from cogtwr.user_warnings import warnings_to
@@ -18,7 +17,7 @@ def report_unsolved(results: Iterable[Result]) -> None:
 
 
 def note(text: str) -> None:
-    tqdm.write(text, file=sys.stderr)  # above any progress bar
+    bar_class().write(text, file=sys.stderr)  # above any progress bar
 
 
 class _Notes(logging.Handler):

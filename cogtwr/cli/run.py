@@ -1,21 +1,20 @@
 """cogtwr run"""
 
 from argparse import ArgumentParser, Namespace
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
 from cogtwr import interrupts
 from cogtwr.cli.channels import add_study_and_channels, measured_channels, study_path
 from cogtwr.cli.compiling import compile_once
-from cogtwr.cli.console import note, report_unsolved
+from cogtwr.cli.console import report_unsolved
 from cogtwr.compiled.kernels import load_kernels
 from cogtwr.errors import InputError
-from cogtwr.files.stored.run_folder import TABLE_FILE, RunFolder, open_run_folder
+from cogtwr.files.stored.run_folder import TABLE_FILE, open_run_folder
 from cogtwr.files.stored.study_file import read_study_file
 from cogtwr.progress import progress_bar
 from cogtwr.study.result import summarise
 from cogtwr.study.running.choose_workers import open_workers
-from cogtwr.study.running.workers import Workers
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -41,31 +40,11 @@ def execute(options: Namespace) -> None:
         with interrupts.ctrl_c_kills():
             compile_once()
             load_kernels()
-        try:
-            _work(folder, workers)
-            result = folder.finish()
-        except BaseException:
-            _leave(folder)
-            raise
+        run = folder.run
+        with progress_bar(run.total, run.done) as bar, closing(folder.steps(workers)) as steps:
+            for _ in steps:
+                bar.update(run.done - bar.n)
+    result = run.result()
     report_unsolved([result])
     print(*summarise(result, measured).lines, sep="\n")
     print(f"Wrote {options.out / TABLE_FILE}")
-
-
-def _work(folder: RunFolder, workers: Workers | None) -> None:
-    run = folder.run
-    folder.save()
-    with progress_bar(run.total, run.done) as bar, closing(run.steps(workers)) as steps:
-        for _ in steps:
-            bar.update(run.done - bar.n)
-            folder.save_if_due()
-
-
-def _leave(folder: RunFolder) -> None:
-    # The error that stopped the run is the one to report, and an impatient second Ctrl-C is not.
-    with interrupts.ctrl_c_ignored(), suppress(OSError):
-        if folder.leave():
-            note(f"The table so far is in {folder.path / TABLE_FILE}.")
-        else:
-            note(f"For the table so far, use: cogtwr export {folder.path} --out DIR")
-    note("The same command resumes from the last save.")

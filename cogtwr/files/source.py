@@ -6,7 +6,7 @@ import re
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from cogtwr.errors import InputError, quoted
 from cogtwr.user_warnings import warn
@@ -19,6 +19,10 @@ _REPLACE_WAITS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
 
 class TooLarge(InputError):
     """A size limit was met. Whoever set the limit can add how to raise it."""
+
+
+class MissingFolder(InputError, FileNotFoundError):
+    """A program may catch it as either."""
 
 
 def read_bytes(source: Source, max_bytes: int) -> bytes:
@@ -82,6 +86,20 @@ def decode_text(data: bytes) -> str:
 
 def _tidied(text: str) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def file_to_write(path: Any, what: str) -> Path:
+    try:
+        file = Path(path)
+        if not file.parent.is_dir():
+            raise MissingFolder(f"There is no folder {file.parent} to save the {what} in.")
+        if file.is_dir() or "\0" in file.name:
+            raise InputError(f"path must name a file, not {quoted(path)}.")
+    except InputError:
+        raise
+    except (TypeError, OSError):
+        raise InputError(f"path must name a file, not {quoted(path)}.") from None
+    return file
 
 
 def write_atomically(path: Path, data: bytes) -> None:

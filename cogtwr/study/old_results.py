@@ -1,11 +1,17 @@
-"""The tallies of formats 1 and 2, which stand by position, laid out by name as in format 3."""
+"""Results of earlier releases, whose tallies stand by position: formats 1 and 2, and pickles.
+
+They are laid out by name, as format 3 stores them, and then read like any stored tallies.
+"""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import fields, replace
 from itertools import combinations, zip_longest
 from typing import Any
 
 from cogtwr.errors import InputError
 from cogtwr.precoding.strategies import declared
+from cogtwr.study.stored_tallies import read_progress
+from cogtwr.study.study import PastStudy, Study
 
 _STATUSES = (
     *("served", "unsolved"),
@@ -13,6 +19,45 @@ _STATUSES = (
 )
 # Format 2 added each strategy's ceiling, weights and back-off.
 _ADDED_IN_FORMAT_2 = (34.0, (0, 0.0, 0.0, 0.0, 0.0), (0, 0.0, 0.0))
+_FIELDS_IN_0_3_0 = (
+    *("statuses", "means", "events", "histogram", "choices"),
+    *("ceiling", "weights", "tolerance", "misses"),
+)
+
+
+def unpickled(state: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a Result, from the attributes of one that 0.2.0 or 0.3.0 pickled.
+
+    Pickle has put their values into today's classes unchecked, and by position in the tallies.
+    """
+    old = state["study"]
+    given = {x.name: vars(old)[x.name] for x in fields(old) if x.name in vars(old)}
+    given |= {"scenario": replace(old.scenario), "stop": replace(old.stop)}
+    try:
+        study = Study(**given)
+    except InputError:
+        study = PastStudy(**given)
+    convert = _pickled_by_0_3_0 if "resampling" in state else _pickled_by_0_2_0
+    stored = (
+        [x and convert(x, study.strategies) for x in point[:2]] for point in state["progress"]
+    )
+    kept = {name: state.get(name) for name in ("channels", "versions", "resampling")}
+    return kept | {"study": study, "progress": read_progress(stored, study)}
+
+
+def _pickled_by_0_2_0(tally: Any, names: Sequence[str]) -> dict[str, Any]:
+    return _tally(([part[:8] for part in tally[0]], [pair[:3] for pair in tally[1]]), names)
+
+
+def _pickled_by_0_3_0(tally: Any, names: Sequence[str]) -> dict[str, Any]:
+    parts = [dict(zip(_FIELDS_IN_0_3_0, part, strict=False)) for part in tally[0]]
+    for part in parts:
+        part["statuses"] = dict(zip(_STATUSES, part["statuses"], strict=True))
+    pairs = zip(combinations(names, 2), tally[1], strict=True)
+    return {
+        "strategies": dict(zip(names, parts, strict=True)),
+        "pairs": [{"names": each, "means": x[0], "events": x[1]} for each, x in pairs],
+    }
 
 
 def by_name(progress: Any, strategies: Sequence[str]) -> Iterator[Any]:

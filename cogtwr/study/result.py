@@ -1,13 +1,16 @@
 """A study's result, which prints under its summary, and the public verdicts on it."""
 
 import html
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 from pandas import DataFrame
 
 from cogtwr.errors import check_type
 from cogtwr.model.channels import Channels
+from cogtwr.study.old_results import unpickled
+from cogtwr.study.point_progress import Progress  # noqa: F401  (where pickles of 0.2.0 look for it)
 from cogtwr.study.ranking import rankings_of
 from cogtwr.study.statistics.intervals import UNKNOWN
 from cogtwr.study.summary.causes import outage_notes
@@ -37,6 +40,8 @@ class Result(Tables):
         Set if the measured realisations were drawn from a pool of vectors, and so may repeat.
     progress : tuple
         Internal: each point's running totals, from which the tables are built.
+    probes : dict
+        Internal: what a run's folder has noted of your precoders, to tell when they change.
 
     Examples
     --------
@@ -48,6 +53,14 @@ class Result(Tables):
     1   df-xor     500      2.6
     2   df-sup     500      2.5
     """
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without the tables and sentences that it has cached."""
+        return type(self), tuple(getattr(self, each.name) for each in fields(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Only the pickles of 0.2.0 and 0.3.0 have a state."""
+        vars(self).update(vars(Tables(**unpickled(state))))
 
     def __repr__(self) -> str:
         summary, table = summary_of(self), self._brief.to_string(max_rows=_ROWS_SHOWN, index=False)

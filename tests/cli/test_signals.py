@@ -105,7 +105,7 @@ def test_ctrl_c_in_a_finaliser_is_not_lost():
 
 @pytest.mark.parametrize(("to_tabulate", "to_save"), [(2, 2), (1, 2), (1, 1)])
 def test_a_large_run_writes_only_what_is_quick(command, out, monkeypatch, to_tabulate, to_save):
-    def two_steps(run, workers, steps=Run.steps):
+    def two_steps(run, workers, _, steps=Run.steps):
         work = steps(run, workers)
         yield next(work), next(work)
         raise KeyboardInterrupt

@@ -1,6 +1,7 @@
 """Python source that reproduces what a page shows."""
 
 from cogtwr.model.channels import Channels
+from cogtwr.precoding.strategies import declared, is_built_in
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import Study
 
@@ -11,8 +12,10 @@ _READ_CHANNELS = f'cogtwr.read_channels("{CHANNELS_FILE}")  # from the Export me
 def study_code(study: Study, measured: bool) -> str:
     """Leaves the result in `result`."""
     sweep = {name: list(values) for name, values in study.sweep.items()}
+    own = [name for name in study.strategies if not is_built_in(declared(name))]
     lines = [
         "import cogtwr\n",
+        *(f"# First pass your precoder {name!r} to cogtwr.register_strategy." for name in own),
         "study = cogtwr.Study(",
         f"    scenario={_scenario(study.scenario)},",
         *([f"    sweep={sweep},"] if sweep else []),

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from cogtwr.arrays import Array
 from cogtwr.files.channels import writing
 
 _FORMULA_START = re.compile(r"^(?=[=+\-@\t\r])")
@@ -31,6 +32,15 @@ def _guarded(table: pd.DataFrame) -> pd.DataFrame:
         if found := {text: f"'{text}" for text in risky}:
             safe[name] = column.replace(found)
     return table.assign(**safe)
+
+
+def to_npz(table: pd.DataFrame) -> bytes:
+    """An array for each column. Text is NumPy's own, which loads without pickle."""
+    columns: dict[str, Array] = {
+        name: column.to_numpy() if pd.api.types.is_numeric_dtype(column) else column.to_numpy(str)
+        for name, column in table.items()
+    }
+    return writing.to_npz(columns)
 
 
 def to_mat(table: pd.DataFrame) -> bytes:

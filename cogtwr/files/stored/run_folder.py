@@ -2,8 +2,8 @@
 
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from itertools import combinations, count
 from pathlib import Path
@@ -15,15 +15,18 @@ from cogtwr.files.exports.tables import to_csv
 from cogtwr.files.source import write_atomically
 from cogtwr.files.stored.result_file import RESULT_FILE, read_result, result_to_json
 from cogtwr.files.stored.run_lock import run_lock
+from cogtwr.interrupts import ctrl_c_ignored
 from cogtwr.model.channels import Channels
 from cogtwr.precoding.strategies import find_strategy
 from cogtwr.study.fading import streams_digest
 from cogtwr.study.point_progress import Progress
 from cogtwr.study.result import Result
+from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.probe import Probe, probe_precoders
 from cogtwr.study.running.run import Run
 from cogtwr.study.running.snr_check import check_snr_ahead
 from cogtwr.study.running.versions import log, method_versions, other_methods, with_versions
+from cogtwr.study.running.workers import Workers
 from cogtwr.study.statistics.tally import Tally
 from cogtwr.study.study import Study
 from cogtwr.study.tables import Probed
@@ -109,6 +112,22 @@ class RunFolder:
         elif (path / TABLE_FILE).exists():
             raise InputError(f"{path} has a {TABLE_FILE} from elsewhere. Choose another folder.")
 
+    def steps(self, workers: Workers | None, evaluator: Evaluator | None = None) -> Generator[None]:
+        """As `Run.steps`, saving on the way. However it ends, the folder keeps what was done."""
+        try:
+            self.save()
+            with closing(self.run.steps(workers, evaluator)) as steps:
+                for _ in steps:
+                    self.save_if_due()
+                    yield
+            self._save_with_table()
+        except BaseException:
+            # The error that stopped the run is the one to report, and a second Ctrl-C is not.
+            with ctrl_c_ignored(), suppress(OSError):
+                self._leave()
+            log.warning("The same command resumes from the last save.")
+            raise
+
     def save_if_due(self) -> None:
         if time.monotonic() >= self._next_save:
             self.save()
@@ -121,20 +140,19 @@ class RunFolder:
         self._next_save = end + max(_SAVE_SECONDS, 20 * (end - start))
         return result
 
-    def finish(self) -> Result:
-        """Save the progress, and write the table so far."""
-        result = self.save()
-        write_atomically(self.path / TABLE_FILE, to_csv(result.table))
-        return result
+    def _save_with_table(self) -> None:
+        write_atomically(self.path / TABLE_FILE, to_csv(self.save().table))
 
-    def leave(self) -> bool:
-        """As much of `finish` as is quick. Returns whether that included the table."""
+    def _leave(self) -> None:
+        """Save as much as is quick."""
         rows = sum(map(any, self.run.progress)) * len(self.run.study.strategies)
         if rows <= _ROWS_TO_TABULATE:
-            self.finish()
-        elif rows <= _ROWS_TO_SAVE:
+            self._save_with_table()
+            log.warning(f"The table so far is in {self.path / TABLE_FILE}.")
+            return
+        if rows <= _ROWS_TO_SAVE:
             self.save()
-        return rows <= _ROWS_TO_TABULATE
+        log.warning(f"For the table so far, use: cogtwr export {self.path} --out DIR")
 
     def _resume(self, earlier: Result) -> None:
         fresh = self.run

@@ -11,12 +11,10 @@ from concurrent.futures import Future
 from dataclasses import replace
 from functools import cached_property
 
-from cogtwr.errors import InputError, check_switch, check_type
+from cogtwr.errors import InputError, check_type
 from cogtwr.model.channels import Channels, fingerprint_of
-from cogtwr.progress import late_progress_bar
 from cogtwr.study.point_progress import Progress
 from cogtwr.study.result import Result
-from cogtwr.study.running.choose_workers import open_workers
 from cogtwr.study.running.evaluator import Evaluator
 from cogtwr.study.running.probe import Probe, probe_precoders
 from cogtwr.study.running.serialization import UnsentPrecoderError
@@ -157,76 +155,3 @@ def _on_measured(study: Study, channels: Channels) -> Study:
             raise InputError(f"{name} cannot be swept on measured channels, which already fix it.")
     scenario = replace(study.scenario, antennas=channels.antennas)
     return replace(study, scenario=scenario, trials=len(channels))
-
-
-def simulate(
-    study: Study,
-    channels: Channels | None = None,
-    *,
-    workers: int = 1,
-    scheduler: str | None = None,
-    progress: bool | None = None,
-    evaluator: Evaluator | None = None,
-) -> Result:
-    """Run a Monte Carlo study: design and score every strategy, in every trial at every point.
-
-    The result does not depend on the number of workers. For a run that can be resumed, use the
-    command `cogtwr run` (docs/runs.md).
-
-    Parameters
-    ----------
-    study : Study
-        What to run.
-    channels : Channels, optional
-        Measured channels to use in place of random ones, each realisation once. They replace the
-        study's `trials` and `antennas`, and its geometry and fading are ignored.
-    workers : int, default 1
-        The number of local cores to use, from 1 to 256.
-    scheduler : str, optional
-        The address of a Dask scheduler, such as "tcp://HOST:8786", in place of `workers`.
-    progress : bool, optional
-        Whether to show a progress bar. By default, one appears after two seconds in a terminal or
-        a notebook.
-    evaluator : Evaluator, optional
-        Advanced: a hook by which a server shares its cache and its cores. Leave it out.
-
-    Returns
-    -------
-    Result
-        The averages and their confidence intervals, in `table`.
-
-    Raises
-    ------
-    InputError
-        If an argument has the wrong type or range, `workers` and `scheduler` are both given, a
-        swept field is one that measured channels fix, or a link's SNR is above 200 dB.
-    RuntimeError
-        If the workers or the scheduler fail.
-
-    Warns
-    -----
-    UserWarning
-        If a precoder of your own often misses a limit only narrowly.
-
-    Examples
-    --------
-    >>> import cogtwr
-    >>> study = cogtwr.Study(sweep={"relay_power_db": [0, 10]}, strategies=["af"], trials=500)
-    >>> cogtwr.simulate(study).table[["relay_power_db", "su_rate"]].round(1)
-       relay_power_db  su_rate
-    0             0.0      0.8
-    1            10.0      3.5
-    """
-    run = Run(study, channels)
-    if progress is not None:
-        check_switch("progress", progress)
-    if evaluator is not None:  # a host, which has its own way to show progress
-        check_type("evaluator", evaluator, Evaluator)
-        progress = progress or False
-    with (
-        open_workers(workers, scheduler, run.study) as pool,
-        late_progress_bar(run.total, "trials", progress) as bar,
-    ):
-        for _ in run.steps(pool, evaluator):
-            bar.update(run.done - bar.n)
-    return run.completed()

@@ -79,7 +79,7 @@ class StrategyTally(NamedTuple):
     ceilings: dict[str, float]
     weights: Weights
     tolerance: float
-    misses: Counts
+    misses: Counts = ()  # a pickle of 0.2.0 gives only eight values
 
     @classmethod
     def of(cls, trials: Outcomes, weights: Weights) -> Self:
