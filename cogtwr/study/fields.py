@@ -98,6 +98,23 @@ class Field:
         )
         return tuple(dict.fromkeys(values))
 
+    def without_rounding_error(self, values: tuple[Any, ...]) -> tuple[Any, ...]:
+        """A sweep as it was meant, where `np.arange` has just missed zero or overshot a limit.
+
+        Only an evenly spaced sweep arrives at zero in that way, so tiny values in others stay.
+        """
+        numbers = ((isinstance(x, float) or type(x) is int) and abs(x) < 1e100 for x in values)
+        if self.whole or not self.limits or not all(numbers):
+            return values
+        (low, high), given = self.limits, np.array(values, float)
+        error, steps = 1e-11 * abs(given).max(), np.diff(given)
+        meant = np.clip(given, low, high)
+        if len(steps) > 1 and np.ptp(steps) <= error and low <= 0 <= high:
+            meant[1:][abs(meant[1:]) <= error] = 0
+        # A limit close to zero, such as 1e-12, is not reached by rounding.
+        close = abs(meant - given) <= np.where(meant, 1e-11 * abs(meant), error)
+        return tuple(np.where(close, meant, given).tolist())
+
     @property
     def usual_sweep(self) -> tuple[Any, ...]:
         if self.choices:

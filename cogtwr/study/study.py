@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from cogtwr.errors import InputError, check_integer, check_number, check_switch, check_type, quoted
@@ -253,7 +253,8 @@ def _checked_sweep(sweep: Any) -> dict[str, tuple[Any, ...]]:
     checked = {}
     for name, given in sweep.items():
         check_field("sweep field", name)
-        values = _distinct(f"The sweep of {name}", given, MAX_POINTS)
+        listed = partial(_distinct, f"The sweep of {name}", limit=MAX_POINTS)
+        values = listed(FIELDS[name].without_rounding_error(listed(given)))
         if any(value is None for value in values):
             raise InputError(f"The sweep of {name} must hold values, not None.")
         checked[name] = tuple(FIELDS[name].check(name, value) for value in values)
