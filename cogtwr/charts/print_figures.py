@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cogtwr.charts.described.chart import Sheet
-from cogtwr.charts.described.figure_options import FigureOptions, Limits, check_truth, names_in
-from cogtwr.charts.draw.page import PRINT_FORMATS, Page
+from cogtwr.charts.described.figure_options import FigureOptions, Limits, names_in, truth_of
+from cogtwr.charts.draw.page import PRINT_FORMATS, Page, printer
 from cogtwr.charts.draw.pgfplots import to_pgfplots
 from cogtwr.charts.results.captioned_figures import WINNERS, curve_sheets, map_sheets, winner_sheets
 from cogtwr.charts.results.metric_charts import Plot
@@ -20,6 +20,7 @@ from cogtwr.files.curves import Curve
 from cogtwr.files.source import write_atomically
 from cogtwr.study.metrics import METRICS
 from cogtwr.study.result import Result
+from cogtwr.user_warnings import warn
 
 if TYPE_CHECKING:
     from cogtwr.charts.draw.print_style import PrintFigure
@@ -84,9 +85,11 @@ def draw_figure(
     x_limits, y_limits : (float or None, float or None), optional
         An axis's (low, high) in the table's units, so a share of 50% is 0.5. None keeps that end.
     x_label, y_label : str, optional
-        Plain text of up to 80 characters. The paper's symbols, such as P_C, get their subscripts.
+        Up to 80 characters. The paper's symbols, such as P_C, get their subscripts. Maths between
+        dollar signs is typeset if docs/exports.md lists its commands, and is otherwise text.
     names : mapping of str to str, optional
         New names for curves, by the names that the figure shows, such as "DF-XOR" or "M = 4".
+        They may hold maths too.
     legend : str
         "above", "below", "upper left", "upper right", "lower left", "lower right" or "none".
     label_family : bool
@@ -115,8 +118,6 @@ def draw_figure(
     >>> figure.caption.split(". ")[0]
     'Average secondary rate (bit/s/Hz) against relay power P_C (dB)'
     """
-    from cogtwr.charts.draw.printed import print_figure  # slow to load
-
     page = Page(columns, colour)
     options = FigureOptions(
         x_limits=x_limits,
@@ -128,7 +129,7 @@ def draw_figure(
         label_family=label_family,
     )
     switches = {"log_x": log_x, "exact": exact, "direct": direct, "bands": bands}
-    return print_figure(_sheet(result, metric, options, pins, curves, **switches), page)
+    return printer().print_figure(_sheet(result, metric, options, pins, curves, **switches), page)
 
 
 def save_figure(
@@ -190,9 +191,7 @@ def save_figure(
     if kind == "tex":
         write_atomically(path, to_pgfplots([sheet], page.colour))
     else:
-        from cogtwr.charts.draw.printed import print_file  # slow to load
-
-        write_atomically(path, print_file(sheet, page, kind))
+        write_atomically(path, printer().print_file(sheet, page, kind))
     return sheet.caption
 
 
@@ -200,11 +199,12 @@ def checked_plot(
     result: Result, pins: Iterable[Result] = (), added: Sequence[AddedCurve] = (), **switches: bool
 ) -> Plot | None:
     """None for a grid that needs maps. What a page would hide with a note is an error here."""
-    if not isinstance(pins, Result | Iterable):
-        raise InputError(f"pins must be a list of cogtwr.Result, not {quoted(pins)}.")
-    for name, value in switches.items():
-        check_truth(name, value)
-    pinned = [_layer(pin) for pin in ([pins] if isinstance(pins, Result) else pins)]
+    try:
+        given = iter([pins] if isinstance(pins, Result) else pins)
+    except TypeError:
+        raise InputError(f"pins must be a list of cogtwr.Result, not {quoted(pins)}.") from None
+    pinned = [_layer(pin) for pin in given]
+    switches = {name: truth_of(name, value) for name, value in switches.items()}
     plot = Plot(_layer(result), pinned, added, **switches)
     if len(pinned) > MAX_PINS:
         raise InputError(f"A figure takes at most {MAX_PINS} pins, not {len(pinned)}.")
@@ -243,6 +243,8 @@ def _sheet(
         raise InputError(f"This result has no {metric}. docs/results.md says which studies do.")
     sheet = (curve_sheets(plot) if plot else map_sheets(Layer.of(result), result))[metric]()
     options.check_names(names_in(sheet))
+    for note in options.notes:
+        warn(note)
     return options.sheet(sheet)
 
 

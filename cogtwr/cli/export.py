@@ -20,6 +20,7 @@ from cogtwr.files.curves import read_curves
 from cogtwr.files.source import write_atomically
 from cogtwr.files.stored.result_file import RESULT_FILE, read_result
 from cogtwr.study.metrics import METRICS
+from cogtwr.user_warnings import warn
 
 
 def add_figure_flags(parser: ArgumentParser) -> None:
@@ -50,10 +51,10 @@ def with_figure_flags(sheets: Sheets, flags: Namespace) -> Sheets:
     labels = {check_name("figure", name, sheets): text for name, text in flags.y_label}
     usual = {name: make() for name, make in sheets.items()}
     shared.check_names(name for sheet in usual.values() for name in names_in(sheet))
-    changed = {
-        name: replace(shared, y_limits=limits.get(name), y_label=labels.get(name)).sheet(sheet)
-        for name, sheet in usual.items()
-    }
+    looks = {x: replace(shared, y_limits=limits.get(x), y_label=labels.get(x)) for x in usual}
+    changed = {name: looks[name].sheet(sheet) for name, sheet in usual.items()}
+    for note in dict.fromkeys(note for each in looks.values() for note in each.notes):
+        warn(note)
     return {name: partial(changed.__getitem__, name) for name in changed}
 
 

@@ -7,6 +7,7 @@ import cogtwr
 from cogtwr import Scenario
 from cogtwr.analysis.paper.figures import FIGURES
 from cogtwr.charts.bundles import result_export
+from cogtwr.charts.described.chart import shared_keys
 from cogtwr.charts.draw.page import inked
 from cogtwr.charts.draw.screen import screen_spec
 from cogtwr.charts.results.captioned_figures import curve_sheets, paper_panels
@@ -45,6 +46,17 @@ def test_the_legend_shows_the_lines_that_the_plot_has_and_no_others(result, in_c
         for part in (chart.keys, plotted)
     )
     assert keys == lines != set()
+
+
+@pytest.mark.parametrize("first", ["af", "df-xor"])
+def test_a_family_with_exact_lines_has_one_key_for_each_member(first):
+    plot = Plot(
+        Layer.of(cogtwr.simulate(replace(family().study, strategies=[first, "df-sup"]))), exact=True
+    )
+    keys = shared_keys([plot.chart("su_rate"), outage := plot.chart("outage")])
+    wanted = [first.upper(), "DF-SUP", "M = 2", "M = 4", "M = 8", "Exact (thin lines)"]
+    for shown in (keys, outage.keys):
+        assert [key.legend for key in shown if key.kind != "limit"] == wanted
 
 
 def test_exact_lines_lie_under_all_markers_on_screen_and_in_print():

@@ -32,7 +32,9 @@ def test_limits_labels_and_names_reach_the_figure():
     assert axes.get_xlim() == (2, 20.8) and axes.get_ylim() == (1e-4, 1)
     assert [*axes.get_yticks()] == [1e-4, 1e-3, 1e-2, 0.1, 1]
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("SNR", "")
-    assert {"Proposed", "Four, exact"} < set(texts(figure.legends))
+    assert {"Proposed", "Four"} < set(texts(figure.legends))
+    single = cogtwr.draw_figure(swept(), "outage", exact=True, names={"DF-XOR": "Mine"})
+    assert {"Mine", "Mine, exact"} < set(texts(single.legends))
     markers = np.concatenate([x.get_xydata() for x in axes.lines if not x.get_clip_on()])
     x, y = markers[np.isfinite(markers).all(axis=1)].T
     assert x.min() >= 2 and y.min() >= 1e-4
@@ -70,12 +72,11 @@ def test_a_family_is_labelled_beside_its_own_curves_and_leaves_the_legend():
         assert min(chart.lines, key=lambda c: abs(np.interp(x, c.x, c.y) - y)).variant == text
 
 
-def test_a_labelled_familys_exact_lines_match_their_one_key():
+def test_a_labelled_familys_exact_lines_keep_their_one_key():
     chart = Plot(Layer.of(family()), exact=True).chart("outage")
     labelled = FigureOptions(label_family=True).chart(chart)
-    (key,) = (key for key in labelled.keys if key.kind == "exact")
-    assert len({line.dash for line in chart.lines if line.kind == "exact"}) == 3
-    assert {line.dash for line in labelled.lines if line.kind == "exact"} == {key.dash}
+    assert len(labelled.labels) == 3
+    assert [key.legend for key in labelled.keys if key.joined] == ["Exact (thin lines)"]
 
 
 def test_members_that_coincide_keep_their_keys():

@@ -1,13 +1,18 @@
 import inspect
 import io
+import os
 import re
+import shutil
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
+from pathlib import Path
 
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib import font_manager
 from matplotlib.text import Text
 from PIL import Image
 
@@ -15,9 +20,11 @@ import cogtwr
 from cogtwr import draw_figure, save_figure
 from cogtwr.charts.described.markers import marks_of
 from cogtwr.charts.draw.page import Page
-from cogtwr.charts.draw.print_style import print_settings
+from cogtwr.charts.draw.print_style import lettering, print_settings
 from cogtwr.charts.draw.printed import print_figure, print_file
 from cogtwr.charts.results.captioned_figures import curve_sheets
+from cogtwr.files.stored.result_file import result_to_json
+from tests.browser import ROOT
 from tests.charts.samples import RESULT, busy_plot, family, grid, renamed, swept, unswept
 from tests.needs import need_program
 
@@ -70,7 +77,10 @@ def test_text_is_large_enough_and_on_the_page_and_the_legend_covers_nothing(resu
 
 @pytest.mark.parametrize(
     ("metric", "more"),
-    [("su_rate", ["$M$ = 2", "$M$ = 3", "$M$ = 4"]), ("outage", ["$M$ = 2, exact", "Measured"])],
+    [
+        ("su_rate", ["$M$ = 2", "$M$ = 3", "$M$ = 4"]),
+        ("outage", ["Exact (thin lines)", "Measured"]),
+    ],
 )
 def test_a_figure_holds_the_lines_and_intervals_of_the_screen(metric, more):
     sheet = curve_sheets(busy_plot())[metric]()
@@ -115,8 +125,6 @@ def test_threads_print_what_one_thread_does_and_black_and_white_has_no_colour():
         ("a.pdf", {"curves": {"mine": ([1, 2], [3])}}, "equally long"),
         ("a.pdf", {"curves": {"mine": ([10**400], [3])}}, "finite"),
         ("a.pdf", {"pins": 3}, "pins must be a list"),
-        ("a.pdf", {"exact": "no"}, "exact must be True or False"),
-        ("a.pdf", {"bands": np.ones(2)}, "bands must be True or False"),
         ("a.pdf", {"metric": ["outage"]}, "Unknown metric"),
         ("a.pdf", {"metric": "winners"}, "two swept fields"),
         ("a.pdf", {"x_limits": 3}, r"\(low, high\)"),
@@ -141,7 +149,8 @@ def test_a_bad_request_is_named_and_writes_nothing(name, options, message, tmp_p
 
 @pytest.mark.parametrize("wrong", [object(), [[1], 2], 10**400, b"x", np.ones((3, 3)), -1j])
 def test_a_wrong_kind_of_any_argument_is_an_input_error(wrong, tmp_path):
-    for name in ("path", *inspect.signature(draw_figure).parameters):
+    switches = {"log_x", "exact", "direct", "bands", "label_family"}  # which count by their truth
+    for name in {"path", *inspect.signature(draw_figure).parameters} - switches:
         with pytest.raises(cogtwr.InputError):
             save_figure(**{"result": RESULT, "path": tmp_path / "a.tex", name: wrong})
 
@@ -151,3 +160,57 @@ def test_a_notebook_gets_the_picture_without_pyplot():
     data, size = figure._repr_png_()
     assert Image.open(io.BytesIO(data)).width == pytest.approx(2 * size["width"], abs=1)
     assert figure.canvas.manager is None and figure.dpi == 100
+
+
+@pytest.mark.parametrize("switch", ["exact", "bands", "log_x"])
+def test_a_switch_counts_by_its_truth(switch, tmp_path):
+    def source(value):
+        save_figure(result, tmp_path / "a.tex", "outage", **{switch: value})
+        return (tmp_path / "a.tex").read_bytes()
+
+    result = cogtwr.simulate(cogtwr.Study(sweep={"antennas": [2, 3]}, trials=50))
+    on, off = source(True), source(False)
+    assert on != off and {source(x) for x in ("yes", 2, [0], np.array(True))} == {on}
+    assert {source(x) for x in (None, "", 0.0, [], np.array(False))} == {off}
+    for slip in ("no", np.ones(2)):
+        with pytest.warns(UserWarning, match="counts as True"):
+            assert source(slip) == on
+
+
+@pytest.mark.slow
+def test_a_missing_backend_stops_no_figure(tmp_path):
+    (tmp_path / "run.json").write_bytes(result_to_json(swept()))
+    script = (
+        "import os; from cogtwr.cli import main\n"
+        "assert not main(['export', 'run.json', '--out', '.', '--format', 'pdf'])\n"
+        "print(os.environ['MPLBACKEND'])"
+    )
+    assert last_word(script, "missing_inline", tmp_path) == "missing_inline"
+    assert (tmp_path / "results_outage.pdf").exists()
+
+
+@pytest.mark.slow
+def test_a_backend_that_exists_is_left_for_the_users_own_plots(tmp_path):
+    script = "from cogtwr.charts.draw.page import printer; printer(); import matplotlib\n"
+    assert last_word(script + "print(matplotlib.get_backend())", "svg", tmp_path) == "svg"
+
+
+def last_word(script, backend, folder):
+    environment = os.environ | {"MPLBACKEND": backend, "PYTHONPATH": str(ROOT)}
+    said = subprocess.check_output([sys.executable, "-c", script], cwd=folder, env=environment)
+    return said.decode().split()[-1]
+
+
+def test_a_font_that_is_uninstalled_gives_way_to_the_code_point(tmp_path, monkeypatch):
+    ours, letter = font_manager.fontManager.ttflist, "⌔"  # which only the font below has
+    file = Path(shutil.copy(font_manager.findfont("DejaVu Sans Mono"), tmp_path))
+    (tmp_path / "spoilt.ttf").write_text("no font")
+    files = [tmp_path / "gone.ttf", tmp_path / "spoilt.ttf", file]
+    listed = [font_manager.FontEntry(str(x), name="Mine", weight=400) for x in files]
+    base = [entry for entry in ours if entry.name in ("STIXGeneral", "DejaVu Sans")]
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", listed + base)
+    assert lettering(letter)["fontfamily"][-1] == "Mine"
+    file.unlink()
+    figure = draw_figure(swept(), x_label=letter)
+    figure.savefig(io.BytesIO(), format="pdf")
+    assert figure.axes[0].get_xlabel() == "[U+2314]"

@@ -36,3 +36,32 @@ def test_a_name_stays_text_and_the_dialog_sets_axes_and_names(site, visit):
     enter("Name of AF", "Baseline")
     source = download(page, "pgfplots")
     assert b"ymin=99, ymax=100" in source and b"{{Baseline}}" in source
+
+
+def test_labels_limits_and_names_survive_a_change_of_the_study(site, visit):
+    def enter(box, text):
+        box.fill(text)
+        page.keyboard.press("Enter")
+        settle(page)
+
+    def reopen():
+        click(page, "button", "Print figure")
+        dialog.get_by_text("Axes, names and legend").click()
+
+    page = visit(f"{site}/?trials=20&sweep_values=0,10")
+    dialog = page.get_by_role("dialog")
+    reopen()
+    typed = {"Label of y": r"$R_{\rm D}$", "Highest y": "9", "Name of AF": r"$\input{x}$"}
+    for label, text in typed.items():
+        enter(dialog.get_by_label(label), text)
+    expect(dialog.get_by_text("is not among the maths commands")).to_be_visible()
+    page.keyboard.press("Escape")
+    enter(page.get_by_role("spinbutton", name="Trials"), "30")
+    reopen()
+    for label, text in typed.items():
+        expect(dialog.get_by_label(label)).to_have_value(text)
+    source = download(page, "pgfplots")
+    assert all(x in source for x in (rb"ylabel={$R_{\mathrm{D}}$}", b"ymax=9", b"30 trials"))
+    assert rb"\input" not in source
+    click(page, "button", "Reset all figures")
+    expect(dialog.get_by_label("Name of AF")).to_have_value("")

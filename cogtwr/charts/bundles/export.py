@@ -13,7 +13,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from cogtwr.charts.described.chart import Sheet
-from cogtwr.charts.draw.page import PRINT_FORMATS, Page
+from cogtwr.charts.draw.page import PRINT_FORMATS, Page, printer
 from cogtwr.charts.draw.pgfplots import to_pgfplots
 from cogtwr.charts.results.captioned_figures import Sheets
 from cogtwr.files.channels.writing import EXPORT_FORMAT
@@ -175,6 +175,4 @@ def figure_stem(stem: str, part: str) -> str:
 
 
 def printed(make: Callable[[], Sheet], page: Page, kind: str, dpi: int = 600) -> bytes:
-    from cogtwr.charts.draw.printed import print_file  # slow to load
-
-    return print_file(make(), page, kind, dpi)
+    return printer().print_file(make(), page, kind, dpi)

@@ -1,6 +1,7 @@
 """What a chart shows, in terms that belong to no plotting library.
 
 All text is plain, and may be a user's. A drawer escapes it, and sets `SYMBOL`s with subscripts.
+In print it also sets the maths that `formulas.py` finds.
 """
 
 from collections.abc import Iterable, Sequence

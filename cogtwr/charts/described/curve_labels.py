@@ -7,6 +7,7 @@ import numpy as np
 
 from cogtwr.arrays import Array
 from cogtwr.charts.described.chart import Chart, Label, Line
+from cogtwr.charts.described.formulas import letters_in
 
 # In points, of the smallest axes that are printed. Labels fit larger ones all the more.
 _AXES = np.array([205.0, 135.0])
@@ -55,19 +56,8 @@ def family_labelled(chart: Chart) -> Chart:
         if own and (box := _beside(name, own, np.concatenate([np.empty((0, 2)), *others]), boxes)):
             boxes.append(box)
             labels[name] = _label(chart, name, box)
-    keys = [line for line in chart.lines if line.variant in labels and not len(line.x)]
-    exact = [
-        replace(key, key="Exact", qualifier="", variant="") for key in keys if key.kind == "exact"
-    ]
-    # The labelled members' exact lines now share one key, so they take its dash.
-    lines = (
-        replace(line, dash=exact[0].dash)
-        if exact and line.kind == "exact" and line.variant in labels
-        else line
-        for line in chart.lines
-        if line not in keys
-    )
-    return replace(chart, lines=(*lines, *exact[:1]), labels=tuple(labels.values()))
+    lines = (line for line in chart.lines if line.variant not in labels or len(line.x))
+    return replace(chart, lines=tuple(lines), labels=tuple(labels.values()))
 
 
 def _beside(text: str, own: list[Array], others: Array, taken: list[_Box]) -> _Box | None:
@@ -123,7 +113,7 @@ def _under_limits(chart: Chart) -> dict[str, _Box]:
 
 
 def _half(text: str) -> Array:
-    return np.array([_LETTER * len(text), _HEIGHT]) / 2
+    return np.array([_LETTER * letters_in(text), _HEIGHT]) / 2
 
 
 def _label(chart: Chart, text: str, box: _Box) -> Label:

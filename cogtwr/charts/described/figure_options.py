@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from numbers import Real
 from typing import Any, TypeVar
-
-import numpy as np
 
 from cogtwr.charts.described.axis_scales import bounded, with_limits
 from cogtwr.charts.described.chart import LEGEND_PLACES, Axis, Chart, Grid, Sheet
 from cogtwr.charts.described.curve_labels import family_labelled
+from cogtwr.charts.described.formulas import maths_notes
 from cogtwr.errors import InputError, check_name, check_number, quoted
+from cogtwr.user_warnings import warn
 
 Limits = tuple[float | None, float | None]
 MOST_LETTERS = 80
@@ -48,7 +48,13 @@ class FigureOptions:
             if not _check_text(f"The new name of {quoted(old)}", new).strip():
                 raise InputError(f"The new name of {quoted(old)} is empty.")
         check_name("legend place", self.legend, LEGEND_PLACES)
-        check_truth("label_family", self.label_family)
+        object.__setattr__(self, "label_family", truth_of("label_family", self.label_family))
+
+    @property
+    def notes(self) -> list[str]:
+        """Why maths in a label or a name is printed as text."""
+        texts = [self.x_label or "", self.y_label or "", *(self.names or {}).values()]
+        return [note for text in texts for note in maths_notes(text)]
 
     def check_names(self, known: Iterable[str]) -> None:
         """`known` are the `names_in` the figures that these options are for."""
@@ -97,9 +103,13 @@ def names_in(sheet: Sheet) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def check_truth(name: str, value: Any) -> None:
-    if not isinstance(value, Real | np.bool_) or value not in (False, True):
-        raise InputError(f"{name} must be True or False, not {quoted(value)}.")
+def truth_of(name: str, value: Any) -> bool:
+    """A switch counts by its truth, and is never refused. A likely slip brings a warning."""
+    with suppress(TypeError, ValueError):  # an array has no truth
+        if not (isinstance(value, str) and value.lower() in ("false", "no", "off", "none", "0")):
+            return bool(value)
+    warn(f"{name} should be True or False. {quoted(value)} counts as True.")
+    return True
 
 
 def _check_text(name: str, text: Any) -> str:

@@ -1,5 +1,6 @@
 """A chart's lines, markers and regions as pgfplots commands."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +10,7 @@ from cogtwr.charts.described.appearance import BLACK, rgb_of
 from cogtwr.charts.described.boxes import bar_labels, box_corners, box_edges
 from cogtwr.charts.described.chart import Chart, Line, Numbers
 from cogtwr.charts.described.curve_labels import labels_of
+from cogtwr.charts.described.formulas import pieces
 from cogtwr.charts.described.markers import Marks, marks_of
 from cogtwr.charts.draw.marker_shapes import ARROW, KEY_ARROW, OUTLINES
 from cogtwr.files.exports.tex_text import escape
@@ -17,6 +19,13 @@ from cogtwr.files.exports.tex_text import escape
 WIDTH, HEIGHT = 200, 142
 _LINE_WIDTH, _MARKER_SIZE, _HATCH_PERIOD = 0.8, 4.8, 14
 _FAR = 5  # axes' lengths. TeX cannot reach a point that lies much further out.
+
+
+def label_source(label: str) -> str:
+    """Its formulas as maths, and all else escaped."""
+    parts = pieces(" ".join(label.split()))
+    parts[::2] = (re.sub(r"\S(.*\S)?", lambda words: escape(words[0]), x) for x in parts[::2])
+    return "".join(parts)
 
 
 def mark_declarations(chart: Chart) -> list[str]:
@@ -65,7 +74,7 @@ def plots_of(chart: Chart) -> list[str]:
     backing = ", fill=white" * any(line.hatch.angles for line in chart.lines)
     texts += [(f"inner sep=1pt{backing}", label) for label in bar_labels(chart)]
     nodes = [
-        f"\\node[{look}] at (axis cs:{x:.10g},{y:.6g}) {{{escape(text)}}};"
+        f"\\node[{look}] at (axis cs:{x:.10g},{y:.6g}) {{{label_source(text)}}};"
         for look, (x, y, text) in texts
         if 0 <= chart.y.position([y])[0] <= 1
     ]

@@ -9,8 +9,16 @@ from cogtwr.charts.described.appearance import GREY_HEAT, HEAT, rgb_of
 from cogtwr.charts.described.axis_scales import bounded, powers_of_ten
 from cogtwr.charts.described.boxes import CORNERS
 from cogtwr.charts.described.chart import Axis, Chart, Grid, Sheet
+from cogtwr.charts.described.formulas import FALLBACKS
 from cogtwr.charts.draw.page import inked
-from cogtwr.charts.draw.pgf_lines import HEIGHT, WIDTH, key_image, mark_declarations, plots_of
+from cogtwr.charts.draw.pgf_lines import (
+    HEIGHT,
+    WIDTH,
+    key_image,
+    label_source,
+    mark_declarations,
+    plots_of,
+)
 from cogtwr.files.exports.tex_text import STAMP, breakable, escape, width_of
 from cogtwr.wording import signed
 
@@ -34,7 +42,7 @@ def to_pgfplots(sheets: Iterable[Sheet], in_colour: bool = True) -> bytes:
     for sheet in sheets:
         lines += ["", f"% \\caption{{{escape(sheet.caption)}}}"]
         for panel in sheet.panels:
-            heading = [escape(row) for row in (panel.title * sheet.titled, panel.note) if row]
+            heading = [label_source(row) for row in (panel.title * sheet.titled, panel.note) if row]
             if isinstance(panel, Grid):
                 marks, (options, body) = [], _grid(panel, HEAT if in_colour else GREY_HEAT)
             else:
@@ -44,6 +52,8 @@ def to_pgfplots(sheets: Iterable[Sheet], in_colour: bool = True) -> bytes:
                 options.append("title style={align=center}, title={" + r"\\".join(heading) + "}")
             axes = [*_FRAME, _axis("x", panel.x), _axis("y", panel.y), *options]
             opening = "\\begin{axis}[\n  " + ",\n  ".join(axes) + "]"
+            used = [name for name in FALLBACKS if name + "{" in "".join([opening, *body])]
+            marks += [f"\\providecommand{{{name}}}{{{FALLBACKS[name]}}}" for name in used]
             lines += [r"\begin{tikzpicture}", *marks, opening, *body]
             lines += [r"\end{axis}", r"\end{tikzpicture}", ""]
     return "\n".join(lines).encode()
@@ -56,10 +66,10 @@ def _chart(chart: Chart, title_rows: int) -> tuple[list[str], list[str]]:
         options.append("axis equal image, tick style={draw=none}")
     if chart.legend == "none":
         return options, body
-    longest = max((width_of(escape(key.legend)) for key in chart.keys), default=0)
+    longest = max((width_of(label_source(key.legend)) for key in chart.keys), default=0)
     wrap = breakable if longest > _LEGEND_WIDTH - _KEY_WIDTH - 25 else str
     for key in chart.keys:
-        text = wrap(escape(key.legend))
+        text = wrap(label_source(key.legend))
         body.append(f"\\addlegendimage{{{key_image(key)}}}\\addlegendentry{{{{{text}}}}}")
     style = "column sep=2pt" + r", nodes={text width=5.5cm, align=left}" * (wrap is breakable)
     columns = min(4, max(1, int(_LEGEND_WIDTH / (longest + _KEY_WIDTH))))
@@ -78,7 +88,7 @@ def _chart(chart: Chart, title_rows: int) -> tuple[list[str], list[str]]:
 def _grid(grid: Grid, colours: Iterable[str]) -> tuple[list[str], list[str]]:
     convert = np.log10 if grid.scale.log else np.asarray
     low, high = convert(grid.scale.limits or (0, 1))
-    bar = f"ylabel={{{escape(grid.scale.title)}}}, ylabel near ticks"
+    bar = f"ylabel={{{label_source(grid.scale.title)}}}, ylabel near ticks"
     if powers := powers_of_ten(grid.scale):
         labels = ",".join(f"$10^{{{power}}}$" for power in powers)
         bar += f", ytick={{{','.join(map(str, powers))}}}, yticklabels={{{labels}}}"
@@ -99,7 +109,7 @@ def _grid(grid: Grid, colours: Iterable[str]) -> tuple[list[str], list[str]]:
 
 
 def _axis(name: str, axis: Axis) -> str:
-    options = [f"{name}label={{{escape(axis.title)}}}"]
+    options = [f"{name}label={{{label_source(axis.title)}}}"]
     if axis.log:
         options.append(f"{name}mode=log")
     if axis.limits:
@@ -108,7 +118,7 @@ def _axis(name: str, axis: Axis) -> str:
         options.append(f"{name}tick={{{','.join(f'{tick:.10g}' for tick in axis.ticks)}}}")
     if axis.labels or (axis.ticks and not powers_of_ten(axis)):
         labels = axis.labels or [signed(tick) for tick in axis.ticks]
-        listed = ",".join(f"{{{breakable(escape(label))}}}" for label in labels)
+        listed = ",".join(f"{{{breakable(label_source(label))}}}" for label in labels)
         options.append(f"{name}ticklabels={{{listed}}}")
     if name == "x" and sum(len(label) + 2 for label in axis.labels) > 45:
         options.append("xticklabel style={rotate=40, anchor=east, align=right, text width=3cm}")

@@ -1,7 +1,6 @@
 """A printed figure's legend: above or below the panels, or in a corner of the first."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
@@ -15,6 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
 from cogtwr.charts.described.chart import Chart, Line, shared_keys
+from cogtwr.charts.described.formulas import filled
 from cogtwr.charts.draw.marker_shapes import KEY_ARROW, OUTLINES
 from cogtwr.charts.draw.print_style import lettering, line_style, marker_style, region_style
 
@@ -95,7 +95,7 @@ def _legend(
     for text, key in zip(legend.get_texts(), keys, strict=True):
         # Letters differ in width, so a label is wrapped further until it is seen to fit.
         for letters in range(max(6, int(_MOST_LETTERS_PER_INCH * inches)), 0, -6):
-            text.set(**lettering(textwrap.fill(key.legend, letters)))
+            text.set(**lettering(filled(key.legend, letters)))
             if text.get_window_extent().width / legend.figure.dpi < inches - 0.5:
                 break
     return legend

@@ -1,6 +1,5 @@
 """One chart or map on Matplotlib axes."""
 
-import textwrap
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from cogtwr.charts.described.axis_scales import powers_of_ten
 from cogtwr.charts.described.boxes import bar_labels, box_corners, box_edges
 from cogtwr.charts.described.chart import Axis, Chart, Grid, Line
 from cogtwr.charts.described.curve_labels import labels_of
+from cogtwr.charts.described.formulas import filled, letters_in
 from cogtwr.charts.described.markers import Marks, marks_of
 from cogtwr.charts.draw.marker_shapes import ARROW, OUTLINES
 from cogtwr.charts.draw.print_style import (
@@ -95,12 +95,12 @@ def _set_axes(axes: Axes, panel: Chart | Grid, inches: float) -> None:
     for target, axis in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
         set_axis(target, axis)
         room = round(_LETTERS_PER_INCH * (inches - 0.6) / max(len(axis.labels), 1))
-        labels = [textwrap.fill(label, max(room, 14)) for label in axis.labels]
+        labels = [filled(label, max(room, 14)) for label in axis.labels]
         if labels:
             target.set_ticks(axis.ticks, [lettering(label)["text"] for label in labels])
             for tick, label in zip(target.get_ticklabels(), labels, strict=True):
                 tick.set(**lettering(label))
-        longest = max((len(row) for label in labels for row in label.split("\n")), default=0)
+        longest = max((letters_in(row) for label in labels for row in label.split("\n")), default=0)
         if target is axes.xaxis and longest > room:
             for tick in target.get_ticklabels():
                 tick.set(rotation=40, ha="right", rotation_mode="anchor")

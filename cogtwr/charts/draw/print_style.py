@@ -1,20 +1,22 @@
 """Matplotlib's settings, text and marks for a printed figure."""
 
 import io
+import pathlib
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
 import matplotlib
 import matplotlib.style
-from matplotlib import font_manager
+from matplotlib import font_manager, ft2font
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 from cogtwr.charts.described.appearance import rgb_of
 from cogtwr.charts.described.chart import Line
+from cogtwr.charts.described.formulas import pieces
 from cogtwr.charts.draw.marker_shapes import Outline
 from cogtwr.files.exports.tex_text import VARIABLE, formula
 
@@ -75,15 +77,20 @@ class PrintFigure(Figure):
 
 
 def lettering(text: str) -> dict[str, Any]:
-    """Properties of a Matplotlib text that shows `text` as it is, with its symbols set."""
-    if VARIABLE.search(text) and not set(text) & set("$\\") and not _lacking(text, _FONTS[0]):
-        return {"text": VARIABLE.sub(formula, text), "parse_math": True}
+    """Properties of a Matplotlib text that shows `text`, with its maths and symbols set."""
+    parts, lacking = pieces(text), _lacking(text, _FONTS[0])
+    if parts[1:] or (VARIABLE.search(text) and not lacking):
+        # Beside maths, Matplotlib takes letters from one font only.
+        spelt = {ord(letter): _code_point(letter) for letter in lacking}
+        spelt |= {ord("$"): r"\$", ord("\\"): r"$\backslash$"}
+        parts[::2] = (VARIABLE.sub(formula, words.translate(spelt)) for words in parts[::2])
+        return {"text": "".join(parts), "parse_math": True}
     families = list(_FONTS)
     for letter in set.intersection(*(_lacking(text, family) for family in _FONTS)):
         if family := _family_with(letter):
             families.append(family)
         else:
-            text = text.replace(letter, f"[U+{ord(letter):04X}]")
+            text = text.replace(letter, _code_point(letter))
     return {"text": text, "parse_math": False, "fontfamily": families}
 
 
@@ -121,12 +128,25 @@ def _lacking(text: str, family: str) -> set[str]:
     return {letter for letter in text if letter != "\n" and not font.get_char_index(ord(letter))}
 
 
-@cache
+def _code_point(letter: str) -> str:
+    return f"[U+{ord(letter):04X}]"
+
+
 def _family_with(letter: str) -> str | None:
     """An installed TrueType font that has a letter which ours lack."""
+    if (entry := _font_with(letter)) and not pathlib.Path(entry.fname).exists():
+        _font_with.cache_clear()
+        entry = _font_with(letter)
+    return entry.name if entry else None
+
+
+@cache
+def _font_with(letter: str) -> font_manager.FontEntry | None:
+    """Matplotlib's list outlives the fonts in it, so a file may be gone or spoilt."""
     for entry in font_manager.fontManager.ttflist:
         usable = entry.fname.endswith(".ttf") and "Last" not in entry.name
-        regular = entry.style == "normal" and entry.weight == 400
-        if usable and regular and font_manager.get_font(entry.fname).get_char_index(ord(letter)):
-            return entry.name
+        if usable and entry.style == "normal" and entry.weight == 400:
+            with suppress(OSError, RuntimeError):
+                if ft2font.FT2Font(entry.fname).get_char_index(ord(letter)):
+                    return entry
     return None

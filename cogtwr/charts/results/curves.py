@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from cogtwr.arrays import Array, Mask
 from cogtwr.charts.described.appearance import DASHES, styles_of
-from cogtwr.charts.described.chart import Line
+from cogtwr.charts.described.chart import Kind, Line
 from cogtwr.charts.results.sources import Layer, layer_labels, setting_text
 from cogtwr.precoding.strategies import declared, label_of
 
@@ -98,23 +98,17 @@ def series_of(variants: Sequence[Variant], metric: str) -> list[Series]:
 
 
 def variant_keys(variants: Sequence[Variant], lines: Sequence[Line]) -> list[Line]:
-    """For each member of a family, a key for each kind of line that the chart has of it."""
-    if len(variants) < 2 or not variants[0].layer.field:
-        return []
-    drawn = {(line.variant, line.kind) for line in lines if np.isfinite(line.y).any()}
-    ends: dict[Literal["curve", "exact"], str] = {"curve": "", "exact": ", exact"}
-    return [
-        Line(
-            each.label,
-            dash=DASHES[index % len(DASHES)],
-            kind=kind,
-            qualifier=end,
-            variant=each.label,
-        )
-        for index, each in enumerate(variants)
-        for kind, end in ends.items()
-        if (each.label, kind) in drawn
-    ]
+    """A key for each member of a family, and one for all exact lines that have no key."""
+    keys = []
+    for index, each in enumerate(variants if variants[1:] and variants[0].layer.field else ()):
+        own = [line for line in lines if line.variant == each.label and np.isfinite(line.y).any()]
+        if kinds := {line.kind for line in own if line.joined}:
+            kind: Kind = "curve" if "curve" in kinds else "exact"
+            dash = DASHES[index % len(DASHES)]
+            keys.append(Line(each.label, dash=dash, kind=kind, variant=each.label))
+    if any(line.kind == "exact" and not line.legend for line in lines):
+        keys.append(Line("Exact", kind="exact", qualifier=" (thin lines)" if keys else ""))
+    return keys
 
 
 def split_at_zero(line: Line) -> Iterator[Line]:

@@ -101,8 +101,6 @@ class Plot:
             lines = [replace(line, values=_values(line, metric)) for line in lines]
         kinds = {line.kind for line in lines}
         lines += variant_keys(self.variants, lines)
-        if "exact" in kinds and not self.layer.field:
-            lines.append(Line("Exact", kind="exact"))
         if "limit" in kinds:
             lines.append(Line("Upper limit", kind="limit"))
         if self.direct and metric is OUTAGE:

@@ -19,7 +19,7 @@ _GREEK = (
 _GREEK_CAPITALS = (
     "A B Gamma Delta E Z H Theta I K Lambda M N Xi O Pi P Sigma Sigma T Upsilon Phi X Psi Omega"
 )
-_MATH = {
+MATH_SIGNS = {
     chr(first + offset): f"\\{name}" if len(name) > 1 else name
     for first, names in ((ord("α"), _GREEK), (ord("Α"), _GREEK_CAPITALS))
     for offset, name in enumerate(names.split())
@@ -30,16 +30,16 @@ _NARROW = {4.26: "0123456789aceogrszt/", 2.37: ".,[]il':;", 2.84: " -jf", 3.4: "
 _WIDTHS = {letter: width for width, letters in _NARROW.items() for letter in letters}
 
 
-_MATH |= {mark: mark for mark in "<>|"} | {"−": "-", "²": "^2", "³": "^3", "°": r"^\circ"}
-_MATH |= {"×": r"\times", "±": r"\pm", "·": r"\cdot", "≤": r"\le", "≥": r"\ge", "∞": r"\infty"}
-_MATH |= {"≈": r"\approx", "→": r"\to", "‖": r"\|", "\\": r"\backslash", "~": r"\sim"}
-_MATH |= {"{": r"\{", "}": r"\}"}
+MATH_SIGNS |= {mark: mark for mark in "<>|"} | {"−": "-", "²": "^2", "³": "^3", "°": r"^\circ"}
+MATH_SIGNS |= {"×": r"\times", "±": r"\pm", "·": r"\cdot", "≤": r"\le", "≥": r"\ge", "∞": r"\infty"}
+MATH_SIGNS |= {"≈": r"\approx", "→": r"\to", "‖": r"\|", "\\": r"\backslash", "~": r"\sim"}
+MATH_SIGNS |= {"{": r"\{", "}": r"\}"}
 _LETTERS = dict(
     zip("ßæÆœŒøØłŁı", ["ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L", "i"], strict=True)
 )
 _ESCAPES = (
     {mark: f"\\{mark}" for mark in "&%$#_"}
-    | {mark: f"${source}$" for mark, source in _MATH.items()}
+    | {mark: f"${source}$" for mark, source in MATH_SIGNS.items()}
     | {letter: f"{{\\{name}}}" for letter, name in _LETTERS.items()}
     | {"^": r"\^{}", "“": "``", "”": "''", '"': "''", "’": "'", "‘": "`", "–": "--", "—": "---"}
     | {"[": "{[}", "]": "{]}", "*": "{*}", "…": r"\dots{}"}
@@ -68,7 +68,7 @@ def escape(text: str) -> str:
 
 def formula(variable: re.Match[str]) -> str:
     base, _, index = variable[0].partition("_")
-    return f"${_MATH.get(base, base)}" + (f"_{{{index}}}$" if index else "$")
+    return f"${MATH_SIGNS.get(base, base)}" + (f"_{{{index}}}$" if index else "$")
 
 
 def _letter(letter: str) -> str:
@@ -93,9 +93,10 @@ _WIDTHS |= dict.fromkeys("bdhknpquvxyS", 4.73) | dict.fromkeys("ABCDEFGHJKLNOPQR
 def breakable(source: str) -> str:
     """Lets a line break inside a word that is too long for it."""
     token = r"\$[^$]*\$|\\allowbreak\{\[\}.*?\{\]\}|(?:\\.\{)+\w?\}+|\{.*?\}|\\dots\{\}|\\.|."
+    words = re.findall(r"(?:\\\S|\$[^$]*\$|\S)+", source)  # a formula may hold spaces
     return " ".join(
         r"\allowbreak{}".join(re.findall(token, word)) if width_of(word) > _LONGEST_WORD else word
-        for word in source.split(" ")
+        for word in words
     )
 
 
