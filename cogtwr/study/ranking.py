@@ -12,13 +12,11 @@ from typing import Self, TypeVar
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
 from cogtwr.study.metrics import POWER_SHARE, SU_RATE
 from cogtwr.study.scenario import Scenario
-from cogtwr.study.statistics.intervals import Interval
+from cogtwr.study.statistics.intervals import SOLVER_NOISE, Interval
 from cogtwr.study.statistics.tally import IMPORTANCE, PairTally, StrategyTally, Tally
 from cogtwr.study.study import Study
 from cogtwr.study.tables import Tables
 
-# Designs are certified to 1e-6, so a smaller lead in bit/s/Hz could be the solver's.
-SOLVER_NOISE = 1e-6
 # A looser `tolerance` forgives more misses, but the rates that are scored stay exact.
 _WIDEST_TIE = 1e-3
 State = TypeVar("State", bound=Hashable)

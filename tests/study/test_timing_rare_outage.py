@@ -7,6 +7,7 @@ import pytest
 
 import cogtwr
 from cogtwr import Scenario, Study, exact_outage, outage_floor, simulate
+from cogtwr.study.running.versions import other_methods
 from tests.study.references import TIMING, reciprocal_outage
 from tests.study.test_rare_outage import intervals
 
@@ -90,6 +91,14 @@ def test_the_intervals_cover_where_both_hops_share_a_fade():
     truth = reciprocal_outage(SHARED_FADE, "df-xor")
     assert truth == pytest.approx(SHARED_FADE_OUTAGE, rel=0.024, abs=0)
     assert coverage(intervals(SHARED_FADE, "df-xor", range(100)), truth) >= 0.92
+
+
+def test_only_a_run_with_a_large_shared_fade_depends_on_the_samplers_version():
+    for changes, other in (({}, True), ({"antennas": 32}, False), ({"reciprocal": False}, False)):
+        scenario = replace(SHARED_FADE, **changes)
+        result = simulate(Study(scenario=scenario, strategies=["tdma"], trials=2, rare_outage=True))
+        assert not other_methods(result)
+        assert other_methods(replace(result, versions={})) == ["importance sampling"] * other
 
 
 def test_the_causes_split_the_outage_at_its_floor():

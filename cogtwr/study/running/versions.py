@@ -32,9 +32,16 @@ def _has_correlated_error(study: Study, point: Scenario, measured: bool) -> bool
     return correlated and point.csi_error > 0
 
 
+def _samples_a_shared_fade(study: Study, point: Scenario, measured: bool) -> bool:
+    """Where the first method's intervals were too narrow. Elsewhere, its draws are as good."""
+    paired = point.reciprocal and not point.has_equal_phases and point.antennas >= 64
+    return paired and study.rare_outage and not (measured or point.csi_error or point.rician_factor)
+
+
 METHODS = (
     Method("csi_estimate", ESTIMATE_METHOD, "channel estimates", _has_correlated_error),
     Method("robust_method", ROBUST_METHOD, "robust designs", lambda _, point, __: point.is_robust),
+    Method("sampling_method", 2, "importance sampling", _samples_a_shared_fade),
 )
 
 
