@@ -78,8 +78,8 @@ def draw_figure(
     exact : bool
         Draw `exact_outage` as a thin line under the simulated markers, where there is a formula.
     direct : bool
-        Draw `direct_outage`, of A and B without the relay, on the figure of "outage". Measured
-        channels have no such line.
+        Draw `direct_outage` at the best time share, of A and B without the relay, on the figure of
+        "outage". Measured channels have no such line.
     bands : bool
         Draw the 95% confidence intervals.
     x_limits, y_limits : (float or None, float or None), optional

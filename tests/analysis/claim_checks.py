@@ -563,11 +563,14 @@ def _(claim, text, t):
 
 @checks("RelayGain")
 def _(claim, text, t):
+    def alone(point):
+        return cogtwr.direct_outage(point, time_share="best")
+
     column = "outage_estimate" if t.study.rare_outage else "outage"
     for name in claim.names:
         cells = [(x, row) for x, each, row in t.cells if each == name and any(x.rates)]
-        gain = [x for x, row in cells if row[f"{column}_high"] < cogtwr.direct_outage(x)]
-        loss = [x for x, row in cells if row[f"{column}_low"] > cogtwr.direct_outage(x)]
+        gain = [x for x, row in cells if row[f"{column}_high"] < alone(x)]
+        loss = [x for x, row in cells if row[f"{column}_low"] > alone(x)]
         assert label_of(name) in text
         for verb, points in (("gain from the relay", gain), ("do better alone", loss)):
             assert (verb in text) == bool(points)

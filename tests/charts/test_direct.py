@@ -8,9 +8,11 @@ from cogtwr.charts.bundles import result_export
 from cogtwr.charts.results.captioned_figures import curve_sheets
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import Layer
+from cogtwr.study.summary.direct import relay_gains
 from tests.charts.samples import family, swept, unswept
 from tests.charts.test_description import drawn, legend
 from tests.oracle import random_channels
+from tests.study.test_direct_outage import UNEVEN
 
 
 def rayleigh(power_db, factor):
@@ -33,9 +35,25 @@ def test_each_member_of_a_family_has_its_line_and_its_column():
     assert "beyond the paper" in sheets["outage"]().caption
     assert "Without" not in sheets["su_rate"]().caption
     table = result_export(result, plot=plot).main_table()
-    assert list(table) == [*result.table, "outage_direct"]
+    assert list(table) == [*result.table, "outage_direct", "outage_direct_best"]
     expected = rayleigh(table["primary_power_db"], table["rate_factor"])
     assert [*table["outage_direct"]] == pytest.approx([*expected])
+
+
+@pytest.mark.parametrize(("phases", "best"), [("fixed", 0.0843), ("optimal", 0.0431)])
+def test_the_line_its_column_and_the_verdict_have_the_best_time_share(phases, best):
+    scenario = replace(UNEVEN, antennas=1, relay_power_db=8, phase_design=phases)
+    strategy = "df-xor" if phases == "fixed" else "af"
+    result = cogtwr.simulate(cogtwr.Study(scenario=scenario, strategies=[strategy]))
+    plot = Plot(Layer.of(result), direct=True)
+    sheet = curve_sheets(plot)["outage"]()
+    (line,) = drawn(sheet.panels[0], "reference").values()
+    row = result_export(result, plot=plot).main_table().iloc[0]
+    assert line.y[0] == row["outage_direct_best"] == pytest.approx(best, rel=1e-3)
+    assert "best time share" in sheet.caption
+    assert best < row["outage_low"] < row["outage_high"] < row["outage_direct"]
+    (verdict,) = relay_gains(result)
+    assert verdict.words(result.study).endswith("A and B would do better alone.")
 
 
 @pytest.mark.parametrize("result", [family, unswept])

@@ -66,7 +66,7 @@ def test_time_division_is_enough_with_one_or_two_antennas():
 def test_relaying_pays_unless_the_relay_is_weak():
     result = result_behind("No relay")
     outages = result.table.groupby("relay_power_db")
-    alone = direct_outage(result.study.scenario)
+    alone = direct_outage(result.study.scenario, "best")
     assert outages["outage_low"].min()[-20] > alone > 100 * outages["outage_high"].max()[0]
 
 

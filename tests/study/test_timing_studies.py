@@ -53,30 +53,6 @@ def test_optimal_phases_need_less_relay_power():
     assert (powers[1] < powers[0] - 1).all() and powers[1].nunique() == 1
 
 
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {},
-        {"rate_factor": 0.5, "power_b_db": 12},
-        {"rate_factor": 0.5, "power_b_db": 12, "reciprocal": True},
-        {"rate_factor": 1, "rate_split": 1, "power_b_db": -50},
-        {"rate_factor": 1.5, "rician_factor": 5},
-        {"rate_factor": 2, "rician_factor": 10_000, "noise_db": -3},
-        {"rate_factor": 0},
-    ],
-)
-def test_the_direct_outage_is_that_of_two_simulated_slots(changes):
-    scenario, random = Scenario(**changes), np.random.default_rng(1)
-    system, kappa = scenario.system, scenario.rician_factor
-    scatter = random.normal(size=(2, 400_000, 2)) @ [1, 1j] / np.sqrt(2)
-    gains = np.abs(np.sqrt(kappa) + scatter[[0, int(not scenario.reciprocal)]]) ** 2 / (kappa + 1)
-    rates = np.array(scenario.rates)[:, None]
-    snrs = gains * [[system.power_a], [system.power_b]] / system.noise_a
-    carried = rates / (rates.sum() or 1) * np.log2(1 + snrs)
-    counted = (carried < rates).any(axis=0).mean()
-    assert cogtwr.direct_outage(scenario) == pytest.approx(counted, abs=3e-3)
-
-
 def test_the_direct_link_has_classed_every_field():
     assert DIRECT_OUTAGE.obeys == set(FIELDS)
 

@@ -30,11 +30,11 @@ from cogtwr.files.stored.result_file import RESULT_FILE, result_to_json
 from cogtwr.files.stored.study_file import study_to_toml
 from cogtwr.model.channels import Channels
 from cogtwr.study.metrics import compared
-from cogtwr.study.outage.direct import direct_outage
+from cogtwr.study.outage.direct import TIME_SHARES, direct_outage
 from cogtwr.study.outage.exact import exact_outage
 from cogtwr.study.result import Result, summarise
 
-_FORMULA_COLUMNS = ("outage_exact", "outage_direct")
+_FORMULA_COLUMNS = ("outage_exact", "outage_direct", "outage_direct_best")
 _DETAILS = ("differences", "causes", "distribution", "wins")
 _CELLS_PER_PIECE = 100  # points times strategies
 
@@ -42,8 +42,9 @@ _CELLS_PER_PIECE = 100  # points times strategies
 def shown_table(plot: Plot) -> pd.DataFrame:
     """The result's own table, unless more than the result is drawn.
 
-    Exact lines add `outage_exact`, and the line without the relay `outage_direct`. Pins and added
-    curves add rows, and the columns `source`, `label` and each field in which the pins differ.
+    Exact lines add `outage_exact`, and the line without the relay `outage_direct_best`, beside the
+    `outage_direct` of a proportional time share. Pins and added curves add rows, and the columns
+    `source`, `label` and each field in which the pins differ.
     """
     parts = [_with_formulas(layer, plot) for layer in plot.layers]
     if len(parts) == 1 and not plot.curves:
@@ -72,15 +73,15 @@ def _with_formulas(layer: Layer, plot: Plot) -> pd.DataFrame:
     table = layer.table
     if not plot.exact and not plot.direct:
         return table
-    exact, direct = values = np.full((2, len(table)), np.nan)
+    exact, *direct = values = np.full((len(_FORMULA_COLUMNS), len(table)), np.nan)
     x = table[layer.field].to_numpy(float) if layer.field else np.zeros(len(table))
     for variant in (each for each in plot.variants if each.layer is layer):
         names = table["strategy"].to_numpy()[variant.rows]
         for name in set(names) if plot.exact else ():
             rows = variant.rows[names == name]
             exact[rows] = formula_values(exact_outage, variant, x[rows], name)
-        if plot.direct:
-            direct[variant.rows] = formula_values(direct_outage, variant, x[variant.rows])
+        for column, share in zip(direct, TIME_SHARES, strict=True) if plot.direct else ():
+            column[variant.rows] = formula_values(direct_outage, variant, x[variant.rows], share)
     columns = zip(_FORMULA_COLUMNS, values, strict=True)
     return table.assign(**{name: column for name, column in columns if np.isfinite(column).any()})
 

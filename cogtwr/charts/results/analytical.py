@@ -107,12 +107,12 @@ def direct_lines(variants: Sequence[Variant], log_x: bool, strategies: int) -> l
         if field := variant.layer.field:
             swept = np.unique(variant.layer.table[field].to_numpy(float)[variant.rows])
             x = smooth_x(field, swept, log_x)
-            y = formula_values(direct_outage, variant, x)
+            y = formula_values(direct_outage, variant, x, "best")
             if len(x) == 1:  # one point makes no line
                 x, y = x + 0.02 * (abs(x) if x[0] else 1) * np.array([-1, 1]), y.repeat(2)
         else:
             x = np.array([index - 0.45, (index if variants[1:] else strategies - 1) + 0.45])
-            y = formula_values(direct_outage, variant, np.zeros(1)).repeat(2)
+            y = formula_values(direct_outage, variant, np.zeros(1), "best").repeat(2)
         if (y > 0).any():
             name = ", ".join(filter(None, [NAME, variant.label]))
             dash = DASHES[index % len(DASHES)] if field else ()
@@ -129,7 +129,7 @@ def direct_notes(variants: Sequence[Variant]) -> list[str]:
     for variant in variants:
         field, table = variant.layer.field, variant.layer.table
         swept = np.unique(table[field].to_numpy(float)[variant.rows]).tolist() if field else [0]
-        answers = (formula_at(direct_outage, variant, x) for x in swept)
+        answers = (formula_at(direct_outage, variant, x, "best") for x in swept)
         if (answer := next(filter(None, answers), 0)) == 0:
             answer = "A and B have no outage there, which a log axis cannot show."
         notes += [f"No line for “{NAME}”. {answer}"] if isinstance(answer, str) else []

@@ -140,8 +140,9 @@ def _marks(panels: Sequence[Panel], layers: Sequence[Layer]) -> list[str]:
         "A bar that is smaller than its marker is left out": shapes["bars"],
         "Rare outages are estimated by importance sampling": outage and weighted,
         "Thin lines are exact, and markers are simulated": "exact" in kinds,
-        "“Without the relay” is the exact outage of A and B on their direct link, "
-        "which goes beyond the paper": "reference" in kinds,
+        "“Without the relay” is the exact outage of A and B on their direct link at its best time "
+        "share, which is chosen in each trial under optimal phases. "
+        "It goes beyond the paper": "reference" in kinds,
         "Where curves coincide, their markers take turns": any(map(is_staggered, charts)),
         "A marker with an arrow is an upper limit, where no outage was seen": "limit" in kinds,
         "A label under the limits marks where those of its curves begin": any(

@@ -19,7 +19,7 @@ _HEADINGS = {
     "label": "Curve",
     "outage_estimate": "Outage",
     "outage_exact": "Exact outage",
-    "outage_direct": "Outage without the relay",
+    "outage_direct_best": "Outage without the relay",
 }
 
 
@@ -61,7 +61,7 @@ def _chosen_columns(table: pd.DataFrame) -> tuple[list[str], list[str], str]:
         return [first], others, ""
     outage = "outage_estimate" if "outage_estimate" in table else "outage"
     values = [outage if metric is OUTAGE else metric.column for metric in metrics_in(table)]
-    values += list(table.columns.intersection(["outage_exact", "outage_direct"]))
+    values += list(table.columns.intersection(["outage_exact", "outage_direct_best"]))
     trials, note = table["trials"].dropna().unique(), ""
     if len(trials) == 1:
         note = f"Trials per point: {trials[0]:,.0f}. Brackets are 95\\% confidence intervals."

@@ -18,7 +18,7 @@ _NEEDED = ["strategy", "trials", "unsolved"]
 _NEEDED += [metric.column + end for metric in (SU_RATE, OUTAGE, POWER_SHARE) for end in ENDS]
 _TEXT = ("strategy", "stopped_by", "outage_estimator")
 _BESIDE_METRICS = {*_NEEDED, *_TEXT, *FIELDS, *RARE_OUTAGE_COLUMNS, "outages", "outage_exact"}
-_BESIDE_METRICS |= {"outage_direct"}
+_BESIDE_METRICS |= {"outage_direct", "outage_direct_best"}
 
 
 def read_table(source: Source, max_bytes: int) -> pd.DataFrame:

@@ -13,7 +13,10 @@ from cogtwr.wording import listed
 
 
 class RelayGain(NamedTuple):
-    """Where the outage's confidence interval lies below the direct link's, and where above it."""
+    """Where the outage's confidence interval lies below the direct link's, and where above it.
+
+    The direct link has its best time share, since a relay should not win by a poor one.
+    """
 
     names: tuple[str, ...]
     gain: Points
@@ -32,7 +35,7 @@ def relay_gains(result: Tables) -> list[RelayGain]:
     """One for each group of strategies that fare alike. Measured channels have no direct link."""
     if result.channels:
         return []
-    points = [(point, direct_outage(point.scenario)) for point in rankings_of(result)]
+    points = [(point, direct_outage(point.scenario, "best")) for point in rankings_of(result)]
     alike = defaultdict(list)
     for name in result.study.strategies:
         cells = [
