@@ -4,7 +4,7 @@ import os
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from cogtwr.errors import InputError, check_switch, check_type, quoted
+from cogtwr.errors import InputError, check_switch, check_type, is_nothing, quoted
 from cogtwr.files.exports.tables import to_npz
 from cogtwr.files.source import file_to_write, write_atomically
 from cogtwr.files.stored.result_file import result_to_json
@@ -13,7 +13,7 @@ from cogtwr.model.channels import Channels
 from cogtwr.progress import late_progress_bar
 from cogtwr.study.result import Result
 from cogtwr.study.running.choose_workers import open_workers
-from cogtwr.study.running.evaluator import Evaluator
+from cogtwr.study.running.evaluator import Evaluator, evaluator_of
 from cogtwr.study.running.run import Run
 from cogtwr.study.study import Study
 from cogtwr.user_warnings import warn
@@ -88,8 +88,8 @@ def simulate(
     run = Run(study, channels)
     if progress is not None:
         check_switch("progress", progress)
-    if evaluator is not None:  # a host, which has its own way to show progress
-        check_type("evaluator", evaluator, Evaluator)
+    evaluator = None if is_nothing(evaluator) else evaluator_of(evaluator)
+    if evaluator:  # a host, which has its own way to show progress
         progress = progress or False
     with ExitStack() as stack:
         pool = stack.enter_context(open_workers(workers, scheduler, run.study))

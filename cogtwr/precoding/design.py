@@ -27,6 +27,13 @@ from cogtwr.precoding.verification import verify
 _LARGE_BATCH = 10_000
 
 
+class _DefaultSeed(int):
+    """Tells a seed that was left out from the same one given."""
+
+
+_SEED = _DefaultSeed(1)
+
+
 def design(
     channels: Channels,
     system: System,
@@ -35,7 +42,7 @@ def design(
     *,
     estimate: Channels | None = None,
     guard: Guard | None = None,
-    rng: int | np.random.Generator = 1,
+    rng: int | np.random.Generator = _SEED,
 ) -> Design:
     """The relay's precoders that maximise the secondary rate while A and B keep their rates.
 
@@ -67,7 +74,8 @@ def design(
         The variances of the CSI error. A built-in strategy then gives a robust design, which
         claims no optimum (docs/robust.md). Without `estimate`, `channels` is taken as the estimate.
     rng : int or numpy.random.Generator, default 1
-        The seed or generator for a precoder of your own that has a parameter `rng`.
+        The seed or generator for a precoder of your own that has a parameter `rng`. If you leave
+        it out, a precoder with a default of its own keeps that.
 
     Returns
     -------
@@ -104,6 +112,7 @@ def design(
         _keep_freed_memory()
     new_generator = partial(generator_of, "rng", rng)
     problem = Problem(channels, system, estimate, guard=guard, new_generator=new_generator)
+    problem.overrides_rng = rng is not _SEED
     return Designer(problem, method, returns_beams=True)(found)
 
 

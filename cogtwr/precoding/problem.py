@@ -58,6 +58,8 @@ class Problem:
     conjugate, which goes on the beams instead. Phase 1 takes the share `split` of the frame.
     """
 
+    overrides_rng = False  # whether `new_generator` even replaces a precoder's own default
+
     def __init__(
         self,
         channels: Channels,

@@ -24,6 +24,7 @@ from cogtwr.precoding.search.dual import EDGE
 from cogtwr.progress import late_progress_bar
 
 _CLEARANCE = 1e-8  # above a threshold, since rescaling rounds the beams again
+_REQUIRED, _NO_RNG = inspect.Parameter.empty, object()
 Precoder = Callable[..., Any]
 
 
@@ -136,10 +137,20 @@ class UserPlanner:
         known = Channels(**(problem.estimate or problem.channels).links)
         split = relaying.fixed_split(problem.system)
         system = replace(problem.system, phase_split=split, phase_design="fixed")
-        options = {"rng": problem.new_generator()} if _names_rng(self.precoder) else {}
+        default = _default_rng_of(self.precoder)
+        wanted = default is None or default is _REQUIRED
+        wanted |= problem.overrides_rng and default is not _NO_RNG
+        options = {"rng": problem.new_generator()} if wanted else {}
 
         def call(channels: Channels | Realisation) -> Any:
-            return self.precoder(channels, system, **options)
+            try:
+                return self.precoder(channels, system, **options)
+            except (AttributeError, TypeError):
+                if default is None and options:  # as in `(rng or np.random).randn()`
+                    options.clear()
+                    with suppress(Exception):
+                        return self.precoder(channels, system)
+                raise
 
         if self.per_realisation:
             w, q = self._one_by_one(call, known, problem, relaying)
@@ -185,13 +196,15 @@ class UserPlanner:
         return primary, secondary
 
 
-def _names_rng(precoder: Precoder) -> bool:
-    """A generator that `functools.partial` has bound stays the user's own."""
-    with suppress(TypeError, ValueError):  # some compiled functions have no signature
-        found = inspect.signature(getattr(precoder, "forward", precoder)).parameters.get("rng")
-        bound = "rng" in getattr(precoder, "keywords", ())
-        return found is not None and found.kind is not found.POSITIONAL_ONLY and not bound
-    return False
+def _default_rng_of(precoder: Precoder) -> object:
+    """Of its parameter `rng`, after the first two. One that `functools.partial` bound is none."""
+    with suppress(TypeError, ValueError, KeyError):  # some compiled functions have no signature
+        signature = inspect.signature(getattr(precoder, "forward", precoder))
+        found, taken = signature.parameters["rng"], signature.bind_partial(None, None).arguments
+        bound = "rng" in taken or "rng" in getattr(precoder, "keywords", ())
+        if found.kind in (found.POSITIONAL_OR_KEYWORD, found.KEYWORD_ONLY) and not bound:
+            return found.default
+    return _NO_RNG
 
 
 def unservable(problem: Problem, relaying: Relaying, asked: Mask) -> Mask:

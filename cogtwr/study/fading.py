@@ -21,7 +21,7 @@ import numpy as np
 from numpy.random import Generator
 
 from cogtwr.arrays import Array
-from cogtwr.errors import InputError, check_integer, check_type
+from cogtwr.errors import InputError, as_type, check_integer, check_type
 from cogtwr.model.channels import LINKS, SCALAR_LINKS, VECTOR_LINKS, Channels
 from cogtwr.study.estimation import is_correlated, mmse_estimate
 from cogtwr.study.fields import Stage
@@ -216,6 +216,13 @@ def _line_of_sight(angles: Array, antennas: int) -> tuple[Array, Array]:
     return np.exp(turns, out=turns), np.exp(1j * phases[5:])
 
 
+def _check_scenario(scenario: Scenario) -> None:
+    """A user's own object with what a draw reads will do, and may have mean gains of its own."""
+    reads = "antennas", "mean_gains", "rician_factor", "antenna_correlation", "reciprocal"
+    if not all(hasattr(scenario, name) for name in reads):
+        check_type("scenario", scenario, Scenario)
+
+
 def draw_channels(scenario: Scenario, trials: int, seed: int = 1) -> Channels:
     """Random channels: those of the first `trials` trials of a study with this scenario and seed.
 
@@ -249,7 +256,7 @@ def draw_channels(scenario: Scenario, trials: int, seed: int = 1) -> Channels:
     >>> cogtwr.draw_channels(cogtwr.Scenario(antennas=2), trials=3)
     <Channels: 3 realisations at 2 antennas>
     """
-    check_type("scenario", scenario, Scenario)
+    _check_scenario(scenario)
     trials = check_integer("trials", trials, 1, MAX_TRIALS)
     seed = check_integer("seed", seed, 0, MAX_SEED)
     links = allocate_channels(trials, scenario.antennas)
@@ -301,8 +308,9 @@ def draw_trial(
     (<Channels: 1 realisation at 4 antennas>, None)
     """
     trial = check_integer("trial", trial, 1, MAX_TRIALS)
-    check_type("scenario", scenario, Scenario)
-    if source is not None and trial > len(check_type("source", source, Channels)):
+    _check_scenario(scenario)
+    source = None if source is None else as_type("source", source, Channels)
+    if source is not None and trial > len(source):
         raise InputError(f"trial is {trial:,}, but the channels have only {len(source):,}.")
     index, row = divmod(trial - 1, BLOCK)
     block = Block(check_integer("seed", seed, 0, MAX_SEED), index, row + 1, source)

@@ -7,7 +7,7 @@ from typing import Any
 
 from pandas import DataFrame
 
-from cogtwr.errors import check_type
+from cogtwr.errors import as_type, is_nothing
 from cogtwr.model.channels import Channels
 from cogtwr.study.old_results import unpickled
 from cogtwr.study.point_progress import Progress  # noqa: F401  (where pickles of 0.2.0 look for it)
@@ -109,7 +109,7 @@ def summarise(result: Result, channels: Channels | None = None) -> Summary:
     Raises
     ------
     InputError
-        If `result` is not a Result, or `channels` is neither Channels nor None.
+        If `result` is not a Result, or it has measured channels and `channels` is not Channels.
 
     Examples
     --------
@@ -119,10 +119,10 @@ def summarise(result: Result, channels: Channels | None = None) -> Summary:
     >>> summarise(simulate(Study(scenario=Scenario(relay_power_db=-30)))).headline
     'Every trial is an outage.'
     """
-    check_type("result", result, Result)
-    if channels is not None:
-        check_type("channels", channels, Channels)
-    return summary_of(result, channels)
+    result = as_type("result", result, Result)
+    if result.channels is None or is_nothing(channels):
+        return summary_of(result)
+    return summary_of(result, as_type("channels", channels, Channels))
 
 
 def winners(result: Result) -> DataFrame:
@@ -156,7 +156,7 @@ def winners(result: Result) -> DataFrame:
        winner runner_up  clear
     0  df-sup       mrt   True
     """
-    rankings = rankings_of(check_type("result", result, Result))
+    rankings = rankings_of(result := as_type("result", result, Result))
     axes, names, rows = list(result.study.sweep), result.study.strategies, []
     for point in rankings if len(names) > 1 else ():
         best, second, *_ = *point.parts, *(name for name in names if name not in point.parts)

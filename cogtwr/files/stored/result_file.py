@@ -87,6 +87,8 @@ def read_result(source: Source, max_bytes: int = MAX_BYTES) -> Result:
 
 def read_checked_result(source: Source, max_bytes: int, check: Callable[[Study], None]) -> Result:
     """`check` may refuse the study, before its tallies take any memory."""
+    with suppress(TypeError, ValueError, OverflowError):  # any kind of number will do
+        max_bytes = int(max_bytes)
     max_bytes = int(min(check_number("max_bytes", max_bytes, 0, math.inf), sys.maxsize))
     if isinstance(source, str | os.PathLike) and Path(source).is_dir():
         source = Path(source) / RESULT_FILE

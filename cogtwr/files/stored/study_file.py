@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import tomli_w
 
-from cogtwr.errors import InputError, check_integer, check_name, check_type, quoted
+from cogtwr.errors import InputError, as_type, check_integer, check_name, is_nothing, quoted
 from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.study.scenario import FIELDS, Scenario, check_field
 from cogtwr.study.study import Stop, Study
@@ -121,9 +121,9 @@ def study_to_toml(study: Study, channels: str | None = None) -> str:
     >>> cogtwr.read_study(text.encode()).seed
     7
     """
-    if not isinstance(channels, str | None):
+    if not (isinstance(channels, str) or is_nothing(channels)):
         raise InputError(f"channels must be the channels' fingerprint, not {quoted(channels)}.")
-    return tomli_w.dumps(to_document(check_type("study", study, Study), channels))
+    return tomli_w.dumps(to_document(as_type("study", study, Study), channels or None))
 
 
 def to_document(study: Study, channels: str | None) -> dict[str, Any]:
