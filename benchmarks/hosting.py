@@ -14,7 +14,7 @@ import pandas as pd
 
 import cogtwr
 from benchmarks.dashboard import chromium
-from benchmarks.measure import Row, at_most
+from benchmarks.measure import Row, at_least, at_most
 from cogtwr.dashboard.hosting.limits import Limits, work_of
 from cogtwr.dashboard.state.links import from_query
 from cogtwr.dashboard.state.requests import study_of
@@ -119,8 +119,8 @@ def two_cores() -> Iterator[Row]:
             tab.go()
             waits.append(median(_wait(tab, seed=seed, trials=30_000) for seed in (2, 3, 4)))
     basis = f"{waits[1]:.1f} s against {waits[0]:.1f} s"
-    yield Row(
-        "A page's long job: speed on two cores, over one", f"{waits[0] / waits[1]:.2f}", "", basis
+    yield at_least(
+        "A page's long job: speed on two cores, over one", waits[0] / waits[1], 1.5, basis
     )
 
 

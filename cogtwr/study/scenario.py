@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from inspect import cleandoc
 
 from cogtwr.arrays import from_db
@@ -220,12 +221,7 @@ class Scenario:
     @property
     def system(self) -> System:
         """The same settings in linear units, as `design` takes them."""
-        powers = map(from_db, (*self.powers_db, self.relay_power_db))
-        options = {f"noise_{node}": from_db(self.noise_db) for node in "abcd"}
-        for name in _SYSTEM_OPTIONS:  # `System` raises for one that it does not have
-            linear, value = name.removesuffix("_db"), getattr(self, name)
-            options[linear] = value if linear == name else from_db(value)
-        return System(*powers, *self.rates, **options)  # type: ignore[arg-type, call-arg]
+        return _system_of(self)
 
     @property
     def has_equal_phases(self) -> bool:
@@ -256,6 +252,16 @@ class Scenario:
     def changes(self) -> dict[str, object]:
         """The fields that differ from the defaults, with their values."""
         return {name: x for name, x in vars(self).items() if x != FIELDS[name].default}
+
+
+@lru_cache(1024)  # every block of trials asks many times, and a System is slow to check
+def _system_of(point: Scenario) -> System:
+    powers = map(from_db, (*point.powers_db, point.relay_power_db))
+    options = {f"noise_{node}": from_db(point.noise_db) for node in "abcd"}
+    for name in _SYSTEM_OPTIONS:  # `System` raises for one that it does not have
+        linear, value = name.removesuffix("_db"), getattr(point, name)
+        options[linear] = value if linear == name else from_db(value)
+    return System(*powers, *point.rates, **options)  # type: ignore[arg-type, call-arg]
 
 
 def fields_of(*stages: Stage) -> tuple[str, ...]:

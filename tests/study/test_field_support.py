@@ -51,7 +51,7 @@ def test_a_field_first_shows_in_its_stage_and_changes_the_results(name):
 def test_a_system_field_that_the_system_lacks_stops_everything(monkeypatch):
     monkeypatch.setattr("cogtwr.study.scenario._SYSTEM_OPTIONS", ["secondary_rate"])
     with pytest.raises(TypeError, match="secondary_rate"):
-        table(BUSY)
+        table(replace(BUSY, relay_power_db=1.2345))  # a scenario whose system is not cached
 
 
 @pytest.mark.parametrize(

@@ -140,6 +140,34 @@ def test_the_weights_undo_the_tilts(distribution):
     assert weights.mean() == pytest.approx(1, rel=0.02)
 
 
+@pytest.mark.parametrize(("antennas", "reciprocal"), [(1, False), (3, False), (40, True)])
+def test_scaling_untilted_draws_gives_the_tilted_ones(antennas, reciprocal):
+    tilts = np.array([[0, 0, 0, 0], [2, 0.5, 1, 0], [-0.2, 1, 0, 3], [0.3, 0, 2, 2]]).T
+    across = np.array([[0, 0, 0, 0], [0, 6, 1e6, 0], [0, 0, 0, -2], [4, 0, 0, 0]]).T
+    if reciprocal:
+        tilts[2:] = across[2:] = 0
+    distribution = link_distribution(antennas, 0.0, 0.0)
+    mixture = Mixture(distribution, tilts, across, reciprocal)
+    plain = drawn(Mixture(distribution, 0 * tilts, 0 * across, reciprocal=False), 30)
+    plain = plain._replace(
+        energies=plain.energies.reshape(4, 4, 30), splits=plain.splits.reshape(2, 2, 4, 30)
+    )
+    found, expected = mixture.tilted(plain), drawn(mixture, 30)
+    assert found.energies == pytest.approx(expected.energies, rel=1e-9, abs=0)
+    assert found.splits == pytest.approx(expected.splits, rel=1e-9, abs=0)
+
+
+def test_a_long_run_finds_the_tilts_once_for_each_point_and_strategy(monkeypatch):
+    calls = []
+    monkeypatch.setattr(
+        "cogtwr.study.outage.sampling.mixture_tilts",
+        lambda *x: calls.append(x) or mixture_tilts(*x),
+    )
+    sweep = {"relay_power_db": [7.125, 8.125]}
+    simulate(Study(sweep=sweep, strategies=["df-sup"], trials=10_001, rare_outage=True))
+    assert len(calls) == 2
+
+
 @pytest.mark.parametrize("strategy", SAMPLED)
 @pytest.mark.parametrize(
     "timing",

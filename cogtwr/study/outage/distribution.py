@@ -27,6 +27,7 @@ class LinkDistribution:
         self.antennas, self.sight = antennas, rician_factor / (rician_factor + 1)
         self.variances, self._basis = _spectrum(antennas, correlation)
         self.variances = self.variances / (rician_factor + 1)
+        self.isotropic = not (correlation or rician_factor)
         # About the relative spread of the energy, deep in a fade.
         self.spread = 1 / math.sqrt(len(self.variances) * (1 + rician_factor / 2))
         self.resolution = min(0.4, 0.8 * self.spread)  # in log energy: closer tilts overlap well

@@ -68,7 +68,7 @@ class Bearings:
 class Draws(NamedTuple):
     """Links of unit mean gain in the covariance's eigenbasis. The last axis runs over the draws."""
 
-    links: Array  # (4, M, n), or the uplinks alone if the downlinks equal them
+    links: Array  # (4, M, n), or the uplinks alone if the downlinks equal them, or none at all
     energies: Array  # (4, n)
     splits: Array  # B's energy along A's and across it: (2 sides, 2, n)
     bearings: Array  # (2, n), or (0, n) in Rayleigh fading
@@ -92,6 +92,9 @@ class Mixture:
         tilted = (row.nonzero()[0] for row in across)
         self._aligned = [(link, parts) for link, parts in enumerate(tilted) if len(parts)]
         self._bearings = Bearings(distribution, tilts, across) if distribution.sight else None
+        self._offsets = -np.log(self._shrink).sum(axis=(0, 1))
+        if distribution.isotropic:  # d is then the same for every u
+            self._offsets += np.log(self._kept[:, 0]).sum(axis=0)
 
     def draw(self, normals: Array, uniforms: Array) -> Draws:
         """n draws a component, from CN(0, 1) numbers (4, M, K, n) and uniform ones (4, K, n)."""
@@ -120,32 +123,56 @@ class Mixture:
         product = (a.conj() * b).sum(axis=1)
         rest = _energy(b - a * (product * (1 / energies[::2]))[:, None])
         splits = np.stack([power(product) / energies[::2], rest * (links.shape[1] > 1)], axis=1)
-        if self.links == DOWN:
-            energies, splits = np.concatenate([energies] * 2), np.concatenate([splits] * 2)
-        return Draws(links, energies, splits, bearings.reshape(-1, count))
+        return _both_hops(links, energies, splits, bearings.reshape(-1, count))
+
+    def tilted(self, plain: Draws) -> Draws:
+        """What `draw` gives on isotropic links, from its untilted draws, of shape (..., K, n).
+
+        A tilt then only scales the energies along and across the other link. So the points of a
+        sweep share the work on the antennas, and no link is formed.
+        """
+        sides, kept = self.links // 2, self._kept[: self.links, 0, :, None]
+        along, across = plain.splits[:sides, 0], plain.splits[:sides, 1] * (kept[::2] * kept[1::2])
+        total = along + across
+        # The link that is not aligned has a d of 1, and keeps its energy but for its own tilt.
+        aligned = self.across[: self.links, :, None] != 0
+        change = np.where(aligned, np.repeat(total / plain.energies[1 : self.links : 2], 2, 0), 1)
+        energies = plain.energies[: self.links] * change / (1 + self.tilts[: self.links, :, None])
+        splits = np.stack([along, across], axis=1) * (energies[1::2] / total)[:, None]
+        count = total[0].size
+        nothing = np.empty((0, count))
+        return _both_hops(
+            nothing, energies.reshape(-1, count), splits.reshape(-1, 2, count), nothing
+        )
 
     def log_weights(self, draws: Draws) -> Array:
         """The logarithm of the true density over the mixture's."""
         energies = draws.energies
-        logs = -self.tilts.T @ energies
-        logs -= np.log(self._shrink).sum(axis=(0, 1))[:, None]
+        rests = energies * np.repeat(draws.splits[:, 1] / energies[1::2], 2, axis=0)
+        logs = -np.vstack([self.tilts, self.across]).T @ np.vstack([energies, rests])
+        logs += self._offsets[:, None]
         sights = [self.distribution.line_of_sight(user) for user in draws.bearings]
         if self._bearings:
             logs += self._bearings.log_ratio(draws.bearings)
             for link, tilts in enumerate(self._whole):
                 logs += self.distribution.sight_lost(tilts[:, None], power(sights[link % DOWN]))
-        for link, parts in self._aligned:
+        for link, parts in () if self.distribution.isotropic else self._aligned:
             lead, gain = draws.links[link ^ 1], energies[link ^ 1]
-            rest = draws.splits[link // 2, 1] * (energies[link & DOWN] / gain)
             kept = self._kept[link][:, parts].T @ (power(lead) / gain)
+            logs[parts] += np.log(kept)
             if sights:
                 centre = self._shrink[link][:, parts].T @ (lead.conj() * sights[link % DOWN])
-                rest = rest + power(centre) / (gain * kept)
-            logs[parts] += np.log(kept) - self.across[link, parts, None] * rest
+                logs[parts] -= self.across[link, parts, None] * power(centre) / (gain * kept)
         peak = logs.max(axis=0)
         # Single precision is ample for a sum whose largest term is 1, and much quicker.
         terms = np.maximum(np.subtract(logs, peak, out=logs), -60, out=logs).astype(np.float32)
         return -peak - np.log(np.exp(terms, out=terms).sum(axis=0) / len(terms), dtype=float)
+
+
+def _both_hops(links: Array, energies: Array, splits: Array, bearings: Array) -> Draws:
+    if len(energies) == DOWN:  # reciprocal
+        energies, splits = np.concatenate([energies] * 2), np.concatenate([splits] * 2)
+    return Draws(links, energies, splits, bearings)
 
 
 def _energy(links: Array) -> Array:

@@ -1,7 +1,7 @@
 """Importance sampling of one strategy's outages, at one point, in one block of trials."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import lru_cache, reduce
 
 import numpy as np
@@ -15,6 +15,7 @@ from cogtwr.precoding import af_power
 from cogtwr.precoding.declaration import AnyStrategy, Strategy
 from cogtwr.precoding.df_power import Downlinks
 from cogtwr.precoding.subspace import Subspace
+from cogtwr.progress import pause
 from cogtwr.study.fading import Block, Purpose, stream
 from cogtwr.study.outage.distribution import link_distribution
 from cogtwr.study.outage.failure_modes import mixture_tilts
@@ -88,36 +89,58 @@ def why_counted(point: Scenario, strategy: AnyStrategy, measured: bool) -> str:
     return ""
 
 
-def importance_sample(
-    block: Block, point: Scenario, strategy: AnyStrategy, pause: Callable[[], object] = lambda: None
-) -> Weights:
+def importance_sample(block: Block, point: Scenario, strategy: AnyStrategy) -> Weights:
     """A draw or two for each of `block`'s trials, or none if outages must be counted.
 
     The result depends on nothing but the arguments, and threads may call this at once.
-    `pause` is called between pieces of the work, each of a few milliseconds.
+    It pauses between pieces of the work, each of a few milliseconds.
     """
     if why_counted(point, strategy, block.measured is not None):
         return Weights()
     distribution = link_distribution(point.antennas, point.antenna_correlation, point.rician_factor)
-    tilts = mixture_tilts(point, strategy, distribution)
-    mixture = Mixture(distribution, *tilts, point.reciprocal)
-    rank, parts = len(distribution.variances), []
+    mixture = Mixture(distribution, *_tilts(point, strategy), point.reciprocal)
     # The weights vary more in Rician fading, and as the square root of the number of antennas.
+    rank = len(distribution.variances)
     per_trial = 2 if distribution.sight else min(max(math.sqrt(rank / 16), 1), 2)
-    wanted = max(block.count, LEAST_DRAWS) * per_trial
-    rounds = math.ceil(wanted / COMPONENTS)
+    rounds = math.ceil(max(block.count, LEAST_DRAWS) * per_trial / COMPONENTS)
+
+    def weights(draws: Draws) -> Weights:
+        failed, undecoded = outages(draws, point, strategy)
+        rows = np.flatnonzero(failed)
+        return Weights.of(len(failed), mixture.log_weights(draws.take(rows)), undecoded[rows])
+
+    if distribution.isotropic:
+        return weights(mixture.tilted(_untilted(block.seed, block.index, rank, rounds)))
+    return reduce(Weights.merged, map(weights, _draws(mixture, block.seed, block.index, rounds)))
+
+
+@lru_cache(2048)  # every block of a point has the same, of 3 kB
+def _tilts(point: Scenario, strategy: AnyStrategy) -> tuple[Array, Array]:
+    distribution = link_distribution(point.antennas, point.antenna_correlation, point.rician_factor)
+    return mixture_tilts(point, strategy, distribution)
+
+
+def _draws(mixture: Mixture, seed: int, block: int, rounds: int) -> Iterator[Draws]:
+    """In chunks. A round is one draw from each component."""
+    rank = len(mixture.distribution.variances)
     most = max(_CHUNK_ENTRIES // (rank * COMPONENTS), 1)
     for start in range(0, rounds, most):
         if start:
             pause()
-        numbers = _numbers(block.seed, block.index, start, rank, min(most, rounds - start))
-        draws = mixture.draw(*numbers)
-        failed, undecoded = outages(draws, point, strategy)
-        rows = np.flatnonzero(failed)
-        parts.append(
-            Weights.of(len(failed), mixture.log_weights(draws.take(rows)), undecoded[rows])
-        )
-    return reduce(Weights.merged, parts)
+        yield mixture.draw(*_numbers(seed, block, start, rank, min(most, rounds - start)))
+
+
+@lru_cache(16)  # under 1 MB each
+def _untilted(seed: int, block: int, antennas: int, rounds: int) -> Draws:
+    """Isotropic draws, without their links, and with the last axis as (component, round)."""
+    none = np.zeros((4, COMPONENTS))
+    mixture = Mixture(link_distribution(antennas, 0, 0), none, none, reciprocal=False)
+    chunks = [
+        [x.reshape(*x.shape[:-1], COMPONENTS, -1) for x in (draws.energies, draws.splits)]
+        for draws in _draws(mixture, seed, block, rounds)
+    ]
+    energies, splits = (np.concatenate(parts, axis=-1) for parts in zip(*chunks, strict=True))
+    return Draws(np.empty(0), energies, splits, np.empty(0))
 
 
 @lru_cache(4)  # the points and strategies of a block share their numbers

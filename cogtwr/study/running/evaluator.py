@@ -17,6 +17,7 @@ from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.precoding.design import Designer
 from cogtwr.precoding.problem import Problem
 from cogtwr.precoding.subspace import Subspace, as_channels
+from cogtwr.progress import pausing
 from cogtwr.study.fading import Block, Purpose, shape_of_draw, stream
 from cogtwr.study.outage.sampling import importance_sample
 from cogtwr.study.scenario import Scenario
@@ -173,8 +174,8 @@ class Evaluator:
     ) -> Weights:
         key = outcomes._replace(what=(outcomes.what, Weights))
         if (weights := self._cache.get(key)) is None:
-            with self._turns() as pause:
-                weights = importance_sample(block, point, strategy, pause=pause)
+            with self._turns() as pause, pausing(pause):
+                weights = importance_sample(block, point, strategy)
             self._cache.put(key, weights)
         return weights
 

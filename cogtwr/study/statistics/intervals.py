@@ -52,9 +52,13 @@ class Moments(NamedTuple):
 
     @classmethod
     def of(cls, values: Array) -> Self:
+        """Of those that are finite."""
+        if not math.isfinite(total := float(values.sum())):
+            values = values[np.isfinite(values)]
+            total = float(values.sum())
         if not len(values):
             return cls(0, 0.0, 0.0)
-        mean = float(values.sum()) / len(values)
+        mean = total / len(values)
         return cls(len(values), mean, float(np.square(values - mean).sum()))
 
     def merged(self, other: "Moments") -> "Moments":
@@ -69,6 +73,9 @@ class Moments(NamedTuple):
     def power(self) -> float:
         """The mean square."""
         return self.squares / self.size + self.mean**2
+
+    def negated(self) -> "Moments":
+        return self._replace(mean=0 - self.mean)
 
     def padded(self, size: int) -> "Moments":
         """With zeros added, up to this size."""

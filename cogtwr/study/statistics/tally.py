@@ -84,12 +84,13 @@ class StrategyTally(NamedTuple):
     @classmethod
     def of(cls, trials: Outcomes, weights: Weights) -> Self:
         served = trials.status == _SERVED
-        options = trials.options if len(trials.options) > 1 else ()
+        options = trials.options
+        choices = _counts(trials.choice[served], len(options)) if len(options) > 1 else ()
         return cls(
             _counts(trials.status, len(Status)),
-            *_by_metric(trials.values, trials.status != _UNSOLVED, (0, 1)),
+            *_by_metric(_solved(trials.values, trials.status == _UNSOLVED), (1,)),
             Histogram.of(trials.values[SU_RATE.column][served]),
-            dict(zip(options, _counts(trials.choice[served], len(options)), strict=False)),
+            dict(zip(options, choices, strict=False)),
             trials.ceilings,
             weights,
             trials.tolerance,
@@ -181,12 +182,14 @@ class PairTally(NamedTuple):
             for name, values in first.values.items()
             if METRICS[name].has_interval
         }
-        solved = (first.status != _UNSOLVED) & (second.status != _UNSOLVED)
-        sided = {name: differences[name][solved] for name in first.ceilings}
+        differences = _solved(
+            differences, (first.status == _UNSOLVED) | (second.status == _UNSOLVED)
+        )
+        sided = {name: differences[name] for name in first.ceilings}
         return cls(
-            *_by_metric(differences, solved, (0, 1, -1)),
-            {name: Moments.of(x[x > 0]) for name, x in sided.items()},
-            {name: Moments.of(-x[x < 0]) for name, x in sided.items()},
+            *_by_metric(differences, (1, -1)),
+            {name: Moments.of(x.compress(x > 0)) for name, x in sided.items()},
+            {name: Moments.of(x.compress(x < 0)).negated() for name, x in sided.items()},
         )
 
     def merged(self, other: "PairTally") -> "PairTally":
@@ -199,7 +202,7 @@ class PairTally(NamedTuple):
 
     def mirrored(self) -> "PairTally":
         return PairTally(
-            {name: x._replace(mean=0 - x.mean) for name, x in self.means.items()},
+            {name: x.negated() for name, x in self.means.items()},
             {name: (same, two, one) for name, (same, one, two) in self.events.items()},
             self.behind,
             self.ahead,
@@ -257,15 +260,21 @@ class Tally(NamedTuple):
         return sum(self.strategies[0].statuses)
 
 
+def _solved(values: dict[str, Array], unsolved: Mask) -> dict[str, Array]:
+    return {name: each[~unsolved] for name, each in values.items()} if unsolved.any() else values
+
+
 def _by_metric(
-    values: dict[str, Array], solved: Mask, outcomes: tuple[int, ...]
+    values: dict[str, Array], outcomes: tuple[int, ...]
 ) -> tuple[dict[str, Moments], dict[str, Counts]]:
+    """Events are counted as (none of the `outcomes`, each of them)."""
     means, events = {}, {}
     for name, each in values.items():
         if METRICS[name].kind is Kind.PROBABILITY:
-            events[name] = tuple(int(np.count_nonzero((each == x) & solved)) for x in outcomes)
+            counts = [int(np.count_nonzero(each == x)) for x in outcomes]
+            events[name] = (len(each) - sum(counts), *counts)
         else:
-            means[name] = Moments.of(each[solved & np.isfinite(each)])
+            means[name] = Moments.of(each)
     return means, events
 
 
