@@ -71,7 +71,9 @@ def _chart(chart: Chart, title_rows: int) -> tuple[list[str], list[str]]:
     for key in chart.keys:
         text = wrap(label_source(key.legend))
         body.append(f"\\addlegendimage{{{key_image(key)}}}\\addlegendentry{{{{{text}}}}}")
-    style = "column sep=2pt" + r", nodes={text width=5.5cm, align=left}" * (wrap is breakable)
+    style = "column sep=2pt" + r", nodes={text width=5.5cm, align=left, text depth=}" * (
+        wrap is breakable
+    )
     columns = min(4, max(1, int(_LEGEND_WIDTH / (longest + _KEY_WIDTH))))
     if corner := _LEGEND_CORNERS.get(chart.legend):
         columns = min(columns, math.ceil(len(chart.keys) / _MOST_ROWS_INSIDE) or 1)
@@ -125,10 +127,10 @@ def _axis(name: str, axis: Axis) -> str:
     if axis.percent:
         number = r"\pgfmathparse{100*\tick}\pgfmathprintnumber{\pgfmathresult}\%"
         options.append(f"scaled {name} ticks=false, {name}ticklabel={{{number}}}")
-    if axis.limits and not axis.ticks and (span := axis.limits[1] - axis.limits[0]) < 0.1:
+    if axis.limits and not axis.ticks and (span := axis.limits[1] - axis.limits[0]) < 1:
         digits = math.ceil(-math.log10(span)) + 1  # the default of 2 would repeat a label
         small = max(map(abs, axis.limits)) < 1e-3 and not axis.percent
-        form = "sci, precision=4" if small else f"fixed, precision={min(digits, 8)}"
+        form = "std, precision=4" if small else f"fixed, precision={min(digits, 8)}"
         # A common factor would stand above the axes, where the legend hides it.
         options += [
             f"scaled {name} ticks=false, {name}ticklabel style={{/pgf/number format/.cd, {form}}}"

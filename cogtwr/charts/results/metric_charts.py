@@ -23,6 +23,7 @@ from cogtwr.charts.results.sources import AddedCurve, Layer, layer_labels, unsol
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import METRICS, OUTAGE, Kind, Metric
 from cogtwr.study.scenario import FIELDS
+from cogtwr.wording import signed
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,4 +163,4 @@ def _values(line: Line, metric: Metric) -> tuple[str, ...]:
         return ()
     prefix = "< " if line.kind == "limit" else ""
     style = ".1%" if metric.unit == "%" else ".2g" if metric.kind is Kind.PROBABILITY else "#.3g"
-    return tuple(f"{prefix}{y:{style}}" if np.isfinite(y) else "" for y in line.y)
+    return tuple(prefix + signed(y, style) if np.isfinite(y) else "" for y in line.y)

@@ -39,7 +39,7 @@ def figure_options(sheet: Sheet, key: str) -> FigureOptions:
                 label_family = st.toggle(
                     "Label the family beside its curves", **_kept(f"{key}-family")
                 )
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         names = {
             name: _text(f"Name of {plain(name)}", name, f"print-name-{name}", _CONTROL_WIDTH)
             for name in names_in(sheet)
