@@ -93,7 +93,8 @@ class Study:
         The settings that are not swept.
     sweep : mapping of str to sequence, optional
         One or two fields of `Scenario`, each with its distinct values, for at most 10,000 points.
-        Without it there is one point.
+        Without it there is one point. A value that misses 0 or a limit only by rounding, as
+        those of `np.arange` can, is taken as that number.
     strategies : sequence of str, default ("af", "df-xor", "df-sup")
         From 1 to 16 distinct names of `strategy_names()`.
     trials : int, default 2000

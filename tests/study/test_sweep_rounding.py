@@ -1,10 +1,13 @@
 """Sweeps that `np.arange` makes."""
 
+import json
+
 import numpy as np
 import pytest
 
 import cogtwr
 from cogtwr import Study
+from cogtwr.files.stored.result_file import result_to_json
 
 
 def swept(name, values):
@@ -45,3 +48,11 @@ def test_tiny_values_that_are_meant_stay(values):
 def test_more_than_rounding_is_still_refused(name, values):
     with pytest.raises(cogtwr.InputError, match=name):
         swept(name, values)
+
+
+def test_a_run_that_was_stored_with_the_error_opens_as_the_same_study():
+    result = cogtwr.simulate(Study(sweep={"secondary_x": [-0.2, -0.1, 0]}, trials=5))
+    stored = json.loads(result_to_json(result))
+    stored["study"]["sweep"]["secondary_x"][2] = 5.551115123125783e-17
+    opened = cogtwr.read_result(json.dumps(stored).encode())
+    assert opened.table.equals(result.table) and opened.study.sweep == result.study.sweep
