@@ -1,16 +1,19 @@
 """Print figures from Python."""
 
 import os
+import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cogtwr.charts.described.chart import Sheet
 from cogtwr.charts.described.figure_options import FigureOptions, Limits, names_in, truth_of
-from cogtwr.charts.draw.page import PRINT_FORMATS, Page, printer
+from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
 from cogtwr.charts.results.captioned_figures import WINNERS, curve_sheets, map_sheets, winner_sheets
 from cogtwr.charts.results.metric_charts import Plot
@@ -193,6 +196,23 @@ def save_figure(
     else:
         write_atomically(path, printer().print_file(sheet, page, kind))
     return sheet.caption
+
+
+def printer() -> ModuleType:
+    """The module `printed`. It is loaded late, because Matplotlib is slow to load.
+
+    Matplotlib fails to load if MPLBACKEND names a backend that is missing. Printing needs none.
+    """
+    if "matplotlib" not in sys.modules and (backend := os.environ.pop("MPLBACKEND", None)):
+        try:
+            import matplotlib
+        finally:
+            os.environ["MPLBACKEND"] = backend
+        with suppress(ValueError):  # the user's own plots still get it
+            matplotlib.rcParams["backend"] = backend
+    from cogtwr.charts.draw import printed
+
+    return printed
 
 
 def checked_plot(

@@ -191,7 +191,7 @@ def test_a_missing_backend_stops_no_figure(tmp_path):
 
 @pytest.mark.slow
 def test_a_backend_that_exists_is_left_for_the_users_own_plots(tmp_path):
-    script = "from cogtwr.charts.draw.page import printer; printer(); import matplotlib\n"
+    script = "from cogtwr.charts.print_figures import printer; printer(); import matplotlib\n"
     assert last_word(script + "print(matplotlib.get_backend())", "svg", tmp_path) == "svg"
 
 

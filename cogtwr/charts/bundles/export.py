@@ -13,8 +13,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from cogtwr.charts.described.chart import Sheet
-from cogtwr.charts.draw.page import PRINT_FORMATS, Page, printer
+from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
+from cogtwr.charts.print_figures import printer
 from cogtwr.charts.results.captioned_figures import Sheets
 from cogtwr.files.channels.writing import EXPORT_FORMAT
 from cogtwr.files.exports import citation, excel, latex, tables

@@ -1,10 +1,6 @@
 """How a figure is to be printed: its size and its inks."""
 
-import os
-import sys
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from types import ModuleType
 
 from cogtwr.charts.described.appearance import (
     BLACK,
@@ -20,23 +16,6 @@ from cogtwr.errors import InputError, check_integer, quoted
 _PRINT_GREY = "#909090"
 PRINT_FORMATS = ("pdf", "eps", "png")
 COLUMN_INCHES = {1: 3.5, 2: 7.16}  # as in IEEE journals
-
-
-def printer() -> ModuleType:
-    """The module `printed`. It is loaded late, because Matplotlib is slow to load.
-
-    Matplotlib fails to load if MPLBACKEND names a backend that is missing. Printing needs none.
-    """
-    if "matplotlib" not in sys.modules and (backend := os.environ.pop("MPLBACKEND", None)):
-        try:
-            import matplotlib
-        finally:
-            os.environ["MPLBACKEND"] = backend
-        with suppress(ValueError):  # the user's own plots still get it
-            matplotlib.rcParams["backend"] = backend
-    from cogtwr.charts.draw import printed
-
-    return printed
 
 
 def inked(chart: Chart, in_colour: bool) -> Chart:
