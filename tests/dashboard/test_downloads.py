@@ -47,6 +47,17 @@ def test_no_file_is_made_before_a_click_and_a_failure_is_said_once(monkeypatch):
     write.assert_called_once()
 
 
+def test_a_refused_page_saves_its_study_file_and_not_the_table_that_it_lacks():
+    app = show("compare", sweep="none")
+    own = app.session_state["visitor"]
+    own.change(trials=10**8)
+    app.button(key="results-csv").click().run()
+    assert app.toast[-1].value == "No file was saved" and not own.made_files
+    app.button(key="refused-study").click().run()
+    (file,) = own.made_files.values()
+    assert "trials = 100000000" in file.data and "ready" in app.toast[-1].value
+
+
 def test_a_file_in_the_making_keeps_its_settings_through_a_later_change():
     app = show("compare", sweep="none")
     own = app.session_state["visitor"]

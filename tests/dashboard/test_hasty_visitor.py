@@ -41,6 +41,8 @@ def test_a_file_has_what_was_typed_just_before_the_click(visit, site):
     page.get_by_text("Axes, names and legend").click()
     type_in(page, "textbox", "Label of x", "Typed just now")
     assert b"Typed just now" in saved_by(page, "pgfplots")
+    settle(page)
+    expect(page.get_by_role("dialog").get_by_text("inches wide")).to_be_visible()
     with page.expect_download() as started:
         page.get_by_role("button", name="PDF").click(delay=60)
         page.wait_for_timeout(300)

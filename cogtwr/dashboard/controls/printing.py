@@ -11,7 +11,7 @@ from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
 from cogtwr.charts.results.captioned_figures import Sheets, sheet_title
 from cogtwr.dashboard.controls.figure_options import figure_options
-from cogtwr.dashboard.hosting.downloads import download_button, downloads
+from cogtwr.dashboard.hosting.downloads import PREPARING, download_button, save_files
 from cogtwr.dashboard.hosting.server import memory_gate, page_run
 from cogtwr.dashboard.parts.display import plain
 from cogtwr.dashboard.state.spelling import slug
@@ -63,6 +63,7 @@ def _dialog(sheets: Sheets, stem: str, version: str, size: int) -> None:
             sheet = options.sheet(sheet)
         except InputError as error:
             st.error(plain(str(error)))
+            visitor().wanted_files.clear()
             return
     files = {
         kind.upper(): (kind, partial(printed, lambda: sheet, page, kind)) for kind in PRINT_FORMATS
@@ -70,11 +71,13 @@ def _dialog(sheets: Sheets, stem: str, version: str, size: int) -> None:
     files["pgfplots"] = ("tex", partial(to_pgfplots, [sheet], page.colour))
     with st.container(horizontal_alignment="center"):
         picture = st.container(horizontal_alignment="center")  # drawn last, as it is slow
-        row = st.container(horizontal=True, horizontal_alignment="center")
-        with st.container(), downloads("figure-downloads"), row:
+        with st.container(horizontal=True, horizontal_alignment="center"):
             for label, (suffix, make) in files.items():
                 name, icon = f"{figure_stem(stem, part)}.{suffix}", ":material/download:"
                 download_button(label, name, make, f"print-{label}", size, icon=icon)
+        # A dialog cannot update a toast.
+        with st.container(horizontal_alignment="center"), st.spinner(PREPARING):
+            save_files("figure-downloads")
         with memory_gate(size):
             preview = printed(lambda: sheet, page, "png", _PREVIEW_DPI)
         pixels = round(_PIXELS_PER_INCH * page.inches)

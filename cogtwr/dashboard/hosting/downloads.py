@@ -7,7 +7,7 @@ Streamlit's own button would hand over what the run before it had offered.
 import secrets
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import streamlit as st
@@ -16,6 +16,7 @@ from cogtwr.dashboard.hosting.server import memory_gate, server
 from cogtwr.dashboard.state.visitor import MadeFile, WantedFile, visitor
 
 DOWNLOAD_SECONDS = 10  # for the browser to begin fetching a file
+PREPARING = "Preparing your download"
 # Clicks a hidden button of Streamlit's as soon as it is drawn, and once however often it is.
 _SAVE = """<style>div:has(> .st-key-{place}) {{ display: none }}</style><script>{{
   const saved = (window.savedFiles ??= new Set()), watcher = new MutationObserver(save);
@@ -31,6 +32,10 @@ _SAVE = """<style>div:has(> .st-key-{place}) {{ display: none }}</style><script>
   watcher.observe(document.body, {{ childList: true, subtree: true }});
   save();
 }}</script>"""
+
+
+class EndOfPage(Exception):
+    """In place of `st.stop`, after which no file could be saved."""
 
 
 def download_button(
@@ -49,25 +54,31 @@ def answer_click(name: str, make: Callable[[], bytes | str], key: str, size: int
 
 
 @contextmanager
-def downloads(place: str = "downloads") -> Iterator[None]:
-    """Around download buttons. If a click ends this run early, the next one saves their files."""
-    wanted = visitor().wanted_files
-    note = wanted and st.toast("Preparing your download", icon="spinner", duration=60)
+def downloads() -> Iterator[None]:
+    """Around a page. If a click ends this run early, the next one saves the files."""
+    wanted, saved = visitor().wanted_files, False
+    note = wanted and st.toast(PREPARING, icon="spinner", duration=60)
     try:
-        yield
-        save_files(place)
+        with suppress(EndOfPage):
+            yield
+        saved = save_files("downloads")
     except Exception:
         wanted.clear()
-        if note:
-            note.toast("No file was saved. The page says why.", icon=":material/error:")
         raise
-    if note:
-        note.toast("Your download is ready", icon=":material/download:", duration=2)
+    finally:
+        if note and saved:
+            note.toast("Your download is ready", icon=":material/download:", duration=2)
+        elif note and not wanted:
+            note.toast("No file was saved", icon=":material/error:")
 
 
-def save_files(place: str = "downloads") -> None:
-    """Make the files that were asked for, and have the browser save them."""
+def save_files(place: str) -> bool:
+    """Make the files that were asked for, and have the browser save them.
+
+    Returns False if one's button is no longer there. `place` tells a dialog from its page.
+    """
     wanted = visitor().wanted_files
+    found = all(wanted.values())
     for key, file in list(wanted.items()):
         if file:
             with memory_gate(file.size, server().export_gate):
@@ -83,3 +94,4 @@ def save_files(place: str = "downloads") -> None:
             for token, (name, data, _) in files.items():
                 st.download_button("Save", data, name, key=f"{place}-{token}", on_click="ignore")
             st.html(_SAVE.format(place=place, tokens=list(files)), unsafe_allow_javascript=True)
+    return found

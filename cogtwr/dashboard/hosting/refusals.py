@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from cogtwr.dashboard.hosting.downloads import download_button, save_files
+from cogtwr.dashboard.hosting.downloads import EndOfPage, download_button
 from cogtwr.dashboard.hosting.limits import host_limits, rows_of, work_of
 from cogtwr.files.channels.writing import to_npz
 from cogtwr.files.exports.code import CHANNELS_FILE
@@ -43,5 +43,4 @@ def refuse_if_too_large(study: Study, channels: Channels | None) -> None:
             size = sum(link.nbytes for link in channels.links.values())
             write = partial(to_npz, channels)
             download_button(f"Download {CHANNELS_FILE}", CHANNELS_FILE, write, "refused-npz", size)
-        save_files()  # nothing is drawn after the stop
-        st.stop()
+        raise EndOfPage
