@@ -75,6 +75,46 @@ def test_the_good_entries_of_a_list_are_kept():
         axis_values(read(sweep_values="x"), "sweep")
 
 
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("0:5:20", (0, 5, 10, 15, 20)),
+        ("[0 : 5 : 12, 30]", (0, 5, 10, 30)),
+        ("-1:1 7", (-1, 0, 1, 7)),
+        ("0:0.1:0.3", (0, 0.1, 0.2, 0.3)),
+        ("20:-10:0", (20, 10, 0)),
+    ],
+)
+def test_a_list_takes_ranges_as_matlab_does(text, values):
+    assert axis_values(read(sweep_values=text), "sweep") == (values, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "why"),
+    [
+        ("0:20:5", "first:step:last"),
+        ("0:0:5", "takes no step"),
+        ("0::5", "not a range"),
+        ("0:1:2:3", "not a range"),
+        ("0:inf", "not a range"),
+        ("0:1e-300:1", "over 10,000 values"),
+        ("0:100:1000", "not 1000."),
+    ],
+)
+def test_a_bad_range_is_left_out_with_its_reason(text, why):
+    values, (problem,) = axis_values(read(sweep_values=f"3,{text}"), "sweep")
+    assert values == (3,) and why in problem and text in problem
+
+
+def test_a_range_out_of_bounds_is_refused_by_the_number_that_was_typed():
+    for scale in ("linear", "log"):
+        with pytest.raises(InputError, match=r"“To” must be from .*, not 1000\.$"):
+            study_of(read(sweep_to="1000", sweep_scale=scale), "sweep")
+    with pytest.raises(InputError, match="“From”"):
+        study_of(read(sweep="M", sweep_from="0"), "sweep")
+    assert axis_values(read(sweep_to="1000", sweep_points="1"), "sweep")[0] == (0,)
+
+
 def test_a_logarithmic_range_has_equal_ratios():
     def values(**query):
         return axis_values(read(sweep_scale="log", **query), "sweep")[0]

@@ -1,20 +1,23 @@
 """From the dashboard's settings to the axes, scenario and study that they ask for."""
 
+import math
 import re
 from collections.abc import Collection
 from dataclasses import fields
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from cogtwr.charts.results.sources import MAX_FAMILY
 from cogtwr.dashboard.state.links import NO_SWEEP, SETTINGS, Settings
+from cogtwr.dashboard.state.spelling import literal, spelt
 from cogtwr.errors import InputError, quoted
 from cogtwr.files.text_table import parse_number
 from cogtwr.model.channels import LINKS, Channels
 from cogtwr.precoding.strategies import any_keeps_the_split
 from cogtwr.study.scenario import FIELDS, Scenario
-from cogtwr.study.study import Stop, Study
+from cogtwr.study.study import MAX_POINTS, Stop, Study
 
 Values = tuple[Any, ...]
 
@@ -66,23 +69,59 @@ def usual_family(name: str) -> Values:
 def _ranged(settings: Settings, prefix: str) -> Values:
     field, (first, last, points) = FIELDS[settings[prefix]], axis_range(settings, prefix)
     if not is_log(settings, prefix):
-        return field.spaced(first, last, points)
-    if min(first, last) <= 0:
+        values = field.spaced(first, last, points)
+    elif min(first, last) > 0:
+        spaced = np.geomspace(first, last, points).tolist()
+        values = tuple(
+            dict.fromkeys(round(x) if field.whole else float(f"{x:.10g}") for x in spaced)
+        )
+    else:
         raise InputError(f"A logarithmic axis needs values above 0, not {min(first, last):g}.")
-    values = np.geomspace(first, last, points).tolist()
-    return tuple(dict.fromkeys(round(x) if field.whole else float(f"{x:.10g}") for x in values))
+    # The study would name the first value that is out of range, which nobody typed.
+    for box, end in (("From", values[0]), ("To", values[-1])):
+        field.check(f"{field.label}: “{box}”", literal(spelt(end)))
+    return values
 
 
 def _listed(name: str, text: str) -> tuple[Values, list[str]]:
-    values, problems = [], []
-    cells = filter(None, map(str.strip, re.split("[,;]", text.strip("[] "))))
+    values: list[Any] = []
+    problems = []
+    text = ":".join(map(str.strip, text.strip("[] ").split(":")))
+    cells = filter(None, map(str.strip, re.split("[,;]", text)))
     # Spaces part numbers too, but "- 5" is one number.
     for cell in (x for c in cells for x in (c.split() if parse_number(c) is None else [c])):
         try:
-            values.append(_entry(name, cell))
+            is_range = ":" in cell and not FIELDS[name].choices
+            values += (
+                _steps(name, cell, MAX_POINTS - len(values)) if is_range else [_entry(name, cell)]
+            )
         except InputError as error:
             problems.append(str(error))
     return tuple(dict.fromkeys(values)), problems
+
+
+def _steps(name: str, cell: str, most: int) -> list[Any]:
+    """MATLAB's first:step:last or first:last. In fractions, 0:0.1:0.3 does end on 0.3."""
+    numbers = [
+        x.real if x is not None and not x.imag else math.nan
+        for x in map(parse_number, cell.split(":"))
+    ]
+    if len(numbers) == 2:
+        numbers.insert(1, 1)
+    if len(numbers) != 3 or not all(map(math.isfinite, numbers)):
+        raise InputError(f"{quoted(cell)} is not a range, which is first:step:last.")
+    first, step, last = (Fraction(repr(number)) for number in numbers)
+    steps = (last - first) // step if step else 0
+    if steps < 1:  # such as Python's 0:20:5
+        raise InputError(f"{quoted(cell)} takes no step. A range is first:step:last.")
+    if steps >= most:
+        raise InputError(f"{quoted(cell)} takes the list over {MAX_POINTS:,} values.")
+    # The ends first: they are what was typed, and they refuse a bad range at once.
+    for index in (0, steps, 1):
+        FIELDS[name].check(
+            f"Each value of {quoted(cell)}", literal(spelt(float(first + index * step)))
+        )
+    return [FIELDS[name].check(name, float(first + index * step)) for index in range(steps + 1)]
 
 
 def _entry(name: str, cell: str) -> Any:
