@@ -8,6 +8,7 @@ from cogtwr.errors import InputError, check_type
 from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.declaration import AnyStrategy, FieldSupport, Strategy
 from cogtwr.precoding.strategies import find_strategy
+from cogtwr.progress import pause
 from cogtwr.study.outage import integrals
 from cogtwr.study.outage.integrals import Snr, either
 from cogtwr.study.outage.link_budget import OUTAGE_MODEL, LinkBudget
@@ -59,6 +60,7 @@ def exact_outage(scenario: Scenario, strategy: str) -> float:
     '4.66e-05'
     """
     found = _checked_strategy(scenario, strategy, why_not_exact)
+    pause()
     relaying, system = found.relaying, scenario.system
     budget = LinkBudget.of(scenario, relaying)
     if found.fixed_split(system) is None and any(scenario.rates):

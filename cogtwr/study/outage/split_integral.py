@@ -14,6 +14,7 @@ from scipy import special
 from cogtwr.arrays import Array
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.system import System
+from cogtwr.progress import pause
 from cogtwr.study.outage.integrals import Snr, downlinks_fail, either, undecodable
 from cogtwr.study.outage.link_budget import LinkBudget
 from cogtwr.study.outage.split_scale import SplitScale
@@ -66,6 +67,7 @@ def _sum(
     total, most = rest + masses @ least, 1.0
     for index in np.flatnonzero(least < 1 - _NEGLIGIBLE)[::-1]:
         if masses[index] * (most - least[index]) > _NEGLIGIBLE * total:
+            pause()
             most = fails(*targets[:, index].tolist())
             total += masses[index] * (most - least[index])
     return float(total)
