@@ -30,6 +30,10 @@ NAMES = "() => [...document.querySelectorAll('[aria-label]')].map(node => node.a
 def test_captions_can_be_read_and_names_hold_no_markup(visit, site):
     page = visit(f"{site}/?trials=20&sweep_points=2&tab=rate-distribution")
     assert not list(filter(MARKUP.search, page.evaluate(NAMES)))
+    page.get_by_role("button", name="Print figure").first.click()
+    page.get_by_text("Axes, names and legend").click()
+    expect(page.get_by_role("textbox", name="Name of DF-XOR", exact=True)).to_be_visible()
+    page.keyboard.press("Escape")
     for scheme in ("light", "dark"):
         page.emulate_media(color_scheme=scheme)
         settle(page)

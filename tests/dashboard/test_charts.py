@@ -162,3 +162,17 @@ def test_charts_load_under_a_base_path(visit):
         page = visit(f"{address}/tools/cogtwr?trials=50")
         assert page.locator(CHART).count() == 5
         assert go(page, f"{address}/tools/cogtwr/design/").locator(CHART).count()
+
+
+def test_a_swipe_over_a_chart_scrolls_the_page(tabs, site):
+    with tabs.browser.new_context(viewport=NARROW, has_touch=True, is_mobile=True) as phone:
+        page = go(phone.new_page(), f"{site}/?trials=20&sweep_points=3")
+        plot, screen = page.locator(CHART).first, phone.new_cdp_session(page)
+        plot.scroll_into_view_if_needed()
+        box = plot.bounding_box()
+        for step, kind in enumerate(["touchStart", *["touchMove"] * 6]):
+            finger = {"x": box["x"] + 200 + 3 * step, "y": box["y"] + 180 - 15 * step}
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [finger]})
+        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        settle(page)
+        assert plot.bounding_box()["y"] < box["y"] - 40

@@ -46,3 +46,9 @@ def test_the_menu_marks_compare_at_both_of_its_addresses(visit, site):
     click(page, "link", "Unequal rates")  # a link from Compare to itself
     assert page.url == f"{site}/?sweep=rate_split"
     expect(page.locator("h1")).to_be_in_viewport()
+
+
+def test_a_link_to_a_figure_opens_on_it_though_findings_are_added_above(visit, site):
+    page = visit(f"{site}/paper?trials=10&rare_outage=false#figure-6")
+    expect(page.get_by_role("heading", name="The nine findings")).to_be_attached()
+    expect(page.locator("#figure-6")).to_be_in_viewport()

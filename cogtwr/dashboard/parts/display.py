@@ -13,9 +13,11 @@ from cogtwr.charts.draw.screen import screen_data
 from cogtwr.dashboard.parts.live_chart import live_chart
 from cogtwr.dashboard.state.derived import derived
 from cogtwr.dashboard.state.visitor import visitor
+from cogtwr.progress import pause
 
 Item = TypeVar("Item")
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# A hyphen inside a word is no markup, and a screen reader is given a label with its escapes.
+_PUNCTUATION = re.compile(r"(?!(?<=\w)-\w)[!-/:-@\[-`{-~]")
 # Addresses and :shortcodes: are found after escapes are undone, so they need breaking up.
 _LIVE = re.compile(r":(?=\S)|@|www(?=\.)", re.IGNORECASE)
 _SYMBOLS = re.compile(r"\b([PRdxy])\\?_([A-D]{1,2}|0)\b")
@@ -33,6 +35,7 @@ def typeset(text: str) -> str:
 
 def chart(shown: Panel, key: str, legend: bool = True) -> None:
     """Without its `legend` a chart is shorter, and needs a `shared_legend` near it."""
+    pause()
     options = visitor().image_format.lower(), legend
     live_chart(derived(shown, "drawn", options, partial(screen_data, shown, *options)), key)
 

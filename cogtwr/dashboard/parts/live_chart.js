@@ -57,6 +57,8 @@ function drawNow(frame) {
   frame.drawn = state;
   const { data, layout, config, alone } = JSON.parse(frame.wanted);
   if (document.fullscreenElement === frame) Object.assign(layout, alone);
+  // Under a finger a drag scrolls the page, until the toolbar's Zoom or Pan is chosen.
+  if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
   const plot = frame.firstElementChild;
   return window.Plotly.react(plot, data, { ...layout, ...frame.size }, ifNew(frame, config));
 }

@@ -28,7 +28,6 @@ _LOAD_PLOTLY = f"""window.plotlyLoading ??= (async (address) => {{
   if (!window.Plotly?.react) await run(address);
 }})("{_PLOTLY_ADDRESS}");
 """
-_TAKE_NO_ROOM = "<style>[data-testid=stElementContainer]:has(#no-room) { display: none }</style>"
 _mount = st.components.v2.component(
     "chart",
     html='<div class="chart" role="figure"><div></div></div>',
@@ -37,12 +36,11 @@ _mount = st.components.v2.component(
 )
 
 
-def load_plotly() -> None:
-    """Have the browser fetch it before any chart asks for it."""
+def plotly_loader() -> str:
+    """A script that has the browser fetch Plotly before any chart asks for it."""
     # Declared only so that Streamlit serves the folder.
     declare_component("plotly", path=Path(plotly.__file__).with_name("package_data"))
-    loader = f'<div id="no-room">{_TAKE_NO_ROOM}<script>{_LOAD_PLOTLY}</script></div>'
-    st.html(loader, unsafe_allow_javascript=True)
+    return _LOAD_PLOTLY
 
 
 def live_chart(data: dict[str, Any], key: str) -> None:
