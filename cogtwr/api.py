@@ -18,6 +18,7 @@ from cogtwr.model.score_beams import score
 from cogtwr.model.scoring import Status
 from cogtwr.model.symbols import send_symbols
 from cogtwr.model.system import System
+from cogtwr.precoding.cut_set import cut_set_bound
 from cogtwr.precoding.design import design
 from cogtwr.precoding.least_power import least_power
 from cogtwr.precoding.result import Design
@@ -52,6 +53,7 @@ __all__ = [
     "__version__",
     "bibtex",
     "cross_check",
+    "cut_set_bound",
     "decode",
     "design",
     "direct_outage",

@@ -27,6 +27,7 @@ GOOD = {
     "System": {"power_a": 1, "power_b": 1, "power_c": 1, "rate_a": 1, "rate_b": 1},
     "bibtex": {},
     "cross_check": {"study": STUDY, "draws": 1},
+    "cut_set_bound": ON_CHANNELS,
     "decode": ON_CHANNELS,
     "design": ON_CHANNELS | {"strategy": "df-sup"},
     "direct_outage": {"scenario": SCENARIO},

@@ -70,7 +70,7 @@ def cross_check(
     known = block.estimate(point, true) or true
     rows = []
     found = map(find_strategy, study.strategies)
-    for name in (each.name for each in found if isinstance(each, Strategy) and each.optimal):
+    for name in (each.name for each in found if isinstance(each, Strategy) and each.convex_program):
         check_callable("turn", turn)
         designs, seconds = [], []
         for method in ("fast", "cvxpy"):

@@ -2,25 +2,28 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import pandas as pd
 
-from cogtwr.arrays import to_db
+from cogtwr.arrays import Array, to_db
 from cogtwr.model.channels import Channels
 from cogtwr.model.decoding import Decoding
 from cogtwr.model.phases import decode
-from cogtwr.model.relaying import Relaying
+from cogtwr.model.relaying import ENCODINGS, JOINT_ENCODING, Relaying
 from cogtwr.model.score_beams import score
 from cogtwr.model.scoring import Score, Status
 from cogtwr.model.symbols import Reception, send_symbols
 from cogtwr.model.system import System
+from cogtwr.precoding.cut_set import cut_set_bound
 from cogtwr.precoding.declaration import Strategy
 from cogtwr.precoding.design import design
 from cogtwr.precoding.least_power import least_power
 from cogtwr.precoding.result import Design
 from cogtwr.precoding.robust.guard import Guard
 from cogtwr.precoding.strategies import find_strategy
+from cogtwr.study.metrics import CUT_SET
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class Explanation:
             *(channels, system, used.relaying, result.beams),
             phase_split=result.phase_split,
             primary_time=result.primary_time,
+            encoding=result.encoding,
         )
         return cls(name, used, channels, system, result, scored, needed, estimate is not None)
 
@@ -101,6 +105,19 @@ class Explanation:
             return math.nan, math.nan
         return self.relaying.thresholds(self.system, time)
 
+    @cached_property
+    def cut_set_rate(self) -> float:
+        return float(cut_set_bound(self.channels, self.system)[0])
+
+    @property
+    def encoding(self) -> str:
+        """Under dirty-paper coding, "joint" or the order of the receivers that have a stream."""
+        order = str(self.design.encoding[0]) if self.transmits else ""
+        idle = "A" * (not self.system.rate_b) + "B" * (not self.system.rate_a)
+        if order == ENCODINGS[JOINT_ENCODING] and idle:
+            order = "ABD"
+        return "".join(node for node in order if node not in idle)
+
     @property
     def robust(self) -> bool:
         return bool(self.design.method[0] == "robust")
@@ -112,6 +129,16 @@ class Explanation:
     @property
     def sinrs(self) -> dict[str, float]:
         return {node: float(getattr(self.score, f"sinr_{node}")[0]) for node in "abd"}
+
+    def streams(self, by_stream: dict[str, Any]) -> dict[str, Any]:
+        """The joint encoding has one primary stream, where the scorer and the beams have two."""
+        if self.design.encoding[0] != ENCODINGS[JOINT_ENCODING]:
+            return by_stream
+        return {"ab": by_stream["a"], "secondary": by_stream["secondary"]}
+
+    @property
+    def received(self) -> dict[str, dict[str, Array]]:
+        return {node: self.streams(heard) for node, heard in self.score.received.items()}
 
     def symbols(self, count: int, seed: int) -> dict[str, Reception]:
         return send_symbols(
@@ -138,6 +165,8 @@ class Explanation:
             "sinr_b": result.sinr_b[0],
             "threshold_b": need_b,
             "least_power_db": to_db(self.needed_power),
+            CUT_SET: self.cut_set_rate,
+            **({"encoding": result.encoding[0]} if self.encoding else {}),
         } | ({"back_off_db": result.back_off_db[0], "risk": result.risk[0]} if self.robust else {})
 
 

@@ -44,7 +44,7 @@ def longer_splits(
     channels: Channels, system: System, relaying: Relaying, shortest: Array
 ) -> list[Array]:
     """The only other splits that can be optimal: those at which D starts to cancel something."""
-    if system.d_decoding != "successive" or relaying is Relaying.TDMA:
+    if system.d_decoding != "successive" or not relaying.needs_overhearing:
         return []
     splits = splits_for_d(channels, system)
     return [np.maximum(shortest, split) for split in splits[relaying.single_stream :]]

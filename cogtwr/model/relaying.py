@@ -1,12 +1,20 @@
 """The ways in which C can carry the primary messages, and the beams that each one uses."""
 
+from contextlib import suppress
 from enum import StrEnum
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from cogtwr.arrays import Array, Mask
 from cogtwr.errors import InputError, check_type, quoted
 from cogtwr.model.decoding import Decoding
 from cogtwr.model.system import HALF, Share, System, sinr_for
+
+# Dirty-paper coding: the receivers in the order in which their streams are encoded. Under "joint",
+# one stream for A and B comes first, and then D's. Plans and the scorer hold places in this tuple.
+ENCODINGS = ("joint", "DAB", "DBA", "ADB", "BDA", "ABD", "BAD")
+JOINT_ENCODING = 0
 
 
 class Beams(NamedTuple):
@@ -17,14 +25,15 @@ class Beams(NamedTuple):
 
         af                x = W·y_C + q·s_D               y_C is what the relay received
         df-xor, df-joint  x = w·s_AB + q·s_D              s_AB carries both primary messages
-        df-sup            x = w_A·s_A + w_B·s_B + q·s_D
+        df-sup, dpc       x = w_A·s_A + w_B·s_B + q·s_D
         tdma              x = w·s_AB, and then x = q·s_D
 
     Attributes
     ----------
     primary : complex ndarray
         W, of shape (n, M, M); or w, (n, M); or w_A and w_B, (n, 2, M). w_A comes first. It carries
-        A's message, so it is aimed at B.
+        A's message, so it is aimed at B. Where "dpc" encodes jointly, w_A carries both, and w_B
+        is 0.
     secondary : complex ndarray, shape (n, M)
         q, the beam for the secondary receiver D.
 
@@ -52,28 +61,31 @@ class Relaying(StrEnum):
     JOINT = "df-joint"  # w·s_AB, coded so that each end needs only its own rate
     SUP = "df-sup"  # w_A·s_A + w_B·s_B
     TDMA = "tdma"  # w·s_AB as XOR, and then q·s, each alone in a slot of its own
+    DPC = "dpc"  # as SUP, but each receiver hears only the streams that are encoded after its own
 
     @classmethod
-    def named(cls, name: object) -> "Relaying":
-        try:
-            return cls(name)  # type: ignore[arg-type]
-        except ValueError:
-            raise InputError(
-                f"relaying must be one of {', '.join(cls)}, not {quoted(name)}. It says what the "
-                "beams carry, so a baseline or your own precoder has one of these too."
-            ) from None
+    def named(cls, name: object, linear: bool = False) -> "Relaying":
+        """`linear` leaves out dirty-paper coding, which beams alone do not describe."""
+        allowed = [each for each in cls if not (linear and each is cls.DPC)]
+        with suppress(ValueError):
+            if (found := cls(name)) in allowed:  # type: ignore[arg-type]
+                return found
+        raise InputError(
+            f"relaying must be one of {', '.join(allowed)}, not {quoted(name)}. It says what the "
+            "beams carry, so a baseline or your own precoder has one of these too."
+        )
 
     def shape(self, antennas: int) -> tuple[int, ...]:
         """The shape of one realisation's primary precoder."""
-        return {Relaying.AF: (antennas, antennas), Relaying.SUP: (2, antennas)}.get(
-            self, (antennas,)
-        )
+        if self.single_stream:
+            return (antennas,)
+        return (antennas if self is Relaying.AF else 2, antennas)
 
     def as_columns(self, primary: Array) -> Array:
         """A view of shape (n, M, ·): W itself, or a column for each beam."""
-        if self is Relaying.SUP:
-            return primary.transpose(0, 2, 1)
-        return primary if self is Relaying.AF else primary[:, :, None]
+        if self.single_stream:
+            return primary[:, :, None]
+        return primary if self is Relaying.AF else primary.transpose(0, 2, 1)
 
     def from_columns(self, columns: Array) -> Array:
         return columns[:, :, 0] if self.single_stream else self.as_columns(columns)
@@ -81,6 +93,16 @@ class Relaying(StrEnum):
     @property
     def single_stream(self) -> bool:
         return self in (Relaying.XOR, Relaying.JOINT, Relaying.TDMA)
+
+    @property
+    def multicasts(self) -> bool:
+        """Whether one beam may serve both A and B, which decides its outages and least power."""
+        return self.single_stream or self is Relaying.DPC
+
+    @property
+    def needs_overhearing(self) -> bool:
+        """Whether D is rid of the primary streams only by having decoded them in phase 1."""
+        return self not in (Relaying.TDMA, Relaying.DPC)
 
     def fixed_split(self, system: System) -> float:
         """AF forwards sample by sample, so its phases are equal whatever is set."""
@@ -100,6 +122,8 @@ class Relaying(StrEnum):
 
     def uncancelled(self, decoding: Decoding) -> tuple[Mask, Mask]:
         """a_A and a_B: where A's and B's messages still interfere at D."""
+        if not self.needs_overhearing:
+            return (np.zeros_like(decoding.relay),) * 2
         if self.single_stream:
             either = ~(decoding.d_has_a & decoding.d_has_b)
             return either, either
@@ -120,7 +144,7 @@ def sinr_targets(system: System, relaying: str) -> tuple[float, float]:
     ----------
     system : System
         Gives the rates, the phase split and the SINR margin.
-    relaying : {"af", "df-xor", "df-joint", "df-sup", "tdma"}
+    relaying : {"af", "df-xor", "df-joint", "df-sup", "tdma", "dpc"}
         What the beams carry. See `Beams`.
 
     Returns

@@ -13,7 +13,7 @@ from cogtwr.model.channels import Channels
 from cogtwr.model.decoding import Decoding, decode_at
 from cogtwr.model.link_arrays import as_array
 from cogtwr.model.phases import checked_split, longer_splits, shortest_split
-from cogtwr.model.relaying import Beams, Relaying
+from cogtwr.model.relaying import ENCODINGS, JOINT_ENCODING, Beams, Relaying
 from cogtwr.model.scoring import Schedule, Score, Status, score_columns
 from cogtwr.model.system import Share, System
 
@@ -27,6 +27,7 @@ def score(
     *,
     phase_split: ArrayLike | None = None,
     primary_time: ArrayLike | None = None,
+    encoding: ArrayLike | None = None,
 ) -> Score:
     """The SINRs, rate and power that given beams achieve, and whether they keep the limits.
 
@@ -45,7 +46,7 @@ def score(
         n realisations at M antennas.
     system : System
         The powers, noise powers and rates.
-    relaying : {"af", "df-xor", "df-joint", "df-sup", "tdma"}
+    relaying : {"af", "df-xor", "df-joint", "df-sup", "tdma", "dpc"}
         What the beams carry. Those of "mrt" and "zf" are "df-sup".
     beams : Beams, Design or (primary, secondary)
         Shaped as in `Beams`. Without the first axis, the same beams serve every realisation.
@@ -58,6 +59,9 @@ def score(
         Under "tdma", the XOR's share of the frame, from 0 to 1. The default is the shortest that
         serves A and B. For a design made on an estimate, pass its own `primary_time` and
         `phase_split`.
+    encoding : str or array_like of shape (n,), optional
+        Needed under "dpc", unless `beams` is a `Design`: "joint", or the receivers in their order
+        of encoding, such as "DAB". A receiver hears only the streams that come after its own.
 
     Returns
     -------
@@ -84,6 +88,8 @@ def score(
     w = relaying.as_columns(primary)
     flags = () if is_nothing(decoding) else _parts("decoding", decoding, Decoding)
     slot = None if primary_time is None else checked_split("primary_time", primary_time, count)
+    given_order = getattr(beams, "encoding", None) if encoding is None else encoding
+    order = _encodings(given_order, w) if relaying is Relaying.DPC else None
 
     def at(split: Share) -> Score:
         if flags and not system.optimises_split and np.all(split == system.phase_split):
@@ -91,7 +97,7 @@ def score(
         else:
             decoded = decode_at(channels, system, split)
         schedule = Schedule.of(system, relaying, split, decoded)
-        return score_columns(channels, system, relaying, w, q, schedule, True, slot)
+        return score_columns(channels, system, relaying, w, q, schedule, True, slot, order)
 
     fixed = relaying.fixed_split(system)
     if phase_split is not None:
@@ -105,6 +111,20 @@ def score(
     splits = [shortest, *longer_splits(channels, system, relaying, shortest)]
     rates = [np.where(x.status == Status.SERVED, x.rate_d, -1) for x in map(at, splits)]
     return at(np.choose(np.argmax(rates, axis=0), splits))
+
+
+def _encodings(given: Any, w: Array) -> Array:
+    """Places in `ENCODINGS`."""
+    names = np.asarray(given, dtype=object)
+    matches = names.reshape(-1, 1) == np.array(ENCODINGS, dtype=object)
+    if names.shape not in ((), (1,), (len(w),)) or not matches.any(axis=1).all():
+        raise InputError(
+            f"Under dpc, encoding must be one of {', '.join(ENCODINGS)}, or {len(w):,} of them."
+        )
+    places = np.broadcast_to(matches.argmax(axis=1).astype(np.int8), len(w))
+    if np.nan_to_num(w[places == JOINT_ENCODING, :, 1]).any():
+        raise InputError("The joint encoding has one primary beam, w_A, so w_B must be 0.")
+    return places
 
 
 def checked_beams(channels: Channels, relaying: Relaying, beams: Any) -> Beams:
@@ -148,8 +168,6 @@ def stream_beams(
             "a": (w * channels.h_a[:, None, :]).sum(axis=2) * np.sqrt(system.power_a),
             "b": (w * channels.h_b[:, None, :]).sum(axis=2) * np.sqrt(system.power_b),
         }
-    elif relaying is Relaying.SUP:
-        messages = {"a": w[:, 0], "b": w[:, 1]}
     else:
-        messages = {"ab": w}
+        messages = {"ab": w} if relaying.single_stream else {"a": w[:, 0], "b": w[:, 1]}
     return messages | {"secondary": beams.secondary}

@@ -20,13 +20,16 @@ from cogtwr.compiled.kernels import (
 )
 from cogtwr.model.channels import Channels
 from cogtwr.model.decoding import Decoding, squared
-from cogtwr.model.relaying import Relaying
+from cogtwr.model.relaying import ENCODINGS, JOINT_ENCODING, Relaying
 from cogtwr.model.system import Share, System, rate_of, time_for
 
 # Optimal beams sit exactly on their limits, so rounding must not count as breaking one.
 LIMIT_SLACK = 1e-9
 _FIGURES = 5  # three SINRs and two powers
 _RECEIVED = 12  # four streams at each of three receivers
+_LINEAR = np.empty(0, dtype=np.int8)
+# By encoding, when the streams for A, B and D are encoded.
+_TURNS = np.array([(0, 0, 1), *([order.index(x) for x in "ABD"] for order in ENCODINGS[1:])])
 
 
 # The numbers are released, so only append.
@@ -70,7 +73,7 @@ class Status(IntEnum):
 
 OUTAGE_CAUSES = {
     Status.RELAY_DECODING: "C cannot decode A and B",
-    Status.RELAY_POWER: "No beams meet both rates within C's power",
+    Status.RELAY_POWER: "No beams meet both rates",
     Status.RATE_MISSED: "The beams miss a rate on the true channel",
     Status.POWER_EXCEEDED: "The beams exceed C's power",
 }
@@ -135,7 +138,7 @@ class Score:
         """`received[node][stream]` is a stream's power at "a", "b" or "d" before cancellation.
 
         The streams are "secondary" and, by relaying, "a" and "b" (the messages), "ab" or
-        "relay_noise".
+        "relay_noise". Where "dpc" encodes jointly, "a" and "b" are both its one stream.
         """
         streams = {"ab": 0} if self.relaying.single_stream else {"a": 0, "b": 1}
         streams["secondary"] = 2
@@ -169,6 +172,7 @@ def score_columns(
     schedule: Schedule,
     received: bool,
     primary_time: Share | None = None,
+    encoding: Array | None = None,
 ) -> Score:
     """`score` with no checks, for primary beams as `Relaying.as_columns` lays them out.
 
@@ -183,7 +187,7 @@ def score_columns(
     _score_rows(
         *(channels.h_a, channels.h_b, channels.g_a, channels.g_b, channels.g_d, w, q),
         *(relaying is Relaying.AF, decoding.relay, *relaying.uncancelled(decoding)),
-        *(np.array([*powers, *noises]), thresholds),
+        *(_LINEAR if encoding is None else encoding, np.array([*powers, *noises]), thresholds),
         *(np.empty((3, q.shape[1]), dtype=complex), table, status),
     )
     rest = 1 - split
@@ -233,6 +237,7 @@ def _score_rows(
     decoded: Flags1,
     left_a: Flags1,
     left_b: Flags1,
+    encoding: Codes1,
     levels: Reals1,
     thresholds: Reals2,
     streams: Out[Complexes2],
@@ -243,11 +248,12 @@ def _score_rows(
     root_a, root_b, budget = math.sqrt(levels[0]), math.sqrt(levels[1]), levels[2]
     noise_a, noise_b, noise_c, noise_d = levels[3], levels[4], levels[5], levels[6]
     count, antennas, columns = w.shape
-    two_streams = amplifies or columns == 2
     for row in range(count):
+        joint = encoding.size > 0 and encoding[row] == JOINT_ENCODING
+        two_streams = amplifies or (columns == 2 and not joint)
         primary, secondary = 0.0, 0.0
         for m in range(antennas):
-            x_a, x_b = w[row, m, 0], w[row, m, columns - 1]
+            x_a, x_b = w[row, m, 0], w[row, m, 0 if joint else columns - 1]
             if amplifies:
                 x_a, x_b = 0j, 0j
                 for k in range(columns):
@@ -263,9 +269,15 @@ def _score_rows(
         at_a = _heard(g_a, row, streams, w, forwarded)
         at_b = _heard(g_b, row, streams, w, forwarded)
         at_d = _heard(g_d, row, streams, w, forwarded)
-        sinr_a = at_a[1] / (at_a[2] + at_a[3] + noise_a)
-        sinr_b = at_b[0] / (at_b[2] + at_b[3] + noise_b)
+        leak_a, leak_b = at_a[2], at_b[2]
         left = left_a[row] * at_d[0] + (left_b[row] & two_streams) * at_d[1]
+        if encoding.size:  # a receiver hears the streams that are encoded after its own
+            turn_a, turn_b, turn_d = _TURNS[encoding[row]]
+            leak_a = (turn_b > turn_a) * at_a[0] + (turn_d > turn_a) * at_a[2]
+            leak_b = (turn_a > turn_b) * at_b[1] + (turn_d > turn_b) * at_b[2]
+            left = (turn_b > turn_d) * at_d[0] + (turn_a > turn_d) * at_d[1]
+        sinr_a = at_a[1] / (leak_a + at_a[3] + noise_a)
+        sinr_b = at_b[0] / (leak_b + at_b[3] + noise_b)
         sinr_d = at_d[2] / (left + at_d[3] + noise_d)
         for index, value in enumerate((sinr_a, sinr_b, sinr_d, primary, secondary)):
             table[index, row] = value

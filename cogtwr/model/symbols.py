@@ -60,7 +60,7 @@ def send_symbols(
     system : System
         The powers, noise powers and rates.
     relaying : {"af", "df-xor", "df-joint", "df-sup", "tdma"}
-        What the beams carry.
+        What the beams carry. Dirty-paper coding needs a channel code, so it is not offered.
     beams : Beams, Design or (primary, secondary)
         As in `score`.
     count : int, default 20000
@@ -92,7 +92,7 @@ def send_symbols(
     channels, system = as_type("channels", channels, Channels), as_type("system", system, System)
     if len(channels) != 1:
         raise InputError(f"channels must hold one realisation, not {len(channels):,}.")
-    count, relaying = check_integer("count", count, 2, MAX_SYMBOLS), Relaying.named(relaying)
+    count, relaying = check_integer("count", count, 2, MAX_SYMBOLS), Relaying.named(relaying, True)
     random = generator_of("seed", seed)
     beams = checked_beams(channels, relaying, beams)
 

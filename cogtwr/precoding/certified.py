@@ -27,7 +27,7 @@ def certified_plan(
         if plan.reduced and rounding_may_show(problem, relaying):
             short_of_margin = _add_rounding_margin(problem, strategy, parameters, plan)
             plan.fragile = short_of_margin | (loss_at_d(problem, relaying, plan.w) > LIMIT_SLACK)
-    elif strategy.optimal:
+    elif strategy.convex_program:
         from cogtwr.precoding.paper.methods import plan_as_paper  # loads CVXPY
 
         plan = plan_as_paper(problem, relaying, pause)
@@ -36,7 +36,7 @@ def certified_plan(
     else:
         raise InputError(f"method 'cvxpy' has no program for the strategy '{strategy.name}'.")
     verified = verify(problem, relaying, plan, gap)
-    if verified.unsolved and method == "fast" and strategy.optimal:
+    if verified.unsolved and method == "fast" and strategy.convex_program:
         from cogtwr.precoding.paper.methods import repair_by_sdp  # loads CVXPY
 
         doubtful = np.flatnonzero(verified.status == Status.UNSOLVED)
@@ -70,5 +70,7 @@ def _add_rounding_margin(
         )
         rows = pending & (verified.status == Status.SERVED)
         plan.w[rows], plan.q[rows], pending = safer.w[rows], safer.q[rows], pending & ~rows
+        if plan.encoding is not None and safer.encoding is not None:
+            plan.encoding = np.where(rows, safer.encoding, plan.encoding)
         short = pending if part == 1 else short
     return short

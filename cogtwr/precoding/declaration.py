@@ -92,7 +92,9 @@ class Strategy:
     monotone_in_power
         With perfect CSI, more relay power never turns a served realisation into an outage.
     optimal
-        Plans carry a bound, and the convex program of this relaying has the same optimum.
+        No beams of its relaying do better, and plans carry a bound that proves it.
+    convex_program
+        `paper/` has a program with the same optimum, for method "cvxpy" and as a fallback.
     optimal_split
         Its planner takes a phase split for each realisation, and D's rate falls with the split
         while what D decodes stays the same. Without this, it ignores `phase_design`.
@@ -124,6 +126,7 @@ class Strategy:
     keeps_limits: bool = False
     monotone_in_power: bool = False
     optimal: bool = False
+    convex_program: bool = False
     optimal_split: bool = False
     least_power: Callable[[Problem, Relaying], Array] | None = None
     outage_model: bool = False
@@ -152,6 +155,10 @@ class Strategy:
         """The phase split that it keeps in this system, or None if it chooses one."""
         chooses = self.optimal_split and system.optimises_split
         return None if chooses else self.relaying.fixed_split(system)
+
+    def follows_phases(self, system: System) -> bool:
+        """Whether its split is one that the system allows, so that the cut-set bound covers it."""
+        return system.optimises_split or self.fixed_split(system) == system.phase_split
 
 
 def _of_every_part(capability: str) -> property:

@@ -8,7 +8,7 @@ import numpy as np
 from cogtwr.arrays import Array, Mask, generator_of
 from cogtwr.errors import InputError, as_type, check_name, check_type
 from cogtwr.model.channels import Channels
-from cogtwr.model.relaying import Beams, Relaying
+from cogtwr.model.relaying import ENCODINGS, Beams, Relaying
 from cogtwr.model.system import System
 from cogtwr.precoding.adaptive import best_of
 from cogtwr.precoding.certified import CERTIFIED_GAP, certified_plan
@@ -25,6 +25,7 @@ from cogtwr.precoding.subspace import Subspace
 from cogtwr.precoding.verification import verify
 
 _LARGE_BATCH = 10_000
+_ENCODINGS = np.array(ENCODINGS)
 
 
 class _DefaultSeed(int):
@@ -66,7 +67,7 @@ def design(
     method : {"fast", "cvxpy"}, default "fast"
         "fast" is the compiled solver, certified to a relative gap of 1e-6. "cvxpy" uses the
         paper's convex programs and closed forms, to 1e-4. It is far slower, and only for the
-        optimal strategies.
+        optimal linear strategies.
     estimate : Channels, optional
         Imperfect CSI, shaped as `channels`. The relay designs on its `g_a`, `g_b` and `g_d`, and
         the beams are scored on `channels`.
@@ -190,6 +191,7 @@ class Designer:
             back_off_db=back_off,
             shortfall=_column(plan.shortfall, count),
             method=_column(plan.method, count),
+            encoding=_column("" if plan.encoding is None else _ENCODINGS[plan.encoding], count),
             choice=np.zeros(count, dtype=np.int8),
             options=(strategy.name,),
             build_beams=partial(_beams, problem.subspace, relaying, plan, verified.silent),

@@ -34,7 +34,7 @@ class Downlinks(NamedTuple):
         wanted = np.array(targets).reshape(2, -1)
         with np.errstate(all="ignore"):
             alone = np.where(wanted > 0, wanted / self.snrs, 0)
-            if not relaying.single_stream:
+            if not relaying.multicasts:
                 return alone.sum(axis=0)
             # One user's own beam if that serves the other too, and otherwise one between the two.
             low, high = np.sqrt(alone.min(axis=0)), np.sqrt(alone.max(axis=0))

@@ -49,6 +49,7 @@ class Plan:
     primary_time: Share | None = None
     shortfall: Array | float = math.nan  # of a user's beams, as they came
     fragile: Mask | None = None  # where rounding on the real antennas might break the certificate
+    encoding: Array | None = None  # under dirty-paper coding, a place in ENCODINGS
 
 
 class Problem:
@@ -143,9 +144,8 @@ class Problem:
         else:
             channels = self.channels if true else self.estimate or self.channels
         beams, schedule = (plan.w, plan.q), self.schedule(relaying)
-        return score_columns(
-            channels, self.system, relaying, *beams, schedule, received, plan.primary_time
-        )
+        order = plan.primary_time, plan.encoding
+        return score_columns(channels, self.system, relaying, *beams, schedule, received, *order)
 
     def _with(self, **changes: object) -> Self:
         other = copy(self)

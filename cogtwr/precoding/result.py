@@ -49,6 +49,7 @@ class Design:
         under "tdma", where they add up to it.
     risk : ndarray
         For a robust design, the conditional outage probability given the estimate. Otherwise NaN.
+        With an SINR margin, it is the probability of missing the thresholds plus that margin.
     back_off_db : ndarray
         For a robust design, the dB by which the weaker of A and B would pass its SINR threshold if
         the estimate were right. Otherwise NaN.
@@ -57,6 +58,9 @@ class Design:
         before any rescaling. Otherwise NaN.
     method : str ndarray
         What solved each realisation.
+    encoding : str ndarray
+        Under "dpc", the receivers in their order of encoding, such as "DAB", or "joint" for one
+        stream to A and B and then D's (docs/limits.md). Otherwise "".
     options : tuple of str
         The strategies that "adaptive" chooses among, or else just `strategy`.
     choice : int ndarray
@@ -94,6 +98,7 @@ class Design:
     back_off_db: Array
     shortfall: Array
     method: Array
+    encoding: Array
     choice: Array
     options: tuple[str, ...]
     build_beams: Callable[[bool], Beams]  # given False, it spares the work on the primary beams

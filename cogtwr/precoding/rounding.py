@@ -70,6 +70,8 @@ def rounding_margins(
     lengths = np.sqrt(power(plan.w).sum(axis=1)).T
     off_a, off_b, off_noise = lengths[0] * _ERROR, lengths[-1] * _ERROR, 0.0
     off_q = np.sqrt(scored.secondary_power) * _ERROR
+    if relaying is Relaying.DPC:  # any beam may interfere, or be the one that is wanted
+        off_a = off_b = off_q = np.hypot(np.hypot(off_a, off_b), off_q)
     if relaying is Relaying.AF:
         off = np.hypot(off_a, off_b)
         off_a = off * np.sqrt(system.power_a * energy(known.h_a))
@@ -84,6 +86,9 @@ def rounding_margins(
     ):
         heard, reach, target = scored.received[node], np.sqrt(energy(g)), parameters[:, column]
         leak, forwarded = heard["secondary"], heard.get("relay_noise", 0.0)
+        if relaying is Relaying.DPC:
+            own = heard["b" if node == "a" else "a"]
+            leak = np.fmax(own / getattr(scored, f"sinr_{node}") - noise, 0)
         worst = noise + (np.sqrt(leak) + reach * off_q) ** 2
         worst += (np.sqrt(forwarded) + reach * off_noise) ** 2
         wanted = (np.sqrt(worst) + reach * off / np.sqrt(target)) ** 2
@@ -106,7 +111,8 @@ def drop_unrepresentable(
         some, w, q = problem.take(part), plan.w[part], plan.q[part]
         sending = np.zeros(len(part), dtype=bool)
         lifted = some.subspace.lift(w, q, sending, relaying is Relaying.AF)
-        scored = some.score(Plan(*lifted, sending, "", reduced=False), relaying)
+        encoding = None if plan.encoding is None else plan.encoding[part]
+        scored = some.score(Plan(*lifted, sending, "", reduced=False, encoding=encoding), relaying)
         bound = verified.figures.sinr_bound[part]
         # The scorer's own rounding is as large as the beams', so it may see too little of it.
         sinr_d = scored.sinr_d / (1 + loss_at_d(some, relaying, w, TYPICAL_ERROR))

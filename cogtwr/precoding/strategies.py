@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from cogtwr.errors import InputError, check_callable, check_name, check_number, check_switch, quoted
 from cogtwr.model.relaying import Relaying
-from cogtwr.precoding import af, af_power, baselines, df_power, df_sup, df_xor, tdma
+from cogtwr.precoding import af, af_power, baselines, df_power, df_sup, df_xor, dpc, tdma
 from cogtwr.precoding.declaration import AnyStrategy, BestOf, Commentary, Strategy
 from cogtwr.precoding.user_precoder import Precoder, UserPlanner
 
@@ -21,6 +21,7 @@ _AF = Strategy(
     keeps_limits=True,
     monotone_in_power=True,
     optimal=True,
+    convex_program=True,
     least_power=af_power.least_power,
     outage_model=True,
     robust=True,
@@ -37,6 +38,7 @@ _XOR = Strategy(
     keeps_limits=True,
     monotone_in_power=True,
     optimal=True,
+    convex_program=True,
     optimal_split=True,
     least_power=df_power.least_power,
     outage_model=True,
@@ -54,6 +56,7 @@ _SUP = Strategy(
     keeps_limits=True,
     monotone_in_power=True,
     optimal=True,
+    convex_program=True,
     optimal_split=True,
     least_power=df_power.least_power,
     outage_model=True,
@@ -71,6 +74,7 @@ _JOINT = Strategy(
     keeps_limits=True,
     monotone_in_power=True,
     optimal=True,
+    convex_program=True,
     optimal_split=True,
     least_power=df_power.least_power,
     outage_model=True,
@@ -120,17 +124,34 @@ _TDMA = Strategy(
     keeps_limits=True,
     monotone_in_power=True,
     optimal=True,
+    convex_program=True,
     optimal_split=True,
     least_power=df_power.least_power,
     outage_model=True,
     robust=True,
     commentary=Commentary(spends_all_power=True, drawback=tdma.drawback),
 )
+_DPC = Strategy(
+    "dpc",
+    "DPC",
+    "is dirty-paper coding, beyond the paper: it decodes both, and precodes against interference",
+    Relaying.DPC,
+    dpc.plan,
+    refuses={"csi_error": "perfect CSI"},
+    compiled=True,
+    reduced=True,
+    keeps_limits=True,
+    monotone_in_power=True,
+    optimal=True,
+    optimal_split=True,
+    least_power=df_power.least_power,
+    outage_model=True,
+)
 _PAPER = (_AF, _XOR, _SUP)
 _ADAPTIVE = BestOf(
     "adaptive", "Adaptive", "takes the best of AF, DF-XOR and DF-SUP in each trial", _PAPER
 )
-_BUILT_IN: tuple[AnyStrategy, ...] = (*_PAPER, _ADAPTIVE, _JOINT, _MRT, _ZF, _TDMA)
+_BUILT_IN: tuple[AnyStrategy, ...] = (*_PAPER, _ADAPTIVE, _JOINT, _MRT, _ZF, _TDMA, _DPC)
 PAPER_STRATEGIES = tuple(strategy.name for strategy in _PAPER)
 BUILT_IN_NAMES = tuple(strategy.name for strategy in _BUILT_IN)
 _register = {strategy.name: strategy for strategy in _BUILT_IN}
@@ -151,6 +172,7 @@ def strategy_names() -> list[str]:
     - "zf": as "df-sup", with zero-forcing beams.
     - "tdma": the XOR and then the secondary data, each in a time slot of its own. It is optimal
       only with that XOR, and at full power in both slots.
+    - "dpc": dirty-paper coding, with the best of five encodings. It needs perfect CSI.
 
     Returns
     -------
@@ -254,7 +276,7 @@ def register_strategy(
     [array([5.]), array([8.5])]
     """
     check_callable("precoder", precoder)
-    kind, tolerance = Relaying.named(relaying), check_number("tolerance", tolerance, 0, 0.5)
+    kind, tolerance = Relaying.named(relaying, True), check_number("tolerance", tolerance, 0, 0.5)
     planner = UserPlanner(
         name, precoder, tolerance, check_switch("per_realisation", per_realisation)
     )

@@ -15,6 +15,9 @@ from cogtwr.precoding.result import Design
 from cogtwr.study.scenario import Scenario
 
 ENDS = ("", "_low", "_high")
+# The cut-set bound is no strategy's, so it is no metric. Each row of a point has its value.
+CUT_SET, CUT_SET_LABEL = "cut_set_rate", "Cut-set bound"
+CUT_SET_COLUMNS = tuple(CUT_SET + end for end in ENDS)
 _HIGHEST_SNR = 2.0**68  # more than a design accepts
 
 
@@ -95,10 +98,14 @@ class Metric:
 
 
 def rate_ceiling(point: Scenario, gains: Mapping[str, float], strategy: AnyStrategy) -> float:
+    shortest = min(part.fixed_split(point.system) or 0.0 for part in strategy.parts)
+    return rate_alone(point, gains, shortest)
+
+
+def rate_alone(point: Scenario, gains: Mapping[str, float], split: float) -> float:
     """D's rate on its mean gain, with all of C's power, all of phase 2 and no interference."""
     snr = point.antennas * gains["g_d"] * from_db(point.relay_power_db - point.noise_db)
-    shortest = min(part.fixed_split(point.system) or 0.0 for part in strategy.parts)
-    return float(rate_of(np.array(min(snr, _HIGHEST_SNR)), 1 - shortest))
+    return float(rate_of(np.array(min(snr, _HIGHEST_SNR)), 1 - split))
 
 
 def _power_share(design: Design, point: Scenario) -> Array:

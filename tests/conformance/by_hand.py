@@ -46,6 +46,18 @@ def first_phase(channels, system, split):
     return relay, a_first | has_a, b_first | has_b
 
 
+def later_streams(links, beams, encoding):
+    """What A, B and D hear of the beams for the others. A and B share a turn when it is joint."""
+    turns = [np.char.find(encoding, node) for node in "AB"]
+    turns.append(np.where(encoding == "joint", 0, np.char.find(encoding, "D")))
+    return np.array(
+        [
+            sum(gain(g, beam) * (turn > own) for beam, turn in zip(beams, turns, strict=True))
+            for g, own in zip(links, turns, strict=True)
+        ]
+    )
+
+
 def delivered(channels, system, relaying, design):
     s, w, q, g = system, design.primary, design.secondary, channels.links
     g, noises = (g["g_a"], g["g_b"], g["g_d"]), np.array([[s.noise_a], [s.noise_b], [s.noise_d]])
@@ -71,6 +83,9 @@ def delivered(channels, system, relaying, design):
     if relaying == "tdma":
         heard, spent, primary_time = 0, np.maximum(energy(w), energy(q)), design.primary_time
         secondary_time = secondary_time - primary_time
+    if relaying == "dpc":
+        of_b = np.where((design.encoding == "joint")[:, None], of_a, of_b)
+        heard = later_streams(g, (of_b, of_a, q), design.encoding)
     sinrs = np.array([gain(g[0], of_b), gain(g[1], of_a), gain(g[2], q)]) / (heard + noises)
     with np.errstate(all="ignore"):  # an outage may leave A and B no time
         needs = np.where(rates > 0, 2 ** (rates / primary_time) - 1, 0)

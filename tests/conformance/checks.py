@@ -105,11 +105,15 @@ def monotone_in_power(strategy, case):
 
 @capability
 def optimal(strategy, case):
-    case = case.perfect
-    design = case.design(strategy)
-    assert (design.gap <= 1e-6).all()
+    assert (case.perfect.design(strategy).gap <= 1e-6).all()
+
+
+@capability
+def convex_program(strategy, case):
     if not case.thorough:
         return
+    case = case.perfect
+    design = case.design(strategy)
     rows = np.argsort(design.outage, kind="stable")[::400]  # a served realisation comes first
     convex = cogtwr.design(case.channels.take(rows), case.system, named(strategy), "cvxpy")
     assert_array_equal(convex.status, design.status[rows])
@@ -267,5 +271,16 @@ def orderings(strategy, case):
         at_least(case.perfect.but(relay_power_db=more).design(strategy).rate_d, rates)
 
 
-CONTAINED_IN = {"df-xor": ["df-joint"]}
-OF_EVERY_STRATEGY = the_model, a_study, ignored_settings, orderings
+def the_cut_set_bound(strategy, case):
+    """On the true channels, at the split that the strategy used."""
+    design = case.design(strategy)
+    for index, part in enumerate(strategy.parts):
+        system = case.system
+        if (split := part.fixed_split(system)) is not None:
+            system = replace(system, phase_design="fixed", phase_split=split)
+        under = design.rate_d <= cogtwr.cut_set_bound(case.channels, system) + 1e-9
+        assert under[design.choice == index].all()
+
+
+CONTAINED_IN = {"df-xor": ["df-joint", "dpc"], "df-joint": ["dpc"], "df-sup": ["dpc"]}
+OF_EVERY_STRATEGY = the_model, a_study, ignored_settings, orderings, the_cut_set_bound

@@ -123,6 +123,7 @@ FALSE_CLAIMS = {
         "plan": partial(plan_mrt, share=lambda x: min(x.system.power_c / x.system.noise_d / 50, 1)),
     },
     "optimal": {"optimal": True},
+    "convex_program": {"convex_program": True},
     "optimal_split": {"optimal_split": True},
     "least_power": {"least_power": df_power.least_power},
     "outage_model": {"outage_model": True},

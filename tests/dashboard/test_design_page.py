@@ -44,7 +44,7 @@ def words(app):
 def test_every_strategy_is_drawn_at_the_extremes(query):
     app = show("design", strategies=",".join(BUILT_IN_NAMES), **query)
     messages(app)
-    assert not [*app.error, *app.warning]
+    assert not [*app.error, *(x for x in app.warning if "needs perfect CSI" not in x.value)]
     assert not re.search(r"\b(nan|inf)\b|\de-\d", words(app))
     assert all(figure["data"] for figure in figures(app))
     assert ("take C's estimate for the true channels" in words(app)) == ("csi_error" in query)
@@ -52,7 +52,8 @@ def test_every_strategy_is_drawn_at_the_extremes(query):
 
 @pytest.mark.parametrize("error", [0, 0.01])
 def test_the_timeline_and_the_thresholds_carry_the_rates(error):
-    items = explained(BUILT_IN_NAMES, phase_design="optimal", rate_split=0.3, csi_error=error)
+    names = [name for name in BUILT_IN_NAMES if not (error and name == "dpc")]
+    items = explained(names, phase_design="optimal", rate_split=0.3, csi_error=error)
     ends = np.zeros(len(items))
     for bars in beam_charts.timeline_chart(items).lines:
         assert bars.x - bars.size[0] / 2 == pytest.approx(ends[bars.y])

@@ -56,7 +56,7 @@ def test_the_scorer_agrees_with_the_papers_formulas_on_any_beams(relaying, shape
 
 
 @pytest.mark.parametrize("decoding", ["both", "a", "b", "none"])
-@pytest.mark.parametrize("strategy", cogtwr.strategy_names())
+@pytest.mark.parametrize("strategy", [x for x in cogtwr.strategy_names() if x != "dpc"])
 def test_qpsk_measures_the_sinr_that_the_scorer_predicts(strategy, decoding):
     channels, system = random_channels(1, 3, seed=4), replace(SYSTEM, d_decoding=decoding)
     design = cogtwr.design(channels, system, strategy)

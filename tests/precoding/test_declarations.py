@@ -11,6 +11,7 @@ import cogtwr
 from cogtwr import Scenario, Study
 from cogtwr.precoding.result import COLUMNS
 from cogtwr.precoding.strategies import BUILT_IN_NAMES, add_strategy, find_strategy
+from cogtwr.study.study import refusals
 from tests.browser import ROOT
 
 SCENARIO = Scenario(antennas=3, rate_split=0.3, rate_factor=2, relay_power_db=0)
@@ -32,6 +33,9 @@ def outcome(function, *arguments):
 @pytest.mark.parametrize("changes", [{}, {"csi_error": 0.05, "csi_design": "robust"}])
 def test_a_copy_gives_the_same_designs_and_least_power(names, changes):
     scenario = replace(SCENARIO, **changes)
+    if refusals(names, [scenario]):
+        assert len(refusals(names, [scenario])) == 2
+        return
     channels, estimate = (cogtwr.draw_channels(scenario, 300, seed) for seed in (1, 2))
     options = {"estimate": estimate, "guard": scenario.guard()} if changes else {}
     one, two = (cogtwr.design(channels, scenario.system, name, **options) for name in names)

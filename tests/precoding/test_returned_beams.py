@@ -76,7 +76,7 @@ def test_a_link_so_weak_that_it_underflows_counts_as_silent(strategy, link):
             weak = changed(channels, **{link: size * channels.links[link]})
             design = cogtwr.design(weak, system, strategy)
             assert (design.status == silent.status).all()
-            scored = cogtwr.score(weak, system, relaying, design.beams)
+            scored = cogtwr.score(weak, system, relaying, design)
             assert (scored.status[design.feasible] == cogtwr.Status.SERVED).all()
 
 

@@ -53,7 +53,7 @@ class Style(NamedTuple):
 
 
 # Okabe and Ito's colour-blind-safe hues, with violet in place of black and yellow,
-# which vanish on a dark and a light page, and Tol's olive.
+# which vanish on a dark and a light page, Tol's olive, and a crimson.
 _STYLES = {
     "af": Style("#D55E00", "circle"),
     "df-xor": Style("#0A7CC4", "square"),
@@ -63,13 +63,13 @@ _STYLES = {
     "mrt": Style("#E69F00", "x"),
     "zf": Style("#8470C8", "cross"),
     "tdma": Style("#999933", "triangle-down"),
+    "dpc": Style("#D81B60", "triangle-right"),
 }
 _SPARE = (
     Style("#B5651D", "pentagon"),
     Style("#AA4499", "hexagon"),
     Style("#8C8C8C", "hourglass"),
     Style("#7A9E9F", "triangle-left"),
-    Style("#44AA99", "triangle-right"),
     Style("#CC6677", "bowtie"),
     Style("#6B7FD7", "diamond-tall"),
     Style("#C9A227", "diamond-wide"),

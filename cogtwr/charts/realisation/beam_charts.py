@@ -121,13 +121,11 @@ def received_chart(item: Explanation, beside: Sequence[Explanation] = ()) -> Cha
     """Each stream's power at A, B and D before cancellation, on the scale of those `beside`."""
     parts = []
     for stream, key in STREAMS.items():
-        if stream in item.score.received["d"]:
+        if stream in item.received["d"]:
             levels = _over_noise(item, stream)
             lengths = [max(level - _FLOOR_DB, 0) for level in levels]
             parts.append(Bars(*key, lengths, [f"{signed(level, '.1f')} dB" for level in levels]))
-    top = max(
-        x for one in (item, *beside) for s in one.score.received["d"] for x in _over_noise(one, s)
-    )
+    top = max(x for one in (item, *beside) for s in one.received["d"] for x in _over_noise(one, s))
     y = Axis("Power over the noise (dB)", limits=(_FLOOR_DB, max(top, 0) + 3), signed=True)
     x, lines = names_axis(["At A", "At B", "At D"]), grouped(parts, base=_FLOOR_DB)
     return _under(item, "the power of each stream at A, B and D", x, y, lines)
@@ -138,7 +136,7 @@ def _over_noise(item: Explanation, stream: str) -> list[float]:
     return [
         -math.inf
         if item.time_division and (node == "d") != (stream == "secondary")
-        else to_db(item.score.received[node][stream][0] / getattr(item.system, f"noise_{node}"))
+        else to_db(item.received[node][stream][0] / getattr(item.system, f"noise_{node}"))
         for node in "abd"
     ]
 
@@ -152,7 +150,7 @@ def weights_chart(item: Explanation) -> Chart:
             np.abs(beam),
             [f"{abs(x):.3g} at {signed(np.angle(x, deg=True), '.0f')}°" for x in beam],
         )
-        for stream, (beam,) in streams.items()
+        for stream, (beam,) in item.streams(streams).items()
     ]
     count, top = item.channels.antennas, float(np.max([part.lengths for part in parts]))
     ticks = tuple(range(1, count + 1)) if count <= 12 else ()

@@ -32,8 +32,13 @@ def design_sheets(
         caption = f"{capitalised(chart.subject)}. {doubt}{setting}"
         return {chart.title: partial(Sheet, chart.title, (chart,), caption)}
 
-    def per_strategy(title: str, words: str, make: Callable[[Explanation], Chart]) -> Sheets:
-        return {title: lambda: Sheet(title, tuple(map(make, sending)), f"{words} {setting}", True)}
+    def per_strategy(
+        title: str,
+        words: str,
+        make: Callable[[Explanation], Chart],
+        shown: Sequence[Explanation] = sending,
+    ) -> Sheets:
+        return {title: lambda: Sheet(title, tuple(map(make, shown)), f"{words} {setting}", True)}
 
     sheets = single(beam_charts.mac_chart(items))
     if sending:
@@ -49,11 +54,13 @@ def design_sheets(
             "The magnitude of each beam's weight on each of C's antennas.",
             beam_charts.weights_chart,
         )
+    if linear := [item for item in sending if not item.encoding]:
         sheets |= per_strategy(
             "Symbols",
             "QPSK symbols as they are received after both phases and cancellation. Each "
             "constellation has its own scale.",
             lambda x: beam_charts.constellation_chart(x, beam_charts.receptions_of(x, study.seed)),
+            linear,
         )
     sheets |= single(beam_charts.timeline_chart(items))
     for chart in traced:

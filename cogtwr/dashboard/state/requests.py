@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import fields
 from fractions import Fraction
 from typing import Any
@@ -17,7 +17,7 @@ from cogtwr.files.text_table import parse_number
 from cogtwr.model.channels import LINKS, Channels
 from cogtwr.precoding.strategies import any_keeps_the_split
 from cogtwr.study.scenario import FIELDS, Scenario
-from cogtwr.study.study import MAX_POINTS, Stop, Study
+from cogtwr.study.study import MAX_POINTS, PastStudy, Stop, Study, refusals
 
 Values = tuple[Any, ...]
 
@@ -154,7 +154,7 @@ def study_of(settings: Settings, *prefixes: str) -> Study:
         if settings[prefix] in sweep:
             raise InputError(f"Pick two different fields, not {settings[prefix]} twice.")
         sweep[settings[prefix]], _ = axis_values(settings, prefix)
-    return Study(
+    return _without_refusals(
         scenario=scenario_of(settings | {"phase_design": phase_design_of(settings, sweep)}),
         sweep=sweep,
         strategies=settings["strategies"],
@@ -163,6 +163,17 @@ def study_of(settings: Settings, *prefixes: str) -> Study:
         stop=Stop(**{target.name: settings[f"stop_{target.name}"] for target in fields(Stop)}),
         rare_outage=settings["rare_outage"],
     )
+
+
+def _without_refusals(strategies: Sequence[str], **settings: Any) -> Study:
+    """A strategy that refuses a setting is left out, so that the others still run."""
+    try:
+        return Study(strategies=strategies, **settings)
+    except InputError:
+        refused = refusals(strategies, PastStudy(strategies=strategies, **settings).points)
+        if not (others := [name for name in strategies if name not in refused]):
+            raise
+    return Study(strategies=others, **settings)
 
 
 def typed_channels(settings: Settings) -> Channels:

@@ -38,10 +38,10 @@ def mixture_tilts(
     if relaying is Relaying.AF:
         return choose_mixture(own.forwarding(), distribution.spread)
     if strategy.fixed_split(system := scenario.system) is None:
-        hops = hops_over_splits(own, system, relaying, lambda _: relaying.single_stream)
+        hops = hops_over_splits(own, system, relaying, lambda _: relaying.multicasts)
         return covering_mixture(paired(*hops, distribution), distribution, scenario.reciprocal)
     first_hop = _first_hop(distribution, own.budget.up, own.budget.decoding)
-    return choose_mixture([*first_hop, *own.downlinks(relaying.single_stream)], distribution.spread)
+    return choose_mixture([*first_hop, *own.downlinks(relaying.multicasts)], distribution.spread)
 
 
 def _best_of(

@@ -76,7 +76,7 @@ def undecodable(a: Snr, b: Snr, need_a: Any, need_b: Any) -> Any:
 
 def downlinks_fail(relaying: Relaying, a: Snr, b: Snr, need_a: float, need_b: float) -> float:
     """No beams of a decoding relay give A and B these SINRs."""
-    return (_one_beam_fails if relaying.single_stream else _two_beams_fail)(a, b, need_a, need_b)
+    return (_one_beam_fails if relaying.multicasts else _two_beams_fail)(a, b, need_a, need_b)
 
 
 def _two_beams_fail(a: Snr, b: Snr, need_a: float, need_b: float) -> float:

@@ -14,6 +14,7 @@ from cogtwr.study import fading
 from cogtwr.study.fading import Block
 from cogtwr.study.running import evaluator
 from cogtwr.study.running.evaluator import Evaluator, OutcomeCache
+from cogtwr.study.study import refusals
 
 HARDEST = {"rician_factor": 2, "antenna_correlation": 0.4, "csi_error": 0.02, "sinr_margin_db": 2}
 ROBUST = {"csi_error": 0.1, "csi_design": "robust"}
@@ -24,7 +25,8 @@ MEASURED = cogtwr.draw_channels(Scenario(antennas=7), 203, seed=5)
 @pytest.mark.parametrize("settings", [{}, ROBUST | {"reciprocal": True}, HARDEST])
 def test_slices_change_no_draw_and_no_tally(monkeypatch, settings, source):
     scenario, block = Scenario(antennas=7, **settings), Block(3, 0, 203, source)
-    study = Study(scenario=scenario, strategies=BUILT_IN_NAMES, trials=203)
+    names = [x for x in BUILT_IN_NAMES if not refusals([x], [scenario])]
+    study = Study(scenario=scenario, strategies=names, trials=203)
     true = block.channels(scenario)
     estimate = block.estimate(scenario, true)
     with monkeypatch.context() as patch:
