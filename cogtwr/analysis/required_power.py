@@ -94,7 +94,7 @@ def required_power(
     def tally(name: str, power_db: float) -> StrategyTally:
         on_step()
         scenario = replace(study.scenario, relay_power_db=power_db)
-        single = replace(study, scenario=scenario, strategies=[name])
+        single = replace(study, scenario=scenario, strategies=[name], cut_set=False)
         found = Run(single, channels).completed(evaluator).progress[0].tally
         assert found is not None
         return found.strategies[0]

@@ -13,7 +13,7 @@ from cogtwr.study.metrics import METRICS, OUTAGE, POWER_SHARE, SU_RATE, Kind
 from cogtwr.study.point_progress import Progress
 from cogtwr.study.statistics.histogram import BINS_PER_BIT, Histogram
 from cogtwr.study.statistics.intervals import Moments
-from cogtwr.study.statistics.tally import Counts, PairTally, StrategyTally, Tally
+from cogtwr.study.statistics.tally import Counts, CutSetTally, PairTally, StrategyTally, Tally
 from cogtwr.study.statistics.weights import Weights
 from cogtwr.study.study import Study
 
@@ -33,7 +33,8 @@ def _stored_tally(tally: Tally, names: Sequence[str]) -> dict[str, Any]:
         for name, part in zip(names, tally.strategies, strict=True)
     }
     pairs = zip(combinations(names, 2), tally.pairs, strict=True)
-    return {"strategies": strategies, "pairs": [{"names": x, **y._asdict()} for x, y in pairs]}
+    stored = {"strategies": strategies, "pairs": [{"names": x, **y._asdict()} for x, y in pairs]}
+    return stored | ({"cut_set": tally.cut_set._asdict()} if tally.cut_set.rate.size else {})
 
 
 def read_progress(stored: Any, study: Study) -> tuple[Progress, ...]:
@@ -77,7 +78,17 @@ def _tally(stored: Any, study: Study) -> Tally:
             and _within(share, -1, 1),
             "have an impossible difference between two strategies",
         )
-    return Tally(parts, pairs)
+    tally = Tally(parts, pairs)
+    return tally._replace(cut_set=_cut_set(stored["cut_set"], tally)) if study.cut_set else tally
+
+
+def _cut_set(stored: Any, tally: Tally) -> CutSetTally:
+    rate, (served,) = _moments(stored["rate"]), _counts([stored["served"]])
+    _require(
+        served <= rate.size == tally.trials and _within(rate, 0, _HIGHEST_RATE),
+        "have an impossible cut-set bound",
+    )
+    return CutSetTally(rate, served, _amount(stored["ceiling"]))
 
 
 def _pair(stored: Any) -> PairTally:

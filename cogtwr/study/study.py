@@ -19,6 +19,7 @@ from cogtwr.precoding.strategies import (
 from cogtwr.study.fields import Stage
 from cogtwr.study.scenario import FIELDS, Scenario, check_field, fields_of
 
+SWITCHES = ("rare_outage", "cut_set")  # of a study, each off by default
 MAX_POINTS = 10_000
 MAX_STRATEGIES = 16
 MAX_TRIALS = 1_000_000_000
@@ -106,6 +107,9 @@ class Study:
     rare_outage : bool, default False
         Also estimate the outage probability by importance sampling, which reaches far below
         1/`trials`. docs/outage.md says where that applies.
+    cut_set : bool, default False
+        Also average `cut_set_bound` over the same trials, on the true channels. It is no strategy:
+        each row of its point gains `cut_set_rate`, `cut_set_rate_low` and `cut_set_rate_high`.
 
     Raises
     ------
@@ -129,12 +133,14 @@ class Study:
     seed: int = 1
     stop: Stop = field(default_factory=Stop)
     rare_outage: bool = False
+    cut_set: bool = False
 
     def __post_init__(self) -> None:
         check_type("scenario", self.scenario, Scenario)
         check_type("stop", self.stop, Stop)
         vars(self).update(
             rare_outage=check_switch("rare_outage", self.rare_outage),
+            cut_set=check_switch("cut_set", self.cut_set),
             sweep=_checked_sweep({} if self.sweep is None else self.sweep),
             strategies=self._checked_strategies(),
             trials=check_integer("trials", self.trials, 1, MAX_TRIALS),
@@ -173,8 +179,7 @@ class Study:
         shown |= {name: repr(getattr(self, name)) for name in ("strategies", "trials", "seed")}
         if self.stop.targets:
             shown["stop"] = repr(self.stop)
-        if self.rare_outage:
-            shown["rare_outage"] = "True"
+        shown |= {name: "True" for name in SWITCHES if getattr(self, name)}
         return f"Study({', '.join(f'{name}={text}' for name, text in shown.items())})"
 
     @cached_property

@@ -14,7 +14,7 @@ from pandas import DataFrame
 
 from cogtwr.model.channels import Resampling
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
-from cogtwr.study.metrics import ENDS, METRICS, Metric
+from cogtwr.study.metrics import CUT_SET_COLUMNS, ENDS, METRICS, Metric
 from cogtwr.study.point_progress import Progress
 from cogtwr.study.scenario import Scenario
 from cogtwr.study.statistics.histogram import BINS_PER_BIT
@@ -93,7 +93,7 @@ class Tables:
         """
         reasons = (point.stop_reason(self.study) for point in self.progress if point.trials)
         rows = [
-            where | self._main_row(point, name, part, reason)
+            where | self._main_row(point, name, part, reason) | self._cut_set_columns(tally)
             for (point, where, tally), reason in zip(self._points(), reasons, strict=True)
             for name, part in zip(self.study.strategies, tally.strategies, strict=True)
         ]
@@ -206,7 +206,12 @@ class Tables:
         always = [x for metric in self.metrics if not metric.applies for x in metric.columns]
         others = [x for metric in self.metrics if metric.applies for x in metric.columns]
         rare = RARE_OUTAGE_COLUMNS if self.study.rare_outage else ()
-        return ["strategy", "trials", *always, "outages", "unsolved", "stopped_by", *others, *rare]
+        last = *others, *rare, *CUT_SET_COLUMNS * self.study.cut_set
+        return ["strategy", "trials", *always, "outages", "unsolved", "stopped_by", *last]
+
+    def _cut_set_columns(self, tally: Tally) -> Row:
+        found = _within(tally.cut_set.mean_rate, 0.0, math.inf) if self.study.cut_set else ()
+        return dict(zip(CUT_SET_COLUMNS, found, strict=False))
 
     def _main_row(self, point: Scenario, name: str, part: StrategyTally, reason: str) -> Row:
         row = {

@@ -13,8 +13,16 @@ from cogtwr.precoding.strategies import BUILT_IN_NAMES
 from cogtwr.study import summary
 from cogtwr.study.point_progress import Progress
 from cogtwr.study.scenario import FIELDS
+from cogtwr.study.summary.cut_set import share_of_bound
 from cogtwr.study.summary.direct import relay_gains
-from tests.analysis.claim_checks import CHECKS, Tables, check_claims, checked_summary
+from tests.analysis.claim_checks import (
+    CHECKS,
+    Tables,
+    assert_quotes,
+    check_claims,
+    checked_summary,
+    checks,
+)
 from tests.analysis.summaries import register_unsolved
 
 HELD = {
@@ -57,7 +65,9 @@ def random_result(seed):
         held |= {"csi_error": 0.05, "csi_design": "robust"}
     if "phase_split" in sweep:
         held["phase_design"] = "fixed"
-    names = rng.sample(BUILT_IN_NAMES, rng.choice([1, 2, 2, 3, 3, 5]))
+    imperfect = any(sweep.get("csi_error", [held["csi_error"]]))
+    offered = [name for name in BUILT_IN_NAMES if not (imperfect and name == "dpc")]
+    names = rng.sample(offered, rng.choice([1, 2, 2, 3, 3, 5]))
     names += rng.choices([[], ["some"], ["never"]], [16, 3, 1])[0]
     study = cogtwr.Study(
         scenario=cogtwr.Scenario(**held),
@@ -66,6 +76,7 @@ def random_result(seed):
         trials=rng.choice([1, 2, 20, 200, 200, 500]),
         seed=seed,
         rare_outage=rng.random() < 0.1,
+        cut_set=seed % 2 == 0,
     )
     channels = None
     if rng.random() < 0.2 and not any(FIELDS[name].simulated for name in sweep):
@@ -86,12 +97,38 @@ def check_studies(seeds):
         try:
             result, channels = random_result(seed)
             claims, gains = checked_summary(result, channels).claims, relay_gains(result)
+            gains += filter(None, [share_of_bound(result)])
             check_claims(gains, Tables(result))
         except Exception as error:
             error.add_note(f"In the study of seed {seed}")
             raise
         kinds += [type(claim).__name__ for claim in (*claims, *gains)]
     return kinds
+
+
+@checks("ShareOfBound")
+def _(claim, text, t):
+    def bounded(point, name):
+        equal = point.phase_design == "optimal" or point.phase_split == 0.5
+        return equal or name not in ("af", "adaptive")
+
+    shares = {}
+    for point in t.rows:
+        rows = {name: x for name, x in t.solved(point).items() if bounded(point, name)}
+        if rows and (best := max(rows.values(), key=lambda x: x["su_rate"]))["cut_set_rate"]:
+            assert best["unsolved"] or best["su_rate"] <= best["cut_set_rate"]
+            shares[point] = best["su_rate"] / best["cut_set_rate"]
+    for reached in (claim.least, claim.most):
+        assert reached.share == pytest.approx(shares[reached.point], abs=2e-6)
+        row = t.rows[reached.point][reached.name]
+        assert reached.share == pytest.approx(row["su_rate"] / row["cut_set_rate"], abs=2e-6)
+    for point, share in shares.items():  # none is left out that serves A and B often
+        rows = t.rows[point].values()
+        if all(not x["unsolved"] and x["trials"] - x["outages"] >= 50 for x in rows):
+            assert claim.least.share - 2e-6 <= share <= claim.most.share + 2e-6
+    assert_quotes(text, 100 * claim.least.share)
+    assert_quotes(text, 100 * claim.most.share)
+    assert ("may not be attainable" in text) == (claim.least.share < 0.95)
 
 
 def test_every_kind_of_claim_has_a_check():

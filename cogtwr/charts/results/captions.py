@@ -9,9 +9,10 @@ from cogtwr.charts.results.sources import Layer, layer_labels, setting_text, uns
 from cogtwr.model.system import HALF
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.fields import Stage
-from cogtwr.study.metrics import OUTAGE
+from cogtwr.study.metrics import CUT_SET_LABEL, OUTAGE
 from cogtwr.study.scenario import FIELDS, PHASE_FIELDS, fields_of
 from cogtwr.study.summary.caveats import unequal_freedoms
+from cogtwr.study.summary.cut_set import cut_set_caveats
 from cogtwr.study.summary.timing import time_division
 from cogtwr.wording import capitalised, listed
 
@@ -135,6 +136,7 @@ def _marks(panels: Sequence[Panel], layers: Sequence[Layer]) -> list[str]:
     }
     intervals = " and ".join(shape for shape, drawn in shapes.items() if drawn).capitalize()
     weighted = any("importance" in set(each.table.get("outage_estimator", ())) for each in layers)
+    bounded = any(line.group == CUT_SET_LABEL for line in lines)
     sentences = {
         f"{intervals} are 95% confidence intervals": intervals,
         "A bar that is smaller than its marker is left out": shapes["bars"],
@@ -142,7 +144,15 @@ def _marks(panels: Sequence[Panel], layers: Sequence[Layer]) -> list[str]:
         "Thin lines are exact, and markers are simulated": "exact" in kinds,
         "“Without the relay” is the exact outage of A and B on their direct link at its best time "
         "share, which is chosen in each trial under optimal phases. "
-        "It goes beyond the paper": "reference" in kinds,
+        "It goes beyond the paper": "reference" in kinds and outage,
+        "The hatched line is the cut-set bound, which goes beyond the paper and may not be "
+        "attainable": bounded,
+        **{
+            sentence: bounded
+            for layer in layers
+            if layer.study and layer.study.cut_set
+            for sentence in cut_set_caveats(layer.study)
+        },
         "Where curves coincide, their markers take turns": any(map(is_staggered, charts)),
         "A marker with an arrow is an upper limit, where no outage was seen": "limit" in kinds,
         "A label under the limits marks where those of its curves begin": any(

@@ -19,10 +19,12 @@ from cogtwr.charts.results.curves import (
     variant_keys,
     variants_of,
 )
+from cogtwr.charts.results.cut_set_lines import cut_set_lines, hatching
 from cogtwr.charts.results.sources import AddedCurve, Layer, layer_labels, unsolved_note
 from cogtwr.precoding.strategies import label_of
-from cogtwr.study.metrics import METRICS, OUTAGE, Kind, Metric
+from cogtwr.study.metrics import CUT_SET, CUT_SET_LABEL, METRICS, OUTAGE, SU_RATE, Kind, Metric
 from cogtwr.study.scenario import FIELDS
+from cogtwr.study.summary.cut_set import cut_set_caveats
 from cogtwr.wording import signed
 
 
@@ -88,6 +90,8 @@ class Plot:
             notes += exact_notes(self.variants)
         if self.direct:
             notes += direct_notes(self.variants)
+        if self.layer.study and self.layer.study.cut_set:
+            notes += [f"{sentence}." for sentence in cut_set_caveats(self.layer.study)]
         return list(dict.fromkeys(notes))
 
     def chart(self, metric: Metric | str, title: str = "") -> Chart:
@@ -96,6 +100,8 @@ class Plot:
         series, log = series_of(self.variants, metric.column), metric.kind is Kind.PROBABILITY
         exact = self.exact and metric is OUTAGE
         lines = self._probability_lines(series, exact) if log else [each.line for each in series]
+        if metric is SU_RATE and CUT_SET in self.layer.table:
+            lines = [*lines, *cut_set_lines(self.variants, len(series))]
         if not self.bands:
             lines = [replace(line, low=(), high=()) for line in lines]
         if not self.layer.field:
@@ -118,7 +124,8 @@ class Plot:
             y = axis_scales.with_footroom(y, min(limits), min(room_under_limits(chart), 0.6))
         if not self.layer.field:
             y = axis_scales.with_headroom(y, 0.3 if chart.crowded() else 0.08)
-        return replace(chart, y=y)
+        strokes = (hatching(line, chart.x, y) for line in lines if line.group == CUT_SET_LABEL)
+        return replace(chart, y=y, lines=(*lines, *strokes))
 
     def _probability_lines(self, series: Sequence[Series], with_exact: bool) -> list[Line]:
         lines: list[Line] = []

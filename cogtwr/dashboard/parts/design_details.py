@@ -13,6 +13,7 @@ from cogtwr.dashboard.parts.display import chart, plain, side_by_side
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
 from cogtwr.model.system import HALF
 from cogtwr.precoding.strategies import label_of
+from cogtwr.study.summary.cut_set import NEAR, share_reached
 from cogtwr.wording import percent, scientific
 
 _LEAST_RISK = 1e-5
@@ -61,11 +62,21 @@ def card(item: Explanation) -> None:
     if item.robust:
         risk = item.design.risk[0]
         chance = f"under {percent(_LEAST_RISK)}" if risk < _LEAST_RISK else percent(risk)
-        st.markdown(
-            f"Back-off: **{item.design.back_off_db[0]:z.2f} dB**. Conditional outage "
-            f"probability: **{chance}**."
-        )
+        risked = "Conditional outage probability"
+        if item.system.sinr_margin > 1:
+            risked = "Conditional probability of missing the SINR margin"
+        st.markdown(f"Back-off: **{item.design.back_off_db[0]:z.2f} dB**. {risked}: **{chance}**.")
+    if item.encoding:
+        st.markdown(_order_of_encoding(item.encoding))
     st.caption(f"{_timing(item)} {_claim(item)}")
+
+
+def _order_of_encoding(encoding: str) -> str:
+    receivers = encoding if encoding.isupper() else ["A and B together", "D"]
+    return (
+        f"Order of encoding: **{', then '.join(receivers)}**. A receiver hears only the streams "
+        "that come after its own. Dirty-paper coding is beyond the paper."
+    )
 
 
 def _timing(item: Explanation) -> str:
@@ -82,6 +93,7 @@ def _claim(item: Explanation) -> str:
     if math.isnan(gap := item.design.gap[0]):
         return "A baseline, with no claim to be optimal."
     claim = "Optimal for C's estimate of the channels" if item.on_estimate else "Proven optimal"
+    claim += " among five encodings" * bool(item.encoding)
     if item.used.fixed_split(item.system) is None:
         claim += ", over all splits"
     return f"{claim}: the relative gap to the bound on D's SINR is {scientific(gap)}."
@@ -98,6 +110,23 @@ def _remedy(item: Explanation) -> str:
     needed, has = math.ceil(to_db(item.needed_power) * 100) / 100, to_db(item.system.power_c)
     how = "Without decoding, serving" if item.status is Status.RELAY_DECODING else "Serving"
     return f"{how} A and B takes at least **{needed:.2f} dB**, and C has {has:.4g} dB."
+
+
+def limit(items: list[Explanation]) -> None:
+    """The cut-set bound of this realisation, and how near the best strategy under it comes."""
+    st.subheader("How far from the limit (beyond the paper)")
+    system, bound = items[0].system, items[0].cut_set_rate
+    where = "any phase split" if system.optimises_split else f"the split s = {system.phase_split:g}"
+    if not bound:
+        st.markdown(f"The cut-set bound is **0**: at {where}, no scheme serves D beside A and B.")
+        return
+    words = f"The cut-set bound is **{bound:.3f} bit/s/Hz**. At {where}, no scheme gives D more."
+    served = [x for x in items if x.status is Status.SERVED and x.used.follows_phases(system)]
+    if best := max(served, key=lambda item: item.design.rate_d[0], default=None):
+        share = share_reached(best.design.rate_d[0], bound)
+        words += f" {plain(label_of(best.name))} reaches {percent(share)} of it."
+        words += " The bound may not be attainable." * (share < NEAR)
+    st.markdown(words)
 
 
 def tabs(sending: list[Explanation], seed: int) -> None:
@@ -128,6 +157,9 @@ def tabs(sending: list[Explanation], seed: int) -> None:
 
 
 def _symbols(item: Explanation, seed: int) -> None:
+    if item.encoding:
+        st.markdown("Dirty-paper coding needs a channel code, so no symbols are simulated.")
+        return
     receptions = beam_charts.receptions_of(item, seed)
     chart(beam_charts.constellation_chart(item, receptions), f"symbols-{item.name}")
     _sinr_table(

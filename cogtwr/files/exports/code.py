@@ -3,7 +3,7 @@
 from cogtwr.model.channels import Channels
 from cogtwr.precoding.strategies import declared, is_built_in
 from cogtwr.study.scenario import Scenario
-from cogtwr.study.study import Study
+from cogtwr.study.study import SWITCHES, Study
 
 CHANNELS_FILE = "channels.npz"
 _READ_CHANNELS = f'cogtwr.read_channels("{CHANNELS_FILE}")  # from the Export menu'
@@ -22,7 +22,7 @@ def study_code(study: Study, measured: bool) -> str:
         f"    strategies={list(study.strategies)},",
         f"    trials={study.trials},",
         f"    seed={study.seed},",
-        *(["    rare_outage=True,"] if study.rare_outage else []),
+        *(f"    {name}=True," for name in SWITCHES if getattr(study, name)),
         *(
             [f"    stop=cogtwr.Stop({_keywords(study.stop.targets)}),"]
             if study.stop.targets
@@ -60,7 +60,8 @@ def design_code(study: Study, trial: int, measured: bool, typed: Channels | None
         f"    for name in {list(study.strategies)}\n"
         "}\n"
         "for name, design in designs.items():\n"
-        "    print(name, design.rate_d, design.phase_split, design.cause)\n"
+        "    print(name, design.rate_d, design.phase_split, design.cause, design.encoding)\n"
+        'print("cut-set bound", cogtwr.cut_set_bound(channels, scenario.system))\n'
     )
 
 

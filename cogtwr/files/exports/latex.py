@@ -8,7 +8,7 @@ import pandas as pd
 
 from cogtwr.files.exports.tex_text import STAMP, breakable, escape, width_of
 from cogtwr.precoding.strategies import label_of
-from cogtwr.study.metrics import METRICS, OUTAGE, metrics_in
+from cogtwr.study.metrics import CUT_SET, CUT_SET_LABEL, METRICS, OUTAGE, metrics_in
 from cogtwr.study.scenario import FIELDS
 from cogtwr.study.tables import axes_of
 
@@ -20,6 +20,7 @@ _HEADINGS = {
     "outage_estimate": "Outage",
     "outage_exact": "Exact outage",
     "outage_direct_best": "Outage without the relay",
+    CUT_SET: f"{CUT_SET_LABEL} (bit/s/Hz)",
 }
 
 
@@ -61,7 +62,7 @@ def _chosen_columns(table: pd.DataFrame) -> tuple[list[str], list[str], str]:
         return [first], others, ""
     outage = "outage_estimate" if "outage_estimate" in table else "outage"
     values = [outage if metric is OUTAGE else metric.column for metric in metrics_in(table)]
-    values += list(table.columns.intersection(["outage_exact", "outage_direct_best"]))
+    values += list(table.columns.intersection(["outage_exact", "outage_direct_best", CUT_SET]))
     trials, note = table["trials"].dropna().unique(), ""
     if len(trials) == 1:
         note = f"Trials per point: {trials[0]:,.0f}. Brackets are 95\\% confidence intervals."

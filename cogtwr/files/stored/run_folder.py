@@ -37,8 +37,8 @@ _MUST_MATCH = ("seed", "stop", "rare_outage")
 TABLE_FILE = "results.csv"
 STREAMS = "numpy_streams"
 _NEW_STRATEGY = (
-    "A new strategy is compared with the others trial by trial, so they are worked out again "
-    "beside it."
+    "A new strategy, or the cut-set bound, needs the same trials as the other strategies, so they "
+    "are worked out again beside it."
 )
 _SAVE_SECONDS = 1.0
 # What a run that is told to stop may still write within a second, in rows of the table.
@@ -48,8 +48,8 @@ _ROWS_TO_SAVE, _ROWS_TO_TABULATE = 15_000, 4000
 def carried_over(earlier: Result, wanted: Result, path: Path) -> list[Progress] | None:
     """The progress of each wanted point. Refuses a study that would drop any earlier work.
 
-    None means that the points must start again, for a new strategy. Its paired differences need
-    the others' rate in each trial, and only totals are stored.
+    None means that the points must start again, for a new strategy or the cut-set bound. Each
+    needs every trial again, and only totals are stored.
     """
     old, new = earlier.study, wanted.study
     if changed := _differences(earlier, wanted):
@@ -63,7 +63,7 @@ def carried_over(earlier: Result, wanted: Result, path: Path) -> list[Progress] 
             f"{path} already holds {done:,} trials, so trials cannot go down to "
             f"{new.trials:,}. Nothing was changed. Choose another folder."
         )
-    if len(new.strategies) > len(old.strategies):
+    if len(new.strategies) > len(old.strategies) or new.cut_set > old.cut_set:
         return None
     progress = dict(zip(old.points, earlier.progress, strict=True))
     order = [old.strategies.index(name) for name in new.strategies]
@@ -80,6 +80,8 @@ def _differences(earlier: Result, wanted: Result) -> list[str]:
         changed.append("channels")
     if not set(old.strategies) <= set(new.strategies):
         changed.append("strategies")
+    if old.cut_set > new.cut_set:
+        changed.append("cut_set")
     if not set(old.points) <= set(new.points):
         changed += _fields_that_differ(old, new) or ["sweep"]
     return changed
@@ -97,6 +99,7 @@ def _reordered(tally: Tally, order: list[int]) -> Tally:
     return Tally(
         tuple(tally.strategies[i] for i in order),
         tuple(tally.pair(i, j) for i, j in combinations(order, 2)),
+        tally.cut_set,
     )
 
 

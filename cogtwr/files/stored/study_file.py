@@ -12,10 +12,10 @@ import tomli_w
 from cogtwr.errors import InputError, as_type, check_integer, check_name, is_nothing, quoted
 from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.study.scenario import FIELDS, Scenario, check_field
-from cogtwr.study.study import Stop, Study
+from cogtwr.study.study import SWITCHES, Stop, Study
 
 STUDY_FORMAT = 4
-_PLAIN_KEYS = ("strategies", "trials", "seed", "rare_outage")
+_PLAIN_KEYS = ("strategies", "trials", "seed", *SWITCHES)
 _KEYS = ("format", *_PLAIN_KEYS, "channels", "scenario", "sweep", "stop")
 _NUMBER = r"-?\d{1,9}(?:\.\d{1,9})?"
 _COLON_RANGE = re.compile(
@@ -132,7 +132,7 @@ def to_document(study: Study, channels: str | None) -> dict[str, Any]:
         "strategies": list(study.strategies),
         "trials": study.trials,
         "seed": study.seed,
-        "rare_outage": study.rare_outage,
+        **{name: getattr(study, name) for name in SWITCHES},
         "channels": channels,
         "scenario": {name: x for name, x in vars(study.scenario).items() if x is not None},
         "sweep": {name: list(values) for name, values in study.sweep.items()},

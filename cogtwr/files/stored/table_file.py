@@ -9,7 +9,7 @@ from cogtwr.errors import InputError, check_name, quoted
 from cogtwr.files.source import Source, decode_text, read_bytes
 from cogtwr.files.text_table import is_number, parse_number, read_text_table, split_line
 from cogtwr.precoding.strategies import check_strategy_name
-from cogtwr.study.metrics import ENDS, METRICS, OUTAGE, POWER_SHARE, SU_RATE
+from cogtwr.study.metrics import CUT_SET_COLUMNS, ENDS, METRICS, OUTAGE, POWER_SHARE, SU_RATE
 from cogtwr.study.scenario import FIELDS, NUMERIC
 from cogtwr.study.study import MAX_STRATEGIES
 from cogtwr.study.tables import RARE_OUTAGE_COLUMNS
@@ -18,7 +18,7 @@ _NEEDED = ["strategy", "trials", "unsolved"]
 _NEEDED += [metric.column + end for metric in (SU_RATE, OUTAGE, POWER_SHARE) for end in ENDS]
 _TEXT = ("strategy", "stopped_by", "outage_estimator")
 _BESIDE_METRICS = {*_NEEDED, *_TEXT, *FIELDS, *RARE_OUTAGE_COLUMNS, "outages", "outage_exact"}
-_BESIDE_METRICS |= {"outage_direct", "outage_direct_best"}
+_BESIDE_METRICS |= {"outage_direct", "outage_direct_best", *CUT_SET_COLUMNS}
 
 
 def read_table(source: Source, max_bytes: int) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from copy import copy
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, Self
 
@@ -13,15 +14,17 @@ from cachetools import LRUCache
 
 from cogtwr.errors import InputError, is_nothing, quoted
 from cogtwr.model.channels import Channels
+from cogtwr.precoding.cut_set import cut_set_rates
 from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.precoding.design import Designer
 from cogtwr.precoding.problem import Problem
 from cogtwr.precoding.subspace import Subspace, as_channels
 from cogtwr.progress import pausing
 from cogtwr.study.fading import Block, Purpose, shape_of_draw, stream
+from cogtwr.study.metrics import rate_alone
 from cogtwr.study.outage.sampling import importance_sample
 from cogtwr.study.scenario import Scenario
-from cogtwr.study.statistics.tally import Outcomes, Tally
+from cogtwr.study.statistics.tally import CutSetTally, Outcomes, Tally
 from cogtwr.study.statistics.weights import Weights
 
 _ENTRY_OVERHEAD = 2000  # bytes of key and array headers, which dominate at a few trials
@@ -45,7 +48,7 @@ class OutcomeCache:
         with self._lock:
             return self._entries.get(key) if self._entries else None
 
-    def put(self, key: Key, entry: Outcomes | Weights) -> None:
+    def put(self, key: Key, entry: object) -> None:
         if _size(entry) <= self._entries.maxsize:
             with self._lock:
                 self._entries[key] = entry
@@ -61,7 +64,7 @@ class OutcomeCache:
         return int(self._entries.currsize)
 
 
-def _size(entry: Outcomes | Weights) -> int:
+def _size(entry: object) -> int:
     return _ENTRY_OVERHEAD + (entry.nbytes if isinstance(entry, Outcomes) else 0)
 
 
@@ -156,6 +159,17 @@ class Evaluator:
                     found[each] = Outcomes.of(designer(each), point, gains, each)
                     self._cache.put(keys[each], found[each])
             return Tally.of(list(found.values()), weights)
+
+    def cut_set(self, block: Block, point: Scenario) -> CutSetTally:
+        point = replace(point, csi_error=0)  # the same true channels, in a subspace of their own
+        key = Key(self._owner if block.measured else None, (block.key, point, CutSetTally))
+        if (tally := self._cache.get(key)) is None:
+            with self._turns() as pause:
+                rates = cut_set_rates(self._problem(block, point, False, pause))
+            split = 0.0 if point.system.optimises_split else point.phase_split
+            ceiling = rate_alone(point, (block.measured or point).mean_gains, split)
+            self._cache.put(key, tally := CutSetTally.of(rates, ceiling))
+        return tally
 
     @contextmanager
     def _turns(self) -> Iterator[Pause]:

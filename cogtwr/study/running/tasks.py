@@ -40,6 +40,7 @@ class Task:
     swept: tuple[str, ...]
     strategies: tuple[AnyStrategy, ...]
     rare_outage: bool
+    cut_set: bool
     may_stop: bool
     _: KW_ONLY
     probes: tuple[Probe, ...] = ()  # which another process checks before it starts
@@ -63,7 +64,10 @@ class Task:
 
     def _tally(self, evaluator: Evaluator, block: Block, point: Scenario) -> Tally:
         with naming_point(point, self.swept):
-            return evaluator.tally(block, point, self.strategies, self.rare_outage)
+            tally = evaluator.tally(block, point, self.strategies, self.rare_outage)
+            if self.cut_set:
+                return tally._replace(cut_set=evaluator.cut_set(block, point))
+            return tally
 
 
 class TaskQueue:
@@ -110,6 +114,7 @@ class TaskQueue:
             tuple(study.sweep),
             self._strategies,
             study.rare_outage,
+            study.cut_set,
             bool(study.stop.targets),
         )
 

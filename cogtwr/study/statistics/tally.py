@@ -159,7 +159,7 @@ class StrategyTally(NamedTuple):
     @property
     def few_served(self) -> bool:
         """Whether the means rest on too few trials for Student's interval."""
-        return self.served < FEW_SERVED and self.served <= self.outages
+        return _few(self.served, self.rate.size)
 
 
 class PairTally(NamedTuple):
@@ -229,11 +229,33 @@ class PairTally(NamedTuple):
         return paired
 
 
+class CutSetTally(NamedTuple):
+    """The cut-set bound in every trial. It is above 0 in `served` of them. Empty by default."""
+
+    rate: Moments = Moments(0, 0.0, 0.0)
+    served: int = 0
+    ceiling: float = 0.0
+
+    @classmethod
+    def of(cls, rates: Array, ceiling: float) -> Self:
+        return cls(Moments.of(rates), int(np.count_nonzero(rates)), ceiling)
+
+    def merged(self, other: "CutSetTally") -> "CutSetTally":
+        return CutSetTally(self.rate.merged(other.rate), self.served + other.served, self.ceiling)
+
+    @property
+    def mean_rate(self) -> Interval:
+        if _few(self.served, self.rate.size):
+            return self.rate.sparse_interval(self.served, self.ceiling)
+        return self.rate.interval()
+
+
 class Tally(NamedTuple):
     """Strategies in the study's order, and their pairs in the order of `combinations`."""
 
     strategies: tuple[StrategyTally, ...]
     pairs: tuple[PairTally, ...]
+    cut_set: CutSetTally = CutSetTally()
 
     @classmethod
     def of(cls, outcomes: Sequence[Outcomes], weights: Sequence[Weights]) -> Self:
@@ -246,6 +268,7 @@ class Tally(NamedTuple):
         return Tally(
             tuple(a.merged(b) for a, b in zip(self.strategies, other.strategies, strict=True)),
             tuple(a.merged(b) for a, b in zip(self.pairs, other.pairs, strict=True)),
+            self.cut_set.merged(other.cut_set),
         )
 
     def pair(self, first: int, second: int) -> PairTally:
@@ -262,6 +285,10 @@ class Tally(NamedTuple):
 
 def _solved(values: dict[str, Array], unsolved: Mask) -> dict[str, Array]:
     return {name: each[~unsolved] for name, each in values.items()} if unsolved.any() else values
+
+
+def _few(served: int, trials: int) -> bool:
+    return served < FEW_SERVED and 2 * served <= trials
 
 
 def _by_metric(
