@@ -3,6 +3,7 @@
 import os
 import signal
 import time
+import warnings
 from dataclasses import replace
 
 import pytest
@@ -19,6 +20,7 @@ from cogtwr.study.tables import current_versions
 from tests.cli.folders import holds_result_of, saved_trials
 from tests.cluster import LoopbackCluster, wait_until
 from tests.needs import need_module
+from tests.study.running import trained_module
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")]
 STUDY = Study(
@@ -69,6 +71,17 @@ def test_dask_gives_the_same_table_with_a_precoder_that_workers_cannot_import(
     study = replace(STUDY, strategies=["af", "mine"], trials=52_000, stop=Stop())
     assert main(command(study, "--scheduler", cluster.address)) == 0
     assert holds_result_of(out, study)
+
+
+def test_a_module_that_dask_workers_have_untrained_runs_in_this_process(cluster, monkeypatch, out):
+    cogtwr.register_strategy("mine", trained_module.learned, relaying="df-xor")
+    study = Study(strategies=["af", "mine"], trials=10_000)
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        untrained = cogtwr.simulate(study, scheduler=cluster.address)
+    monkeypatch.setitem(trained_module.STATE, "share", 0.4)
+    with pytest.warns(UserWarning, match="in this process.*'mine' gives other beams"):
+        trained = cogtwr.simulate(study, scheduler=cluster.address, folder=out)
+    assert holds_result_of(out, study) and trained.progress != untrained.progress
 
 
 def test_dask_gives_the_same_table_with_optimal_phases(cluster):
