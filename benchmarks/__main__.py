@@ -32,6 +32,7 @@ PARTS = {
     "returning": first_visit.returning_visitor,
     "visitors": hosting.fifty_visitors,
     "beside": hosting.beside_heavy_jobs,
+    "exact-lines": hosting.beside_exact_lines,
     "page-cores": hosting.two_cores,
     "server": hosting.server_memory,
     "slices": channel_files.three_users,

@@ -19,11 +19,12 @@ from cogtwr.dashboard.hosting.limits import Limits, work_of
 from cogtwr.dashboard.state.links import from_query
 from cogtwr.dashboard.state.requests import study_of
 from tests.browser import CHART, download_table, serve, settle
-from tests.stress import peak_megabytes, stress_test
+from tests.stress import EXACT_LINES, peak_megabytes, stress_test
 from tests.tab import SLOW_SOLVER, Tab
 
 VISITORS = 50
 _VISITS = 9  # of a light visitor, for each median
+_STUDY_SECONDS = 20  # for five tabs to be past their trials, and on to their formulas
 
 
 def study_at(**query: object) -> cogtwr.Study:
@@ -109,6 +110,21 @@ def _beside(site: str, kind: str, heavy: dict[str, object], seed: int, **light: 
     time.sleep(1)
     basis = f"{beside:.2f} s against {alone:.2f} s"
     return at_most(f"A light visitor's wait beside {kind}, over alone", beside / alone, 3, basis)
+
+
+def beside_exact_lines() -> Iterator[Row]:
+    """A light visitor's wait beside five tabs that draw exact lines, and once they are closed."""
+    with serve() as (site, _):
+        alone = _light_wait(site, 100)
+        with ExitStack() as stack:
+            tabs = [stack.enter_context(Tab(site)).ask(**EXACT_LINES) for _ in range(5)]
+            time.sleep(_STUDY_SECONDS)
+            waits = {"open": _light_wait(site, 200)}
+            assert all(tab.listen(0.5).running for tab in tabs)
+        waits["closed"] = _light_wait(site, 300)
+    for state, wait in waits.items():
+        measure = f"A light visitor's wait beside five {state} tabs of exact lines, over alone"
+        yield at_most(measure, wait / alone, 3, f"{wait:.2f} s against {alone:.2f} s")
 
 
 def two_cores() -> Iterator[Row]:

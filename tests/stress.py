@@ -23,6 +23,13 @@ _MOST_BINS = {
     **{"family": "antennas", "family_values": "4,5,6,7,8"},
     **{"sweep_from": 70, "sweep_to": 80, "sweep_points": 200},
 }
+# A light study, whose 2,424 exact outages take minutes.
+EXACT_LINES = {
+    **{"phase_design": "optimal", "exact": "true", "antennas": 64, "rate_factor": 8},
+    **{"strategies": "df-xor,df-joint,tdma", "trials": 20, "rare_outage": "false"},
+    **{"family": "relay_position", "family_values": "0.46,0.47,0.48,0.49,0.5,0.51,0.52,0.53"},
+    **{"sweep_from": 0, "sweep_to": 6, "sweep_points": 101},
+}
 
 
 def peak_megabytes(pid: int) -> float:

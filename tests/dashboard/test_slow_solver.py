@@ -8,6 +8,7 @@ import pytest
 import cogtwr
 from cogtwr import Study
 from tests.browser import serve
+from tests.stress import EXACT_LINES
 from tests.tab import SLOW_SOLVER, Tab
 
 # One point and one block, which is minutes of solving.
@@ -66,3 +67,15 @@ def test_a_request_stops_at_its_budget_keeps_its_work_and_can_go_on(server):
         assert "COGTWR_MAX_SECONDS. It kept 50 of the 50 trials at" in tab.text
         assert 0 < len(tab.table()) < 300
         tab.click("Continue").wait_for("Designing precoders")
+
+
+@pytest.mark.slow
+def test_exact_lines_stop_at_the_budget_and_when_their_tab_closes(server):
+    site, process = server
+    with Tab(site) as tab:
+        start = sum(process.cpu_times()[:2])
+        tab.go(**EXACT_LINES | {"strategies": "mrt,tdma"})  # these need no solver
+        assert sum(process.cpu_times()[:2]) - start < 1.5 * BUDGET_SECONDS
+        assert "COGTWR_MAX_SECONDS" in tab.text and "Stopped" not in tab.text
+        assert tab.click("Continue").listen(1).running
+    assert seconds_until_idle(process) < BUDGET_SECONDS / 4

@@ -21,6 +21,7 @@ from cogtwr.files.channels.writing import EXPORT_FORMAT
 from cogtwr.files.exports import citation, excel, latex, tables
 from cogtwr.files.exports.tables import csv_rows, to_csv
 from cogtwr.files.exports.tex_text import escape
+from cogtwr.progress import pause
 from cogtwr.study.tables import current_versions
 from cogtwr.version import __version__
 
@@ -30,10 +31,10 @@ class Export:
     """Each part is made only for a download that holds it. The first table is the main one.
 
     `charts` gives a web page, and `sheets` are the figures to print. `cells` has the size of any
-    table that may be too large to make lightly, and `rows` the length of the main one. A long
-    step calls `pause` now and then. `outage_plotted` is the column that the outage's chart draws,
-    and `notes` are what a reader of the numbers must know. `summary` gives the headline with all
-    its caveats. A table in `pieces` goes into the zip a piece at a time.
+    table that may be too large to make lightly, and `rows` the length of the main one.
+    `outage_plotted` is the column that the outage's chart draws, and `notes` are what a reader of
+    the numbers must know. `summary` gives the headline with all its caveats. A table in `pieces`
+    goes into the zip a piece at a time.
     """
 
     tables: Mapping[str, Callable[[], pd.DataFrame]]
@@ -44,7 +45,6 @@ class Export:
     sheets: Sheets = field(default_factory=dict)
     cells: Callable[[], dict[str, int]] = dict
     rows: int = 0
-    pause: Callable[[], None] = lambda: None
     outage_plotted: str = ""
     notes: Sequence[str] = ()
     summary: Callable[[], str] = str
@@ -70,9 +70,13 @@ class Export:
 
     def all_tables(self, without: list[str] | None = None) -> dict[str, pd.DataFrame]:
         """The main table, and each other one that has rows."""
-        wanted = (pair for pair in self.tables.items() if pair[0] not in (without or ()))
-        main, *others = ((name, make()) for name, make in wanted)
+        wanted = (name for name in self.tables if name not in (without or ()))
+        main, *others = ((name, self._table(name)) for name in wanted)
         return dict([main, *(pair for pair in others if not pair[1].empty)])
+
+    def _table(self, name: str) -> pd.DataFrame:
+        pause()
+        return self.tables[name]()
 
     def too_large_for_excel(self) -> list[str]:
         """The largest tables give way until the rest fit."""
@@ -84,7 +88,7 @@ class Export:
 
     def to_excel(self) -> bytes:
         left_out = self.too_large_for_excel()
-        return excel.to_excel(self.all_tables(left_out), left_out, self.pause, self.about)
+        return excel.to_excel(self.all_tables(left_out), left_out, self.about)
 
     def web_page(self) -> bytes:
         return self.charts().encode()
@@ -116,7 +120,7 @@ class Export:
 
     def _add_table(self, archive: zipfile.ZipFile, name: str) -> None:
         """Only the main table is written if it has no rows."""
-        pieces = self.pieces[name]() if name in self.pieces else [self.tables[name]()]
+        pieces = self.pieces[name]() if name in self.pieces else [self._table(name)]
         wanted = (x for x in pieces if len(x) or name == next(iter(self.tables)))
         if (first := next(wanted, None)) is None:
             return
@@ -125,7 +129,7 @@ class Export:
         with archive.open(entry, "w", force_zip64=name in self.pieces) as file:
             file.write(to_csv(first))
             for piece in wanted:
-                self.pause()
+                pause()
                 file.write(csv_rows(piece))
 
 

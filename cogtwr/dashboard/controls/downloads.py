@@ -1,6 +1,5 @@
 """The download buttons, the Export menu and "Show code"."""
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -20,7 +19,6 @@ from cogtwr.files.exports.code import CHANNELS_FILE
 from cogtwr.files.exports.tables import to_csv
 from cogtwr.files.stored.study_file import study_to_toml
 from cogtwr.model.channels import Channels
-from cogtwr.progress import pause
 from cogtwr.study.result import Result
 from cogtwr.version import __version__
 
@@ -59,7 +57,6 @@ def export_buttons(
     export: Export, more: Downloads | None = None, stem: str = "results", without: str = ""
 ) -> None:
     """Files are made only when they are asked for. `without` names a format to leave out."""
-    export = replace(export, pause=pause)
     size = _BYTES_PER_ROW * export.rows
     files = {
         kind.label: WantedFile(stem + kind.suffix, partial(kind.write, export), size)

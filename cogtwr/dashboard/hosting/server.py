@@ -90,6 +90,8 @@ def page_run() -> Iterator[None]:
             yield
     except OverBudget as error:
         st.warning(str(error), icon=":material/speed:")
+        # Exact outages that were worked out are cached, so a new budget gets further.
+        st.button("Continue", "new-budget", icon=":material/play_arrow:")
     finally:
         if request.seconds > 1:
             shared.session_registry.needs_collection = True

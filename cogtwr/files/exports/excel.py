@@ -2,12 +2,13 @@
 
 import io
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from cogtwr.files.channels.writing import EXPORT_FORMAT
+from cogtwr.progress import pause
 from cogtwr.version import __version__
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the heading
@@ -19,12 +20,11 @@ _ROWS_PER_STEP = 500
 def to_excel(
     tables: Mapping[str, pd.DataFrame],
     left_out: Sequence[str] = (),
-    pause: Callable[[], None] = lambda: None,
     facts: Mapping[str, str] | None = None,
 ) -> bytes:
     """A sheet for each table, continued on "name 2" if need be, and one on what wrote them.
 
-    `pause` is called every few thousand cells. `facts` are further columns of the last sheet.
+    `facts` are further columns of the last sheet.
     """
     import xlsxwriter
 
@@ -39,11 +39,11 @@ def to_excel(
         for name, table in {**tables, "about": pd.DataFrame([about])}.items():
             for number, start in enumerate(range(0, max(len(table), 1), SHEET_ROWS), start=1):
                 sheet = book.add_worksheet(f"{name} {number}" if start else name)
-                _fill(sheet, table.iloc[start : start + SHEET_ROWS], bold, pause)
+                _fill(sheet, table.iloc[start : start + SHEET_ROWS], bold)
     return buffer.getvalue()
 
 
-def _fill(sheet: Any, table: pd.DataFrame, heading_format: Any, pause: Callable[[], None]) -> None:
+def _fill(sheet: Any, table: pd.DataFrame, heading_format: Any) -> None:
     sheet.freeze_panes(1, 0)
     for index, (name, column) in enumerate(table.items()):
         texts = [name, *(x for x in column.head(100) if isinstance(x, str))]
