@@ -49,3 +49,11 @@ def test_each_mismatch_has_its_own_warning():
     for channels, fields in [(as_read, DBM | RATES), (scaled, {"noise_db": -49, **RATES})]:
         assert level_warning(cogtwr.Scenario(**fields), channels) is None
     assert not said(channels=scaled, rate_factor=20).notes
+
+
+def test_simulated_channels_have_no_path_loss_for_powers_in_dbm():
+    (note,) = said(**DBM, **RATES).notes
+    assert "lack their path loss" in note
+    assert "subtract the path loss" in note
+    assert not said(noise_db=-100, relay_power_db=-75, primary_power_db=-75, **RATES).notes
+    assert not said(noise_db=-49, relay_power_db=25, **RATES).notes

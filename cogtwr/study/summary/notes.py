@@ -21,6 +21,7 @@ _SYMPTOMS = {
 }
 # A receiver's noise in dBm or dBW is far below this, and a normalised one is near 0 dB.
 PHYSICAL_NOISE_DB = -50
+_UNLIKELY_SNR_DB = 60
 
 
 class DemandMoves(NamedTuple):
@@ -92,15 +93,20 @@ def _shows(trend: str, before: Ranking, after: Ranking, name: str) -> bool:
 
 
 class PathLossRemoved(NamedTuple):
-    """Normalised channels have met a physical noise level."""
+    """Normalised channels have met a physical noise level. Simulated ones are normalised too."""
 
     point: Scenario
+    simulated: bool
 
     def words(self, study: Study) -> str:
+        kind, cure = "The channels are normalised", "read the channels without normalising"
+        if self.simulated:
+            kind = "Simulated distances are in units of that from A to B"
+            cure = "subtract the path loss of that distance from the powers"
         return (
-            f"The channels are normalised but {setting('noise_db', self.point)} is a physical "
-            "noise level, so the SNRs lack their path loss and are far too high: read the "
-            "channels without normalising, or give the powers over a noise of 0 dB."
+            f"{kind} but {setting('noise_db', self.point)} is a physical noise level, so the SNRs "
+            f"lack their path loss and are far too high: {cure}, or give the powers over a noise "
+            "of 0 dB."
         )
 
 
@@ -122,6 +128,14 @@ class UnitsUnknown(NamedTuple):
         )
 
 
+def simulated_levels(study: Study) -> Iterator[Claim]:
+    """Powers that lie near a low noise level have had their path loss subtracted."""
+    point = min(study.points, key=lambda point: point.noise_db)
+    snr_db = max(point.relay_power_db, *point.powers_db) - point.noise_db
+    if point.noise_db <= PHYSICAL_NOISE_DB and snr_db >= _UNLIKELY_SNR_DB:
+        yield PathLossRemoved(point, simulated=True)
+
+
 def levels(study: Study, at_hand: Channels | None, served: bool) -> Iterator[Claim]:
     """For a study of measured channels. Only those at hand tell whether they were normalised."""
     point = min(study.points, key=lambda point: point.noise_db)
@@ -131,6 +145,6 @@ def levels(study: Study, at_hand: Channels | None, served: bool) -> Iterator[Cla
         if not (served or normalised):
             yield UnitsUnknown()
     elif normalised:
-        yield PathLossRemoved(point)
+        yield PathLossRemoved(point, simulated=False)
     elif from_k:
         yield DemandAssumesUnitGain(point)

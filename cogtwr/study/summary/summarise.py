@@ -11,7 +11,7 @@ from cogtwr.study.study import Study
 from cogtwr.study.summary.causes import obstacles
 from cogtwr.study.summary.caveats import limits, outage_findings, unequal_freedoms
 from cogtwr.study.summary.mechanisms import demand
-from cogtwr.study.summary.notes import levels, notes
+from cogtwr.study.summary.notes import levels, notes, simulated_levels
 from cogtwr.study.summary.phrases import Claim
 from cogtwr.study.summary.reason import misses_rates, reasons
 from cogtwr.study.summary.timing import optimal_phase_gain, timing
@@ -89,7 +89,9 @@ def summary_of(result: Tables, channels: Channels | None = None) -> Summary:
     leading, paragraphs, remarks = [verdict(result, rankings)], [], list[Claim]()
     if solved:
         leading += limits(result, rankings, bool(live))
-        remarks += levels(study, at_hand, bool(live)) if result.channels else ()
+        remarks += (
+            levels(study, at_hand, bool(live)) if result.channels else simulated_levels(study)
+        )
     if live:
         leading += filter(None, [optimal_phase_gain(study, solved)])
         leading += timing(study.strategies, (point.scenario for point in solved))
