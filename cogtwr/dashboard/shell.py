@@ -118,7 +118,7 @@ def _follow(page: str) -> None:
         own.replaced_addresses.pop(str(query), None)
         st.query_params.from_dict(query)
     elif query != own.address:
-        own.settings, own.link_problems = links.from_query(query)
+        own.follow_link(query)
         if page == own.page:  # the browser does not show a link from a page to itself
             st.query_params.from_dict(query)
             if not went_back():

@@ -10,6 +10,7 @@ from itertools import groupby
 
 import numpy as np
 import pytest
+from scipy.stats import binomtest
 
 import cogtwr
 from cogtwr.precoding.strategies import BUILT_IN_NAMES, label_of
@@ -544,7 +545,7 @@ def _(claim, text, t):
 
 @checks("PathLossRemoved")
 def _(claim, text, t):
-    assert t.channels.normalisation
+    assert t.channels.normalisation if t.result.channels else "Simulated" in text
     assert_quotes(text, min(point.noise_db for point in t.study.points))
 
 
@@ -576,6 +577,72 @@ def _(claim, text, t):
             assert (verb in text) == bool(points)
             if points:
                 t.assert_names(after(text, verb), points)
+
+
+def _complete(t):
+    return [point for point in t.rows if len(t.solved(point)) == len(t.study.strategies)]
+
+
+def _assert_clauses(text, t, clauses):
+    for words, points in clauses.items():
+        assert (words in text) == bool(points), (words, text)
+        if points:
+            t.assert_names(after(text, words), points)
+
+
+@checks("Spread")
+def _(claim, text, t):
+    ends, rates = [_complete(t)[0], _complete(t)[-1]], []
+    for point, clause in zip(ends, re.split(r" and (?=a gap|no clear)", text), strict=True):
+        worst, *_, best = sorted(t.rows[point], key=lambda name: t.rows[point][name]["su_rate"])
+        assert ("a gap of" in clause) == t.beats(point, best, worst)
+        if "a gap of" in clause:
+            assert_quotes(after(clause, "a gap of"), t.pairs[point][best, worst]["su_rate"])
+        rates.append(t.rows[point][best]["su_rate"])
+    assert list(claim.ends) == ends
+    assert_quotes(after(text, "goes from"), *rates)
+
+
+@checks("CsiCost")
+def _(claim, text, t):
+    error = max(point.csi_error for point in _complete(t))
+    cases = [(0, "trusting"), (error, "trusting"), (error, "robust")]
+    points = [replace(claim.point, csi_error=x, csi_design=design) for x, design in cases]
+    assert_quotes(text, error, *(t.rows[point][claim.name]["su_rate"] for point in points))
+    assert _robust(points[-1], claim.name)
+
+
+@checks("OneInABillion")
+def _(claim, text, t):
+    column = "outage_estimate_high" if t.study.rare_outage else "outage_high"
+    limits = {point: t.rows[point][claim.name][column] for point in _complete(t)}
+    rare = [point for point, limit in limits.items() if limit < 1e-9]
+    _assert_clauses(text, t, {"are rarer than one in a billion": rare})
+    assert_quotes(in_e_notation(after(text, "at most")), min(limits.values()))
+    assert limits[claim.point] == min(limits.values())
+
+
+@checks("RelayDecoding")
+def _(claim, text, t):
+    shares = {}
+    for point in _complete(t):
+        row, failed = t.rows[point][claim.name], t.causes[point][claim.name, "relay_decoding"]
+        shares[point] = binomtest(failed["count"], row["trials"] - row["unsolved"]).proportion_ci()
+    mostly = [point for point, share in shares.items() if share.low > 0.5]
+    seldom = [point for point, share in shares.items() if share.high < 0.01]
+    _assert_clauses(text, t, {"in most trials": mostly, "in under 1% of trials": seldom})
+
+
+@checks("Standing")
+def _(claim, text, t):
+    name, points = claim.name, _complete(t)
+    best = {x: max(t.rows[x], key=lambda each: t.rows[x][each]["su_rate"]) for x in points}
+    ahead = [x for x in points if t.leader(x) == name]
+    behind = [x for x in points if best[x] != name and t.beats(x, best[x], name)]
+    level = [x for x in points if x not in ahead + behind]
+    _assert_clauses(text, t, {"highest rate": ahead, "clearly behind": level, "bit/s/Hz": behind})
+    if behind:
+        assert_spans(after(text, " by "), [t.pairs[x][best[x], name]["su_rate"] for x in behind])
 
 
 def check_claims(claims, tables):

@@ -43,12 +43,12 @@ def test_captions_can_be_read_and_names_hold_no_markup(visit, site):
 @pytest.mark.slow
 def test_tabs_work_from_the_keyboard_and_one_is_always_open(visit, site):
     page = visit(f"{site}/?trials=20&sweep_points=2")
-    page.get_by_role("tab", name="Paired differences").press("ArrowRight")
+    page.get_by_role("tab", name="Rate distribution").press("ArrowRight")
     page.keyboard.press("Enter")
     settle(page)
-    expect(page.get_by_role("tab", selected=True)).to_have_text("Rate distribution")
-    expect(page.get_by_role("tabpanel", name="Rate distribution")).to_be_visible()
-    assert "tab=rate-distribution" in page.url
+    expect(page.get_by_role("tab", selected=True)).to_have_text("Outage causes")
+    expect(page.get_by_role("tabpanel", name="Outage causes")).to_be_visible()
+    assert "tab=outage-causes" in page.url
 
 
 @pytest.mark.parametrize("page", ["compare", "map", "design"])

@@ -38,6 +38,7 @@ def first_chart(app):
 @pytest.mark.slow
 def test_a_family_over_a_typed_list_is_built_in_the_sidebar_and_held_by_the_link(visit, site):
     page = visit(f"{site}/?trials=50&strategies=AF,max-ratio")
+    page.get_by_text("Advanced", exact=True).click()
     choose(page, "Family of curves", "Relay antennas")
     for control in ("Type a list", "Log axis"):
         page.get_by_text(control).click()

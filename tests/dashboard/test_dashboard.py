@@ -60,7 +60,7 @@ def test_every_tab_opens_from_a_link(page):
     query = {"strategies": "af,adaptive", "family": "antennas", "sweep_points": "2"}
     query |= {"x_points": "2", "y_points": "2"}
     tabs = show(page, **query).tabs
-    assert len(tabs) == {"compare": 5, "map": 6}[page]
+    assert len(tabs) == {"compare": 4, "map": 6}[page]
     for index, tab in enumerate(tabs):
         app = show(page, tab=tab.label, **query)
         assert not messages(app)

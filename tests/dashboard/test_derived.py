@@ -51,7 +51,7 @@ def test_each_way_of_drawing_one_result_gives_what_a_new_visitor_sees():
     assert len(own.results) == 1
 
     own.image_format = "PNG"
-    next(radio for radio in app.radio if radio.label == "Measured against").set_value("df-sup")
+    next(box for box in app.selectbox if box.label == "Measured against").set_value("df-sup")
     charts = figures(app.run())
     assert {chart["config"]["toImageButtonOptions"]["format"] for chart in charts} == {"png"}
-    assert charts[-1]["layout"]["yaxis"]["title"]["text"].startswith("Lead over DF-SUP")
+    assert charts[1]["layout"]["yaxis"]["title"]["text"].startswith("Lead over DF-SUP")

@@ -1,7 +1,6 @@
 """The pages and links that explain: How it works, the starting points and the Design page."""
 
 import re
-from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -11,7 +10,6 @@ from cogtwr.charts.pictures.network import network_svg
 from cogtwr.dashboard.parts.starting_points import STARTING_POINTS
 from cogtwr.dashboard.state.links import from_query
 from cogtwr.dashboard.state.requests import study_of
-from cogtwr.study.result import summarise
 from tests.browser import NARROW, click, download
 from tests.dashboard.scripted import messages, show
 
@@ -95,13 +93,8 @@ def test_deep_outage_crosses_one_in_a_billion():
 
 
 def test_imperfect_knowledge_costs_much_and_the_robust_design_wins_most_back():
-    trusting = result_behind("Imperfect CSI")
-    assert summarise(trusting).offers_robust
-    study = replace(trusting.study, scenario=Scenario(csi_design="robust"))
-    before, after = (
-        result.table.query("strategy == 'df-xor'").set_index("csi_error")["su_rate"]
-        for result in (trusting, simulate(study))
-    )
+    rates = result_behind("Imperfect CSI").table.set_index(["csi_design", "csi_error"])["su_rate"]
+    before, after = rates["trusting"], rates["robust"]
     assert before[0.01] < 0.25 * before[0]
     assert after[0.01] > 0.75 * before[0]
 
@@ -145,6 +138,7 @@ def test_a_newcomer_on_a_phone(site, visit):
     click(page, "link", "Unequal rates")
     page.get_by_text("Why?").click()
     page.get_by_text("at the higher of the two rates").wait_for()
+    click(page, "button", "Introduction and questions")
     click(page, "link", "How rare")  # from Compare to Compare, which must drop the old sweep
-    page.get_by_text("Outage is as low as").wait_for()
+    page.get_by_text("rarer than one in a billion").wait_for()
     assert "rate_split" not in page.url

@@ -33,7 +33,8 @@ def mentions(app, words="spends more of C's energy"):
 
 @pytest.mark.parametrize("page", ["compare", "map", "design"])
 def test_one_control_sets_both_fields(page):
-    app = show(page, **SMALL)
+    app = show(page, phase_design="optimal", **SMALL)
+    control(app).set_value("Equal").run()
     assert (control(app).value, split_sliders(app)) == ("Equal", [])
     assert "beyond the paper" in control(app).label
     control(app).set_value("Fixed").run()

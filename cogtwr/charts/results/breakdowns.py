@@ -21,9 +21,11 @@ from cogtwr.wording import signed
 _LEAST_PERCENTAGE = 1e-4
 
 
-def difference_chart(differences: pd.DataFrame, versus: str, log_x: bool = False) -> Chart:
+def difference_chart(
+    differences: pd.DataFrame, versus: str, log_x: bool = False, bands: bool = True
+) -> Chart:
     """Each strategy's rate minus that of `versus`, on the same draws."""
-    plot = Plot(Layer(differences[differences["versus"] == versus]), log_x=log_x)
+    plot = Plot(Layer(differences[differences["versus"] == versus]), log_x=log_x, bands=bands)
     chart = plot.chart(replace(SU_RATE, title=f"Lead over {label_of(versus)}"))
     return replace(chart, y=chart.y._replace(signed=True))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -14,9 +15,36 @@ from cogtwr.dashboard.state.requests import is_log
 from cogtwr.dashboard.state.visitor import Upload, visitor
 from cogtwr.errors import InputError
 from cogtwr.files.curves import MAX_CURVES, read_curves
-from cogtwr.study.metrics import METRICS
+from cogtwr.study.metrics import METRICS, OUTAGE, Metric
 
 _BYTES_PER_POINT = 64
+
+
+class Switch(NamedTuple):
+    """A setting that is on or off, and the metric on whose chart it draws."""
+
+    setting: str
+    label: str
+    metric: Metric | None
+    help: str | None = None
+
+
+SWITCHES = (
+    Switch("bands", "95% confidence intervals", None),
+    Switch(
+        "exact",
+        "Exact outage",
+        OUTAGE,
+        "Draws the outage's formula as a thin line under the markers, where there is one.",
+    ),
+    Switch(
+        "direct",
+        "Without the relay",
+        OUTAGE,
+        "Draws the outage of A and B on their direct link, at their best time share. It goes "
+        "beyond the paper.",
+    ),
+)
 
 
 def plot_of(layer: Layer) -> Plot:
@@ -46,14 +74,10 @@ def notes(plot: Plot) -> None:
         st.empty()  # keeps what follows in its place
 
 
-def switches() -> None:
-    st.toggle("95% confidence intervals", **bound("bands"))
-    hint = (
-        "Draws the outage's formula as a thin line under the simulated markers, where there is one."
-    )
-    st.toggle("Exact outage", help=hint, **bound("exact"))
-    hint = "Draws the outage of A and B on their direct link, which goes beyond the paper."
-    st.toggle("Without the relay", help=hint, **bound("direct"))
+def switches(metric: Metric | None) -> None:
+    """Those of one metric's chart, or with None those of every chart."""
+    for switch in (switch for switch in SWITCHES if switch.metric is metric):
+        st.toggle(switch.label, help=switch.help, **bound(switch.setting))
 
 
 def _pin_buttons(plot: Plot) -> None:

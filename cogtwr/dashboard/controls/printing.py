@@ -94,9 +94,12 @@ def _dialog(sheets: Sheets, stem: str, version: str, size: int) -> None:
 
 
 def _showing(sheets: Sheets) -> str:
-    """The figure of the tab that is open, or else the first."""
-    tabs = {slug(METRICS[part].heading): part for part in sheets if part in METRICS}
-    return tabs.get(visitor().settings["tab"], next(iter(sheets)))
+    """The figure of the tab that is open, or of the leading chart, or else the first."""
+    own = visitor()
+    parts = {slug(METRICS[part].heading if part in METRICS else part): part for part in sheets}
+    leading = own.settings["chart"] if own.page != "map" else ""
+    named = (parts[name] for name in (own.settings["tab"], leading) if name in parts)
+    return next(named, next(iter(sheets)))
 
 
 def _choice(label: str, names: dict[Any, str], default: Any) -> Any:

@@ -1,17 +1,18 @@
 """The sidebar's groups of controls, shared by the pages."""
 
-from collections.abc import Collection
-from itertools import groupby
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 
 import streamlit as st
 
 from cogtwr.dashboard.controls.timing import phase_lengths
 from cogtwr.dashboard.controls.widgets import bound, field_widget, synced
 from cogtwr.dashboard.parts.display import link_to, plain
-from cogtwr.dashboard.state.links import ANY_UPLOAD, FINGERPRINT_LENGTH, names_channels
+from cogtwr.dashboard.state.links import ANY_UPLOAD, FINGERPRINT_LENGTH, SETTINGS, names_channels
+from cogtwr.dashboard.state.spelling import slug
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.model.channels import Channels
-from cogtwr.precoding.strategies import find_strategy, label_of, strategy_names
+from cogtwr.precoding.strategies import PAPER_STRATEGIES, find_strategy, label_of, strategy_names
 from cogtwr.study.scenario import FIELDS, PHASE_FIELDS
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS, OUTAGE_WIDTH_LIMITS, RATE_WIDTH_LIMITS
 
@@ -19,36 +20,80 @@ _ROBUST_FIELDS = ("csi_design", "outage_target")
 _ADVANCED = [name for name in FIELDS if FIELDS[name].group != "Main" and name not in PHASE_FIELDS]
 
 
-def strategies() -> None:
-    found = map(find_strategy, strategy_names())
+class Extras:
+    """The controls that wait under Advanced, by heading, until they are wanted in sight."""
+
+    def __init__(self) -> None:
+        self.key = f"{visitor().page}-advanced"
+        self.waiting: dict[str, list[Callable[[], None]]] = {"": []}
+
+    def offer(self, name: str, draw: Callable[[], None], wanted: bool, heading: str = "") -> None:
+        """Draw a control now, or keep it for Advanced.
+
+        So that none moves under the pointer, it comes out only while Advanced is closed, and stays.
+        """
+        in_sight = visitor().in_sight
+        if wanted and not st.session_state.get(self.key):
+            in_sight.add(name)
+        if name in in_sight:
+            draw()
+        else:
+            self.waiting.setdefault(heading, []).append(draw)
+
+
+def changed(*names: str) -> bool:
+    return any(visitor().settings[name] != SETTINGS[name].default for name in names)
+
+
+def strategies(extras: Extras) -> None:
+    _strategy_pills("Strategies", PAPER_STRATEGIES)
+    others = [name for name in strategy_names() if name not in PAPER_STRATEGIES]
+    in_use = any(name in others for name in visitor().settings["strategies"])
+    extras.offer("strategies", partial(_strategy_pills, "More strategies", others), in_use)
+
+
+def _strategy_pills(label: str, names: Sequence[str]) -> None:
+    def store(new: list[str]) -> None:
+        kept = (x for x in visitor().settings["strategies"] if x in new or x not in names)
+        visitor().change(strategies=tuple(dict.fromkeys([*kept, *new])))
+
+    chosen = [name for name in visitor().settings["strategies"] if name in names]
     st.pills(
-        "Strategies",
-        strategy_names(),
+        label,
+        names,
         selection_mode="multi",
         format_func=lambda name: plain(label_of(name)),
-        help="\n".join(f"- **{plain(s.label)}** {s.summary}." for s in found),
+        help="\n".join(f"- **{plain(s.label)}** {s.summary}." for s in map(find_strategy, names)),
         wrap=True,
-        **synced(
-            "strategies",
-            list(visitor().settings["strategies"]),
-            lambda new: visitor().change(strategies=tuple(new)),
-        ),
+        **synced(slug(label), chosen, store),
     )
 
 
-def scenario(swept: Collection[str] = (), given_channels: bool = False) -> None:
-    """Timing, the main fields and the robust design's, less those that have no effect now."""
-    with st.container(gap="xsmall"):  # containers keep what follows in its place
-        phase_lengths(swept)
-    with st.container():
+def scenario(extras: Extras, swept: Collection[str] = (), given_channels: bool = False) -> None:
+    """The main fields that have an effect now, and then the others."""
+    with st.container(gap="xsmall"):  # keeps what follows in its place
         for name, field in FIELDS.items():
-            offered = field.group == "Main" or name in _ROBUST_FIELDS
-            if offered and not _overridden(name, swept, given_channels):
-                field_widget(name, place="-main")
+            if field.group == "Main" and not _overridden(name, swept, given_channels):
+                field_widget(name)
+        timed = changed(*PHASE_FIELDS) or not set(PHASE_FIELDS).isdisjoint(swept)
+        extras.offer("phases", partial(phase_lengths, swept), timed)
+        for name in _ADVANCED:
+            overridden = _overridden(name, swept, given_channels)
+            wanted = not overridden and (changed(name) or name in _ROBUST_FIELDS)
+            extras.offer(name, partial(field_widget, name, overridden), wanted, FIELDS[name].group)
 
 
-def advanced(swept: Collection[str] = (), given_channels: bool = False, stop: bool = True) -> None:
-    panel = st.expander("Advanced", key=f"{visitor().page}-advanced", on_change="rerun")
+def sampling(extras: Extras) -> None:
+    """For the pages that run a study."""
+    trials(from_file=bool(visitor().settings["channels"]))
+    channel_source(extras)
+    extras.offer("rare_outage", rare_outage, changed("rare_outage"), "Sampling")
+    stops = changed("stop_rate_width", "stop_outage_width", "stop_outages")
+    extras.offer("stop", _stopping, stops, "Sampling")
+
+
+def advanced(extras: Extras) -> None:
+    panel = st.expander("Advanced", key=extras.key, on_change="rerun")
     st.button(
         "Reset all settings",
         type="tertiary",
@@ -64,14 +109,11 @@ def advanced(swept: Collection[str] = (), given_channels: bool = False, stop: bo
             persist_state="session",
             help="Number boxes in place of the sliders, with each field's full range.",
         )
-        for group, names in groupby(_ADVANCED, lambda name: FIELDS[name].group):
-            st.markdown(f"**{group}**")
-            for name in names:
-                field_widget(name, _overridden(name, swept, given_channels))
-        if stop:
-            st.markdown("**Sampling**")
-            rare_outage()
-            _stopping()
+        for heading, controls in extras.waiting.items():
+            if heading:
+                st.markdown(f"**{heading}**")
+            for draw in controls:
+                draw()
 
 
 def changed_advanced(swept: Collection[str] = (), given_channels: bool = False) -> list[str]:
@@ -95,7 +137,7 @@ def _overridden(name: str, swept: Collection[str], given_channels: bool) -> str:
         return "Your channels fix it."
     rates_given = settings["rate_a"] is not None and settings["rate_b"] is not None
     if name in ("rate_factor", "rate_split") and rates_given:
-        return "Both rates are given directly, under Advanced."
+        return "Both rates are given directly."
     if name in _ROBUST_FIELDS and not (settings["csi_error"] or "csi_error" in swept):
         return "There is no CSI error."
     if name == "outage_target" and not (
@@ -165,7 +207,11 @@ def seed() -> None:
     )
 
 
-def channel_source() -> None:
+def channel_source(extras: Extras) -> None:
+    extras.offer("channels", _channel_source, bool(visitor().channels) or changed("channels"))
+
+
+def _channel_source() -> None:
     own = visitor()
     uploaded = own.channels.fingerprint[:FINGERPRINT_LENGTH] if own.channels else ANY_UPLOAD
     st.radio(

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from cogtwr.charts.results.sources import MAX_FAMILY
+from cogtwr.dashboard.controls.sidebar import Extras, changed
 from cogtwr.dashboard.controls.widgets import bound, synced
 from cogtwr.dashboard.parts.display import plain
 from cogtwr.dashboard.state.links import NO_SWEEP, axis_settings
@@ -16,10 +17,10 @@ from cogtwr.errors import InputError
 from cogtwr.study.scenario import FIELDS, NUMERIC
 from cogtwr.study.study import MAX_POINTS
 
-_LIST_HINT = "Numbers with commas or spaces between them."
+_LIST_HINT = "Numbers with commas or spaces between them, or a range such as 0:5:20."
 
 
-def axis_widgets(prefix: str, label: str) -> None:
+def axis_widgets(extras: Extras, prefix: str, label: str) -> None:
     """Only Compare's axis, "sweep", can be empty or logarithmic."""
     settings, on_compare = visitor().settings, prefix == "sweep"
     st.selectbox(
@@ -29,20 +30,29 @@ def axis_widgets(prefix: str, label: str) -> None:
         help="The setting that varies along the axis.",
         **synced(prefix, settings[prefix], partial(_sweep_field, prefix)),
     )
-    if settings[prefix] == NO_SWEEP:
-        return
+    if settings[prefix] != NO_SWEEP:
+        moved = changed(*axis_settings(prefix, settings[prefix]))
+        extras.offer(prefix, partial(_value_widgets, prefix), moved, f"{label}: range")
+
+
+def _value_widgets(prefix: str) -> None:
+    settings = visitor().settings
     if listed := bool(settings[f"{prefix}_values"].strip()):
         st.text_input("Values", help=_LIST_HINT, **bound(f"{prefix}_values"))
     else:
         _range_boxes(prefix)
     with st.container(horizontal=True):
         st.checkbox("Type a list", **synced(f"{prefix}-listed", listed, partial(_list, prefix)))
-        if on_compare:
+        if prefix == "sweep":
             log = synced(f"{prefix}-log", is_log(settings, prefix), partial(_scale, prefix))
             st.checkbox("Log axis", **log)
 
 
-def family_widgets() -> None:
+def family_widgets(extras: Extras) -> None:
+    extras.offer("family", _family_widgets, changed("family"))
+
+
+def _family_widgets() -> None:
     own = visitor()
     name, typed = own.settings["family"], own.settings["family_values"]
     st.selectbox(

@@ -6,10 +6,12 @@ import streamlit as st
 
 from cogtwr.charts.results.sources import Layer
 from cogtwr.dashboard.controls import overlays
+from cogtwr.dashboard.parts import starting_points
 from cogtwr.dashboard.parts.display import typeset
 from cogtwr.dashboard.state.derived import derived
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.study.result import Result, summarise
+from cogtwr.study.summary.answers import answered
 from cogtwr.study.summary.direct import relay_gains
 from cogtwr.study.summary.summarise import ROBUST_OFFER
 
@@ -19,16 +21,22 @@ def explain(result: Result, offer_robust: bool = False) -> bool:
     own = visitor()
     identity = own.channels and (own.channels.fingerprint, own.channels.normalisation)
     summary = derived(result, "summary", identity, partial(summarise, result, own.channels))
+    question, opening = starting_points.asked(), _scope(result)
+    if question and summary.served:
+        if answer := derived(result, "answer", question.title, partial(question.answer, result)):
+            summary = answered(summary, answer, result.study)
+        else:
+            opening = f"These settings do not answer the question. {opening}"
     caveats = " ".join(summary.caveats)
     if summary.served:
-        st.markdown(f"{_scope(result)}**{typeset(summary.headline)}** {typeset(caveats)}")
+        st.markdown(f"{opening}**{typeset(summary.headline)}** {typeset(caveats)}")
         st.expander("Why?", type="compact").markdown("\n\n".join(map(typeset, summary.reasons)))
     else:
         text = " ".join([summary.headline, caveats, *summary.reasons])
         st.warning(typeset(text), icon=":material/block:")
     for note in summary.notes:
         st.info(typeset(note), icon=":material/lightbulb:")
-    if summary.offers_robust:
+    if summary.offers_robust and "csi_design" not in result.study.sweep:
         offer_robust_design(with_button=offer_robust)
     return summary.served
 

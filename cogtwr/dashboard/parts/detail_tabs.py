@@ -15,10 +15,9 @@ from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import Layer, setting_text, unsolved_note
 from cogtwr.dashboard.controls.downloads import print_button
 from cogtwr.dashboard.controls.widgets import field_name, linked_tab
-from cogtwr.dashboard.parts.display import chart, plain
+from cogtwr.dashboard.parts.display import chart
 from cogtwr.dashboard.parts.tables import data_table
 from cogtwr.dashboard.state.derived import derived
-from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import Metric
 from cogtwr.study.result import Result
 from cogtwr.study.scenario import FIELDS
@@ -27,7 +26,6 @@ from cogtwr.study.scenario import FIELDS
 def detail_tabs(result: Result, log_x: bool = False) -> None:
     """Only the open tab is worked out."""
     bodies: dict[str, Callable[[Result], None]] = {
-        "Paired differences": partial(_differences, log_x),
         "Rate distribution": _distribution,
         "Outage causes": _causes,
         "Adaptive's choices": partial(_wins, log_x),
@@ -69,31 +67,18 @@ def printable(shown: Chart, stem: str, result: Result, caption: str = "") -> Non
     print_button(shown, stem, result)
 
 
-def _differences(log_x: bool, result: Result) -> None:
-    names = result.study.strategies
-    if len(names) < 2:
-        st.info("Pick a second strategy to see the difference between them.")
-        return
-    versus = st.radio(
-        "Measured against", names, format_func=lambda name: plain(label_of(name)), horizontal=True
-    )
-    caption = (
-        "Both strategies meet the same channels, so a difference is known far better than either "
-        "rate. Where a band stays clear of zero, the lead exceeds the noise."
-    )
-    make = partial(breakdowns.difference_chart, result.differences, versus, log_x)
-    shown = derived(result, "differences", (versus, log_x), make)
-    printable(shown, "differences", result, "" if result.single_realisation else caption)
-
-
 def _distribution(result: Result) -> None:
     sweep = result.study.sweep
     points = pd.DataFrame(product(*sweep.values()), columns=list(sweep))
     started = points[[point.trials > 0 for point in result.progress]]
-    rows = result.distribution_at(at_one_point(started, sweep).index)
+    places = at_one_point(started, sweep).index.tolist()
+
+    def make() -> Chart:
+        rows = result.distribution_at(places)
+        return titled_by_point(breakdowns.distribution_chart(rows), rows, sweep)
+
     caption = "A curve starts at the outage probability, since D gets nothing in an outage."
-    shown = titled_by_point(breakdowns.distribution_chart(rows), rows, result.study.sweep)
-    printable(shown, "distribution", result, caption)
+    printable(derived(result, "distribution", places, make), "distribution", result, caption)
 
 
 def _causes(result: Result) -> None:

@@ -14,6 +14,7 @@ from cogtwr.errors import InputError, check_integer, check_number, quoted
 from cogtwr.model.channels import LINKS, Channels
 from cogtwr.precoding.strategies import PAPER_STRATEGIES, find_strategy, strategy_names
 from cogtwr.study.fields import Field
+from cogtwr.study.metrics import METRICS
 from cogtwr.study.scenario import FIELDS, NUMERIC
 from cogtwr.study.study import (
     MAX_POINTS,
@@ -29,6 +30,10 @@ NO_SWEEP = "none"
 ANY_UPLOAD = "upload"
 FINGERPRINT_LENGTH = 16
 MAX_TEXT = 20_000
+GAP = "gap"
+# The charts that can lead a page, in their usual order, with their headings.
+CHARTS = {"rate": "Rate", GAP: "Gap"}
+CHARTS |= {slug(x.heading): x.heading for x in METRICS.values() if x.has_interval}
 Settings = dict[str, Any]
 
 
@@ -91,6 +96,7 @@ def _axis(prefix: str, default: str, choices: Iterable[str]) -> dict[str, Settin
     }
 
 
+_slug = Setting("", lambda name, text: slug(_text(name, text)))
 _count = partial(_checked, check=check_integer, low=1, high=MAX_TRIALS)
 _switch = partial(_checked, check=FIELDS["reciprocal"].check)
 SETTINGS: dict[str, Setting] = {
@@ -119,7 +125,9 @@ SETTINGS: dict[str, Setting] = {
     "bands": _switch(True),
     "exact": _switch(False),
     "direct": _switch(False),
-    "tab": Setting("", lambda name, text: slug(_text(name, text))),
+    "chart": _choice("rate", CHARTS),
+    "question": _slug,
+    "tab": _slug,
     **_axis("x", "rate_split", NUMERIC),
     **_axis("y", "rate_factor", NUMERIC),
     "target_outage": _checked(0.01, check_number, low=TARGET_LIMITS[0], high=TARGET_LIMITS[1]),
@@ -156,6 +164,8 @@ def from_query(query: Mapping[str, str]) -> tuple[Settings, list[str]]:
             problems.append(str(error)[:300])
             if isinstance(error, _PartlyRead):
                 settings[name] = error.kept
+    if settings["tab"] == "paired-differences":  # a tab until 0.3.0
+        settings |= {"tab": "", "chart": GAP}
     return settings, problems
 
 

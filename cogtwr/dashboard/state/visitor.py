@@ -83,6 +83,8 @@ class Visitor:
     pins: list[Layer] = field(default_factory=list)
     image_format: str = "SVG"
     split_in_use: bool = False  # keeps the phase split's slider in sight as it passes ½
+    introduction: bool | None = None  # whether Compare shows it; if None, until the visitor acts
+    in_sight: set[str] = field(default_factory=set)  # the controls that have left Advanced
     results: LRUCache = field(default_factory=lambda: LRUCache(_KEPT_RESULTS))
     stopped: object = None  # the job that the visitor stopped
     # By the key of the button that was clicked. None until a run reaches that button.
@@ -105,10 +107,17 @@ class Visitor:
     def change(self, **values: Any) -> None:
         self.settings.update(values)
         self.link_problems, self.ahead_of_address = [], True
+        self.introduction = bool(self.introduction)
+
+    def follow_link(self, query: dict[str, str]) -> None:
+        self.settings, self.link_problems = links.from_query(query)
+        self.introduction = None if self.settings == links.from_query({})[0] else False
+        self.in_sight.clear()
 
     def reset(self) -> None:
         self.change(**links.from_query({})[0])
         self.split_in_use = False
+        self.in_sight.clear()
 
 
 def visitor() -> Visitor:

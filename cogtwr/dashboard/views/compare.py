@@ -1,5 +1,7 @@
 """Compare: the strategies side by side along one swept field."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from cogtwr.analysis.cross_check import cross_check
@@ -9,7 +11,7 @@ from cogtwr.dashboard.controls.downloads import export_buttons, result_downloads
 from cogtwr.dashboard.hosting.jobs import job
 from cogtwr.dashboard.hosting.refusals import refuse_if_too_large
 from cogtwr.dashboard.hosting.server import turn
-from cogtwr.dashboard.parts import introduction, result_parts
+from cogtwr.dashboard.parts import introduction, result_parts, starting_points
 from cogtwr.dashboard.parts.detail_tabs import causes_table, detail_tabs
 from cogtwr.dashboard.parts.display import chart, plain, side_by_side
 from cogtwr.dashboard.parts.overview import overview
@@ -27,21 +29,22 @@ _AXES = ("family", "sweep")
 def show() -> None:
     settings = visitor().settings
     with st.sidebar:
-        sidebar.strategies()
-        # Containers keep what follows in its place as these controls come and go.
+        extras = sidebar.Extras()
+        # A container keeps what follows in its place as these controls come and go.
         with st.container():
-            sweeps.axis_widgets("sweep", "Sweep")
-            sweeps.family_widgets()
-        swept = [settings[prefix] for prefix in _AXES]
-        sidebar.scenario(swept)
-        sidebar.trials(from_file=bool(settings["channels"]))
-        sidebar.channel_source()
-        sidebar.advanced(swept)
+            sidebar.strategies(extras)
+            sweeps.axis_widgets(extras, "sweep", "Sweep")
+            sweeps.family_widgets(extras)
+        sidebar.scenario(extras, [settings[prefix] for prefix in _AXES])
+        sidebar.sampling(extras)
+        sidebar.advanced(extras)
 
-    network = introduction.show()
+    question = starting_points.asked()
+    network = introduction.show(question)
     channels = sidebar.chosen_channels()
     study = study_of(settings, *_AXES)
-    introduction.network(network, study)
+    if network is not None:
+        introduction.network(network, study)
     sweeps.warn_of_entries_left_out(*_AXES)
     refuse_if_too_large(study, channels)
     with job([study], channels) as running:
@@ -63,10 +66,10 @@ def _result(result: Result, study: Study, channels: Channels | None) -> None:
     plot = overlays.plot_of(Layer.of(result))
     with st.container(gap="xsmall"):
         result_parts.scenario_caption(result)
-        if worth_charting:
-            overview(result, plot)
+        gaps = overview(result, plot) if worth_charting else {}
+    export, more = result_downloads(result, channels, plot)
     with st.container(horizontal=True, gap="xsmall"):
-        export_buttons(*result_downloads(result, channels, plot))
+        export_buttons(replace(export, sheets=export.sheets | gaps), more)
         checking = st.button(
             "Cross-check",
             icon=":material/fact_check:",

@@ -37,12 +37,13 @@ _MOST_TYPED_ANTENNAS = 8
 def show() -> None:
     settings = visitor().settings
     with st.sidebar:
-        sidebar.strategies()
+        extras = sidebar.Extras()
+        sidebar.strategies(extras)
         _pick_realisation()
-        sidebar.scenario(given_channels=settings["typed"])
+        sidebar.scenario(extras, given_channels=settings["typed"])
         if not settings["typed"]:
-            sidebar.channel_source()
-        sidebar.advanced(given_channels=settings["typed"], stop=False)
+            sidebar.channel_source(extras)
+        sidebar.advanced(extras)
 
     st.title("One design, explained")
     st.caption(

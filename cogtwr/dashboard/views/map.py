@@ -28,14 +28,13 @@ from cogtwr.study.result import Result, winners
 def show() -> None:
     settings = visitor().settings
     with st.sidebar:
-        sidebar.strategies()
-        sweeps.axis_widgets("x", "Across")
-        sweeps.axis_widgets("y", "Up")
-        swept = [settings["x"], settings["y"]]
-        sidebar.scenario(swept)
-        sidebar.trials(from_file=bool(settings["channels"]))
-        sidebar.channel_source()
-        sidebar.advanced(swept)
+        extras = sidebar.Extras()
+        sidebar.strategies(extras)
+        sweeps.axis_widgets(extras, "x", "Across")
+        sweeps.axis_widgets(extras, "y", "Up")
+        sidebar.scenario(extras, [settings["x"], settings["y"]])
+        sidebar.sampling(extras)
+        sidebar.advanced(extras)
 
     st.title("Which strategy, where")
     st.caption(

@@ -8,12 +8,13 @@ import streamlit as st
 
 from cogtwr.charts.bundles import table_export
 from cogtwr.charts.results.captioned_figures import (
+    WINNERS_TITLE,
     Charts,
-    plot_charts,
     result_charts,
     table_charts,
     winner_sheets,
 )
+from cogtwr.charts.results.maps import winner_map
 from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import MAX_FAMILY, Layer, is_family
 from cogtwr.dashboard.controls import overlays
@@ -24,6 +25,7 @@ from cogtwr.dashboard.hosting.server import upload_terms
 from cogtwr.dashboard.parts import provenance, result_parts
 from cogtwr.dashboard.parts.detail_tabs import detail_tabs
 from cogtwr.dashboard.parts.display import chart, link_to, plain, side_by_side
+from cogtwr.dashboard.parts.overview import overview
 from cogtwr.dashboard.parts.saved_work import SavedRun, StudyFile, read_saved_work
 from cogtwr.dashboard.parts.tables import data_table
 from cogtwr.dashboard.state.links import study_query
@@ -34,6 +36,7 @@ from cogtwr.files.source import TooLarge
 from cogtwr.files.stored.study_file import study_to_toml
 from cogtwr.model.channels import Channels, fingerprint_of
 from cogtwr.precoding.strategies import strategy_names
+from cogtwr.study.metrics import compared
 from cogtwr.study.scenario import NUMERIC
 from cogtwr.study.study import Study
 
@@ -125,12 +128,17 @@ def _run(saved: SavedRun, name: str) -> None:
     if result.table.empty:
         return
     plot = overlays.plot_of(Layer.of(result)) if is_family(result.table) else None
-    if worth_charting:
-        _charts(result_charts(result), plot)
+    sheets = winner_sheets(result)
+    if worth_charting and plot:
+        sheets |= overview(result, plot, saved=True)
+        if winner_sheets(result):
+            _charts({WINNERS_TITLE: winner_map(result)})
+    elif worth_charting:
+        _charts(result_charts(result))
         result_parts.outage_notes(result, saved=True)
     export, more = result_downloads(result, channels, plot)
     with st.container(horizontal=True):
-        export_buttons(replace(export, sheets=export.sheets | winner_sheets(result)), more)
+        export_buttons(replace(export, sheets=export.sheets | sheets), more)
         if plot and worth_charting:
             overlays.buttons(plot)
     if plot:
@@ -146,7 +154,10 @@ def _table(table: pd.DataFrame) -> None:
         "the other tables."
     )
     plot = overlays.plot_of(Layer(table)) if is_family(table) else None
-    _charts(table_charts(table), plot)
+    if plot:
+        _curves(plot)
+    else:
+        _charts(table_charts(table))
     with st.container(horizontal=True):
         export_buttons(table_export(table, plot))
         if plot:
@@ -154,13 +165,15 @@ def _table(table: pd.DataFrame) -> None:
     data_table(table)
 
 
-def _charts(charts: Charts, plot: Plot | None) -> None:
-    """With a `plot`, its curves come first, in place of those without pins and added curves."""
-    curves = plot_charts(plot) if plot else {}
-    for heading, shown in side_by_side(list((curves | charts | curves).items()), 2):
+def _charts(charts: Charts) -> None:
+    for heading, shown in side_by_side(list(charts.items()), 2):
         st.caption(plain(heading))
         chart(shown, heading)
-    if plot:
-        with st.container(horizontal=True):
-            overlays.switches()
-        overlays.notes(plot)
+
+
+def _curves(plot: Plot) -> None:
+    overlays.switches(None)
+    for metric in side_by_side(compared(plot.layer.table), 2):
+        chart(plot.chart(metric), metric.label)
+        overlays.switches(metric)
+    overlays.notes(plot)
