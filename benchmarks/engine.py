@@ -154,10 +154,26 @@ def optimal_split_cost() -> Iterator[Row]:
         )
 
 
+def limits_cost() -> Iterator[Row]:
+    channels = cogtwr.draw_channels(Scenario(), DRAWS)
+    for phases in ("fixed", "optimal"):
+        given = channels, Scenario(phase_design=phases).system
+        with one_core():
+            xor, *others = medians(
+                lambda given=given: cogtwr.design(*given, "df-xor").beams,
+                lambda given=given: cogtwr.design(*given, "dpc").beams,
+                partial(cogtwr.cut_set_bound, *given),
+                repeats=9,
+            )
+        for label, seconds in zip(("A DPC design", "The cut-set bound"), others, strict=True):
+            basis = f"{_micro(seconds)} against {_micro(xor)}"
+            yield at_most(f"{label} over a DF-XOR design, {phases} phases", seconds / xor, 4, basis)
+
+
 def fallbacks() -> Iterator[Row]:
     designs = fallen = unsolved = 0
     for channels, system in allowed_problems(range(12_000), 250):
-        for name in (*PAPER_STRATEGIES, "df-joint"):
+        for name in (*PAPER_STRATEGIES, "df-joint", "dpc"):
             design = cogtwr.design(channels, system, name)
             designs += len(channels)
             fallen += np.count_nonzero(design.method != "search")

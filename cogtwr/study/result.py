@@ -9,6 +9,7 @@ from pandas import DataFrame
 
 from cogtwr.errors import as_type, is_nothing
 from cogtwr.model.channels import Channels
+from cogtwr.study.metrics import CUT_SET
 from cogtwr.study.old_results import unpickled
 from cogtwr.study.point_progress import Progress  # noqa: F401  (where pickles of 0.2.0 look for it)
 from cogtwr.study.ranking import rankings_of
@@ -74,9 +75,8 @@ class Result(Tables):
     @property
     def _brief(self) -> DataFrame:
         """The table without its intervals."""
-        values = [metric.column for metric in self.metrics] + [
-            "outage_estimate"
-        ] * self.study.rare_outage
+        values = [metric.column for metric in self.metrics]
+        values += ["outage_estimate"] * self.study.rare_outage + [CUT_SET] * self.study.cut_set
         return self.table[[*self.study.sweep, "strategy", "trials", *values, "unsolved"]]
 
     @cached_property

@@ -47,8 +47,8 @@ def same_designs(one, two):
     assert_allclose(one.rate_d, two.rate_d, atol=3e-6)
 
 
-def agrees_with_count(probability, outages):
-    found = binomtest(int(outages.sum()), len(outages), min(probability, 1))
+def agrees_with_count(probability, outages, sides="two-sided"):
+    found = binomtest(int(outages.sum()), len(outages), min(probability, 1), sides)
     assert found.pvalue > UNLIKELY, f"{probability:.3g} against a counted {outages.mean():.3g}"
 
 
@@ -183,14 +183,16 @@ def robust(strategy, case):
     elif not case.scenario.sinr_margin_db:  # which it would treat as part of the thresholds
         gained = design.rate_d - trusting.rate_d
         assert gained.mean() >= -4 * gained.std() / len(gained) ** 0.5
-    # C's model of the error is exact in uncorrelated Rayleigh fading.
+    # C's model of the error is exact in uncorrelated Rayleigh fading, and cautious if it knows of
+    # a correlation. It knows of none in measured channels.
     fading = case.drawn_from or case.scenario
-    if sent.any() and not (fading.rician_factor or fading.antenna_correlation):
+    if sent.any() and not (fading.rician_factor or (case.source and fading.antenna_correlation)):
         missed = np.zeros(len(sent), dtype=bool)
         for index, part in enumerate(strategy.parts):
             found = delivered(case.channels, case.system, part.relaying, case.design(part))
             missed |= (design.choice == index) & ~found.served(case.system, case.system.sinr_margin)
-        agrees_with_count(design.risk[sent].mean(), missed[sent])
+        sides = "greater" if fading.antenna_correlation else "two-sided"
+        agrees_with_count(design.risk[sent].mean(), missed[sent], sides)
 
 
 @capability

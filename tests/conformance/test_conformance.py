@@ -17,7 +17,7 @@ from cogtwr.precoding.declaration import BestOf, Commentary, Strategy
 from cogtwr.precoding.problem import Plan
 from cogtwr.precoding.strategies import find_strategy
 from tests.conformance import checks
-from tests.conformance.cases import FEATURES, cases_of, pairs_in
+from tests.conformance.cases import FEATURES, Case, cases_of, pairs_in
 from tests.conformance.checks import BUILT_IN, CAPABILITIES, OF_EVERY_STRATEGY
 
 FORMS = {"quick": [(1, 200, 5)], "wide": [(2, 2000, 1), (3, 300, 9)]}  # arguments of `cases_of`
@@ -100,6 +100,15 @@ def test_a_users_precoder_conforms(form):
     cogtwr.register_strategy("mine", equal_power_mrt, relaying="df-sup")
     for check in checks_of(find_strategy("mine")):
         conform(find_strategy("mine"), check, form)
+
+
+def test_a_robust_design_expects_no_fewer_outages_than_it_meets_on_correlated_antennas():
+    """Three features meet here, so the pairs need not include it."""
+    changes = {"antennas": 8, "antenna_correlation": 0.9, "rate_factor": 1, "csi_error": 0.2}
+    scenario = cogtwr.Scenario(**changes, csi_design="robust")
+    case = Case(("simulated",), scenario, None, trials=300, seed=1, thorough=False)
+    for strategy in (each for each in BUILT_IN if each.robust):
+        checks.robust(strategy, case)
 
 
 def plan_mrt(problem, relaying, parameters, share=lambda problem: 1, antennas=None):

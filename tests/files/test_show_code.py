@@ -28,7 +28,7 @@ def test_the_code_of_the_other_views_runs():
 
 def test_the_code_keeps_every_option_of_a_study():
     stop = cogtwr.Stop(rate_width=0.5, outages=3, outage_width=0.4)
-    study = replace(STUDY, stop=stop, rare_outage=True)
+    study = replace(STUDY, stop=stop, rare_outage=True, cut_set=True)
     usual = cogtwr.Study()
     assert all(getattr(study, item.name) != getattr(usual, item.name) for item in fields(study))
     assert run(code.study_code(study, False))["study"] == study

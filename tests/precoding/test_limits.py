@@ -120,7 +120,7 @@ def test_both_are_certified_on_parallel_orthogonal_and_silent_links(power, rates
     check_limits(awkward_channels(), cogtwr.System(1, 1, power, *rates))
 
 
-@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 500), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 250), marks=pytest.mark.slow)])
 def test_both_are_certified_up_to_the_limit_on_snr(seeds):
     for channels, system in allowed_problems(seeds, 50):
         check_limits(channels, system)

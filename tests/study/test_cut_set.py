@@ -18,6 +18,7 @@ from cogtwr.files.exports.code import study_code
 from cogtwr.files.exports.latex import to_latex
 from cogtwr.files.stored.result_file import result_to_json
 from cogtwr.files.stored.table_file import read_table
+from cogtwr.precoding import cut_set, dpc
 from cogtwr.study.summary.cut_set import share_of_bound
 
 COLUMNS = ["cut_set_rate", "cut_set_rate_low", "cut_set_rate_high"]
@@ -51,8 +52,15 @@ def test_it_is_no_strategy_and_changes_nothing_else():
     pd.testing.assert_frame_equal(cogtwr.winners(bounded), cogtwr.winners(plain))
     assert cogtwr.summarise(bounded).headline == cogtwr.summarise(plain).headline
     assert share_of_bound(plain) is None
+    assert "cut_set_rate" in repr(bounded)
     with pytest.raises(cogtwr.InputError, match="cut_set"):
         Study(cut_set="yes")
+
+
+def test_the_default_study_calls_neither_kernel_so_its_chart_waits_for_neither(monkeypatch):
+    for module in (cut_set, dpc):
+        monkeypatch.delattr(module, "_solve")
+    assert Plot(Layer.of(cogtwr.simulate(Study(trials=20)))).chart("su_rate").lines
 
 
 def test_an_interval_from_few_trials_with_a_bound_does_not_claim_zero():

@@ -88,7 +88,7 @@ def work_of(study: Study, channels: Channels | None = None) -> int:
     def per_trial(point: Scenario) -> float:
         sampled = study.rare_outage and not channels and not point.csi_error
         robust = _TARGET_COST if point.outage_target else _ROBUST_COST
-        count = len(designs) * (robust if point.is_robust else 1)
+        count = len(designs) * (robust if point.is_robust else 1) + study.cut_set
         count += len(strategies) * (_RARE_OUTAGE_COST if sampled else 0)
         return count * max((channels or point).antennas / _LEAST_ANTENNAS, 1)
 

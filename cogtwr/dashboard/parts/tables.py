@@ -6,7 +6,7 @@ import streamlit as st
 from cogtwr.dashboard.controls.widgets import field_name
 from cogtwr.model.scoring import OUTAGE_CAUSES
 from cogtwr.precoding.strategies import label_of
-from cogtwr.study.metrics import METRICS
+from cogtwr.study.metrics import CUT_SET, CUT_SET_LABEL, METRICS
 from cogtwr.study.scenario import FIELDS
 from cogtwr.study.tables import RARE_OUTAGE_COLUMNS
 
@@ -17,6 +17,7 @@ _HEADERS = {
     "outage_exact": "Exact outage",
     "outage_direct": "Outage without the relay, proportional share",
     "outage_direct_best": "Outage without the relay, best share",
+    CUT_SET: CUT_SET_LABEL,
     "count": "Trials",
     "share": "Share of trials",
     "share_estimate": "Probability",

@@ -35,7 +35,7 @@ def exact_outage(scenario: Scenario, strategy: str) -> float:
         two antennas, `antenna_correlation` are 0, and `reciprocal` is false. The other fields may
         take any value, such as 1 to 256 `antennas` and a `phase_split` from 0.001 to 0.999.
     strategy : str
-        "df-xor", "df-sup", "df-joint", "mrt" or "tdma", or "af" if one of the two rates is 0.
+        "df-xor", "df-sup", "df-joint", "mrt", "tdma" or "dpc", or "af" if one of the rates is 0.
 
     Returns
     -------
@@ -80,7 +80,7 @@ def outage_floor(scenario: Scenario, strategy: str) -> float:
     scenario : Scenario
         As for `exact_outage`, but `reciprocal` may be true. `relay_power_db` has no effect.
     strategy : str
-        "af", "df-xor", "df-sup", "df-joint", "mrt" or "tdma". AF may be two-way.
+        "af", "df-xor", "df-sup", "df-joint", "mrt", "tdma" or "dpc". AF may be two-way.
 
     Returns
     -------
