@@ -5,7 +5,6 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields
-from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +19,7 @@ from cogtwr.charts.results.metric_charts import Plot
 from cogtwr.charts.results.sources import MAX_PINS, AddedCurve, Layer, is_family
 from cogtwr.errors import InputError, check_name, quoted
 from cogtwr.files.curves import Curve
-from cogtwr.files.source import write_atomically
+from cogtwr.files.source import file_to_write, write_atomically
 from cogtwr.study.metrics import METRICS
 from cogtwr.study.result import Result
 from cogtwr.user_warnings import warn
@@ -29,10 +28,6 @@ if TYPE_CHECKING:
     from cogtwr.charts.draw.print_style import PrintFigure
 
 Points = tuple[Sequence[float], Sequence[float]]
-
-
-class MissingFolder(InputError, FileNotFoundError):
-    """A program may catch it as either."""
 
 
 def draw_figure(
@@ -184,7 +179,7 @@ def save_figure(
     >>> "50 trials per point" in caption
     True
     """
-    path, page = _file(path), Page(columns, colour)
+    path, page = file_to_write(path, "figure"), Page(columns, colour)
     kind = check_name("figure format", path.suffix.lower()[1:], (*PRINT_FORMATS, "tex"))
     looks = [each.name for each in fields(FigureOptions)]
     for name in content:
@@ -273,20 +268,6 @@ def _refuse_overlays(plot: Plot) -> None:
         raise InputError(
             "This grid is drawn as maps, which take no pins, curves, lines or log axis."
         )
-
-
-def _file(path: Any) -> Path:
-    try:
-        file = Path(path)
-        if not file.parent.is_dir():
-            raise MissingFolder(f"There is no folder {file.parent} to save the figure in.")
-        if file.is_dir() or "\0" in file.name:
-            raise InputError(f"path must name a file, not {quoted(path)}.")
-    except InputError:
-        raise
-    except (TypeError, OSError):
-        raise InputError(f"path must name a file, not {quoted(path)}.") from None
-    return file
 
 
 def _layer(result: Result) -> Layer:

@@ -36,10 +36,10 @@ def run(command, capsys):
 @pytest.mark.parametrize("first", [{"share": 0.01}, {"relaying": "df-joint"}, {"tolerance": 0.1}])
 def test_a_changed_precoder_starts_again_and_the_earlier_result_is_kept(run, out, study, first):
     run(**first)
-    earlier = (out / "run.json").read_bytes()
+    earlier, table = ((out / name).read_bytes() for name in ("run.json", "results.csv"))
     assert "'mine' has changed" in run(study)
     assert holds_result_of(out, study) and (out / "run.before-1.json").read_bytes() == earlier
-    assert "Warning" not in run(study)
+    assert (out / "run.before-1.csv").read_bytes() == table and "Warning" not in run(study)
 
 
 def test_the_same_precoder_is_extended(run, out):

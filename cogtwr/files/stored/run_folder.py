@@ -213,6 +213,8 @@ class RunFolder:
         names = (self.path / f"run.before-{number}.json" for number in count(1))
         copy = next(name for name in names if not name.exists())
         write_atomically(copy, (self.path / RESULT_FILE).read_bytes())
+        if (table := self.path / TABLE_FILE).exists():  # it must not pass for the new run's
+            table.replace(copy.with_suffix(".csv"))
         warn(f"{reason} The earlier result is kept in {copy}.")
 
 

@@ -96,7 +96,7 @@ def probe_precoders(study: Study, channels: Channels | None) -> dict[str, Probe 
     probes: dict[str, Probe | Exception] = {}
     for strategy in map(find_strategy, study.strategies):
         if isinstance(strategy, Strategy) and isinstance(strategy.plan, UserPlanner):
-            for realisations in _realisations(study, channels):
+            for realisations in _realisations(study, channels, strategy.plan.per_realisation):
                 try:
                     probes[strategy.name] = _probe(strategy, realisations)
                     break
@@ -105,14 +105,14 @@ def probe_precoders(study: Study, channels: Channels | None) -> dict[str, Probe 
     return probes
 
 
-def _realisations(study: Study, channels: Channels | None) -> Iterator[Realisations]:
-    """A few, and then a batch of the size that the study will give."""
+def _realisations(study: Study, channels: Channels | None, singly: bool) -> Iterator[Realisations]:
+    """A few, and then a batch of the size that the study will give, unless they go `singly`."""
     places = np.unique(np.linspace(0, len(study.points) - 1, MOST_POINTS).round().astype(int))
     points = tuple(study.points[place] for place in places)
-    drawn = min(_DRAWN, len(channels)) if channels else _DRAWN
     few = max(_REALISATIONS // len(points), 2)
-    yield Realisations(Block(study.seed, 0, drawn, channels), points, few)
-    yield Realisations(Block(study.seed, 0, min(study.trials, BLOCK), channels), points, None)
+    yield Realisations(Block(study.seed, 0, min(study.trials, _DRAWN), channels), points, few)
+    if not singly:
+        yield Realisations(Block(study.seed, 0, min(study.trials, BLOCK), channels), points, None)
 
 
 def _probe(strategy: Strategy, realisations: Realisations) -> Probe:

@@ -117,6 +117,17 @@ def test_a_precoder_of_fixed_shapes_is_probed_on_those():
     assert not same(partial(fixed, share=0.4), partial(fixed, share=0.41), study)
 
 
+def test_a_failure_on_one_realisation_is_not_tried_again_on_a_whole_block():
+    calls = []
+
+    class Fails:  # whose copies share the class, and so the list
+        def __call__(self, link, system):
+            calls.append(link)
+            raise KeyError
+
+    assert isinstance(probe_of(Fails(), per_realisation=True), KeyError) and len(calls) == 1
+
+
 def test_one_realisation_at_a_time_is_probed_where_the_relay_decodes():
     study = replace(STUDY, scenario=Scenario(rate_a=3.6, rate_b=3.6, relay_power_db=40))
     assert cogtwr.simulate(replace(study, strategies=["df-xor"], trials=500)).table.outage[0] > 0.9
@@ -129,7 +140,8 @@ def test_an_amplifying_precoder_is_probed_on_measured_channels():
 
     one, two = (partial(amplifies, gain=gain) for gain in (1, 1.001))
     channels = cogtwr.draw_channels(Scenario(), 3)
-    assert same(one, one, STUDY, channels, "af") and not same(one, two, STUDY, channels, "af")
+    study = Run(STUDY, channels).study
+    assert same(one, one, study, channels, "af") and not same(one, two, study, channels, "af")
 
 
 @pytest.mark.parametrize("retrained", [0, 17, MOST_POINTS - 1])
