@@ -37,7 +37,7 @@ TIMING, DEEP = _read("timing-outages.csv"), _read("deep-outages.csv")
 
 
 def reciprocal_outage(scenario, strategy):
-    """In uncorrelated Rayleigh fading at 16 antennas or more, by quadrature, to about 0.5%.
+    """By quadrature, in uncorrelated Rayleigh fading at 16 antennas or more, and above 1e-40.
 
     It runs over A's share of the two links' energy, which is Beta(M, M), and their squared cosine,
     which is Beta(1, M − 1). Bisection finds the Gamma(2M) energy under which A and B fail.
