@@ -4,7 +4,7 @@ Rates that are k times as high ask the same SINRs as a frame that is k times as 
 pairs with one rate split α are a single batch, with its own phase lengths in each row.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -23,8 +23,8 @@ from cogtwr.precoding.declaration import Strategy
 from cogtwr.precoding.design import design
 from cogtwr.precoding.problem import Problem
 from cogtwr.precoding.strategies import find_strategy
+from cogtwr.progress import pause
 
-Pause = Callable[[], object]
 _GRID = np.arange(1, 200) / 200
 _JUST_BEFORE = 1 - 1e-9
 _DIRECTIONS = 21
@@ -45,9 +45,7 @@ class SplitCurves(NamedTuple):
     decoding: dict[str, float]
 
 
-def split_curves(
-    channels: Channels, system: System, names: Sequence[str], pause: Pause
-) -> SplitCurves:
+def split_curves(channels: Channels, system: System, names: Sequence[str]) -> SplitCurves:
     """For built-in strategies, on one realisation. The system's own timing plays no part."""
     equal = replace(system, phase_design="fixed", phase_split=HALF)
     optimal, decoding = replace(equal, phase_design="optimal"), decoding_splits(channels, system)
@@ -56,13 +54,10 @@ def split_curves(
     problem = repeated(Problem(channels, equal), len(splits)).at(splits)
     curves, optima = [], []
     for name in names:
-        pause()
         parts = find_strategy(name).parts
         if any(part.optimal_split for part in parts):
             own = [problem if part.optimal_split else problem.at(HALF) for part in parts]
-            rates = np.max(
-                [solved(*pair, pause)[0] for pair in zip(own, parts, strict=True)], axis=0
-            )
+            rates = np.max([solved(*pair)[0] for pair in zip(own, parts, strict=True)], axis=0)
             curves += [(name, *point) for point in zip(splits, rates, strict=True)]
         best, halves = design(channels, optimal, name), design(channels, equal, name)
         split = best.phase_split[0] if best.feasible[0] else np.nan
@@ -92,9 +87,10 @@ def repeated(problem: Problem, count: int) -> Problem:
     return problem.take(np.zeros(count, dtype=int))
 
 
-def solved(problem: Problem, strategy: Strategy, pause: Pause) -> tuple[Array, Mask]:
+def solved(problem: Problem, strategy: Strategy) -> tuple[Array, Mask]:
     """D's rate at the problem's own splits, and where there is an outage."""
-    _, verified = certified_plan(problem, strategy, "fast", pause)
+    pause()
+    _, verified = certified_plan(problem, strategy, "fast")
     rates = rate_of(verified.figures.sinr_d, verified.expected.frame.secondary_time)
     return rates, is_outage(verified.status)
 
@@ -110,23 +106,18 @@ class RateRegions(NamedTuple):
     left_for_d: pd.DataFrame
 
 
-def rate_regions(
-    channels: Channels, system: System, names: Sequence[str], pause: Pause
-) -> RateRegions:
+def rate_regions(channels: Channels, system: System, names: Sequence[str]) -> RateRegions:
     """For built-in strategies, on one realisation and with the system's timing."""
     problem, demand = repeated(Problem(channels, system), len(_STEPS)), rate_split_of(system)
     alphas, edge_of = _rate_splits(problem, demand), cache(_edge)
     edges, left = [], []
     for name in names:
-        pause()
         parts = find_strategy(name).parts
-        totals = {x: np.max([edge_of(problem, part, x, pause) for part in parts]) for x in alphas}
+        totals = {x: np.max([edge_of(problem, part, x) for part in parts]) for x in alphas}
         edges += [(name, x, x * total, (1 - x) * total) for x, total in totals.items()]
         if totals[demand] > 0:
             steps = totals[demand] * _STEPS
-            rates = np.max(
-                [_along(problem, part, demand, steps, pause)[0] for part in parts], axis=0
-            )
+            rates = np.max([_along(problem, part, demand, steps)[0] for part in parts], axis=0)
             left += [(name, *point) for point in zip(steps, rates, strict=True)]
     return RateRegions(
         pd.DataFrame(edges, columns=["strategy", "rate_split", "rate_a", "rate_b"]),
@@ -156,7 +147,7 @@ def _cut_set_bounds(problem: Problem, split: float | None) -> Array:
     return np.minimum(bounds, MAX_RATE - _NEGLIGIBLE_RATE)
 
 
-def _edge(problem: Problem, strategy: Strategy, alpha: float, pause: Pause) -> float:
+def _edge(problem: Problem, strategy: Strategy, alpha: float) -> float:
     """The highest R_A + R_B that was served at this rate split."""
     bounds = _cut_set_bounds(problem, strategy.fixed_split(problem.system))
     shares = zip(bounds, (alpha, 1 - alpha), strict=True)
@@ -165,7 +156,7 @@ def _edge(problem: Problem, strategy: Strategy, alpha: float, pause: Pause) -> f
         return low
     for _ in range(2):
         totals = low + width * _STEPS
-        rates, outage = _along(problem, strategy, alpha, totals, pause, only_outage=True)
+        rates, outage = _along(problem, strategy, alpha, totals, only_outage=True)
         if not outage.all():
             last = np.flatnonzero(~outage)[-1]
             if np.isnan(rates[last]):
@@ -178,12 +169,7 @@ def _edge(problem: Problem, strategy: Strategy, alpha: float, pause: Pause) -> f
 
 
 def _along(
-    problem: Problem,
-    strategy: Strategy,
-    alpha: float,
-    totals: Array,
-    pause: Pause,
-    only_outage: bool = False,
+    problem: Problem, strategy: Strategy, alpha: float, totals: Array, only_outage: bool = False
 ) -> tuple[Array, Mask]:
     """D's rate and the outages, for these rising values of R_A + R_B."""
     system = replace(problem.system, rate_a=alpha * totals[0], rate_b=(1 - alpha) * totals[0])
@@ -198,6 +184,6 @@ def _along(
     for first in first_phases:
         shortened = problem.at(1 - np.maximum(frames - first, 0))
         shortened.decoding = problem.at(np.where(first < frames, first, 0)).decoding
-        found.append(solved(shortened, strategy, pause))
+        found.append(solved(shortened, strategy))
     rates, outages = zip(*found, strict=True)
     return np.max(rates, axis=0) / frames, np.all(outages, axis=0)

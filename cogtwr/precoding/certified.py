@@ -1,6 +1,5 @@
 """A plan that the scorer bears out on what C knows, by the fallback if need be."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -16,9 +15,7 @@ from cogtwr.precoding.verification import Verification, verify
 CERTIFIED_GAP = {"fast": 1e-6, "cvxpy": 1e-4}
 
 
-def certified_plan(
-    problem: Problem, strategy: Strategy, method: str, pause: Callable[[], object]
-) -> tuple[Plan, Verification]:
+def certified_plan(problem: Problem, strategy: Strategy, method: str) -> tuple[Plan, Verification]:
     """The verification marks as unsolved what could not be certified."""
     relaying, gap = strategy.relaying, CERTIFIED_GAP[method]
     if method == "fast":
@@ -30,7 +27,7 @@ def certified_plan(
     elif strategy.convex_program:
         from cogtwr.precoding.paper.methods import plan_as_paper  # loads CVXPY
 
-        plan = plan_as_paper(problem, relaying, pause)
+        plan = plan_as_paper(problem, relaying)
         if rounding_may_show(problem, relaying):
             plan.fragile = np.ones(len(problem), dtype=bool)
     else:
@@ -40,7 +37,7 @@ def certified_plan(
         from cogtwr.precoding.paper.methods import repair_by_sdp  # loads CVXPY
 
         doubtful = np.flatnonzero(verified.status == Status.UNSOLVED)
-        repair_by_sdp(problem, relaying, plan, doubtful, pause)
+        repair_by_sdp(problem, relaying, plan, doubtful)
         if plan.fragile is not None:
             plan.fragile[doubtful] = True
         verified = verify(problem, relaying, plan, gap)

@@ -1,6 +1,5 @@
 """Designing precoders: plan, score, check the certificate, and fall back where it fails."""
 
-from collections.abc import Callable
 from functools import cache, lru_cache, partial
 
 import numpy as np
@@ -129,19 +128,10 @@ def _keep_freed_memory() -> None:
 class Designer:
     """Designs for one problem, so that strategies share their set-up and none is solved twice."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        method: str = "fast",
-        pause: Callable[[], object] = lambda: None,
-        returns_beams: bool = False,
-    ) -> None:
-        """`pause` is called before each slow solve, so that a server can run other sessions' work.
-
-        With `returns_beams`, the certificate must also hold for the beams on the real antennas.
-        """
+    def __init__(self, problem: Problem, method: str = "fast", returns_beams: bool = False) -> None:
+        """With `returns_beams`, the certificate must also hold for beams on the real antennas."""
         check_snrs(problem.peak_snrs)
-        self.problem, self.method, self._pause = problem, method, pause
+        self.problem, self.method = problem, method
         self._returns_beams = returns_beams
         self._done: dict[str, Design] = {}
 
@@ -162,7 +152,7 @@ class Designer:
 
     def _design_at(self, strategy: Strategy, problem: Problem) -> Design:
         relaying, count = strategy.relaying, len(problem)
-        solve = partial(certified_plan, strategy=strategy, method=self.method, pause=self._pause)
+        solve = partial(certified_plan, strategy=strategy, method=self.method)
         gap, prediction = CERTIFIED_GAP[self.method], None
         if problem.guard and strategy.robust:
             plan, prediction = plan_robustly(problem, strategy, problem.guard, solve)

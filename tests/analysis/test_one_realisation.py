@@ -22,10 +22,6 @@ SCENARIOS = [
 ]
 
 
-def no_pause():
-    pass
-
-
 @pytest.fixture(params=SCENARIOS, ids=str)
 def case(request):
     scenario = Scenario(**request.param)
@@ -34,7 +30,7 @@ def case(request):
 
 def test_each_split_has_the_rate_of_its_design_and_none_beats_the_optimum(case):
     channels, system = case
-    found = split_curves(channels, system, BUILT_IN_NAMES, no_pause)
+    found = split_curves(channels, system, BUILT_IN_NAMES)
     assert set(found.curves["strategy"]) == set(BUILT_IN_NAMES) - {"af"}
     for name, split, rate in found.curves[::17].itertuples(index=False):
         fixed = replace(system, phase_design="fixed", phase_split=split)
@@ -61,7 +57,7 @@ def test_decoding_starts_at_the_marked_splits():
 
 def test_an_edge_parts_the_served_pairs_from_the_outages(case):
     channels, system = case
-    edges, left = rate_regions(channels, system, BUILT_IN_NAMES, no_pause)
+    edges, left = rate_regions(channels, system, BUILT_IN_NAMES)
     for name, _, rate_a, rate_b in edges[::4].itertuples(index=False):
         inside = replace(system, rate_a=rate_a * (1 - 1e-9), rate_b=rate_b * (1 - 1e-9))
         outside = replace(system, rate_a=rate_a * 1.005, rate_b=rate_b * 1.005)
@@ -79,14 +75,14 @@ def test_orthogonal_links_have_the_textbook_region():
         h_a=[100, 0, 0], h_b=[0, 100, 0], g_a=[1, 0, 0], g_b=[0, 1, 0], g_d=[0, 0, 1]
     )
     system = Scenario(relay_power_db=10).system
-    edges = rate_regions(channels, system, ["df-sup"], no_pause).edges
+    edges = rate_regions(channels, system, ["df-sup"]).edges
     spent = 4 ** edges["rate_a"] - 1 + 4 ** edges["rate_b"] - 1
     assert spent.to_numpy() == pytest.approx(10, rel=3e-3)
 
 
 def test_a_dead_link_leaves_only_the_other_direction():
     channels = Channels(h_a=[0, 0], h_b=[1, 2], g_a=[2, 1], g_d=[1, 1])
-    edges, left = rate_regions(channels, Scenario().system, BUILT_IN_NAMES, no_pause)
+    edges, left = rate_regions(channels, Scenario().system, BUILT_IN_NAMES)
     assert left.empty
     assert not edges["rate_a"].any()
     assert edges.query("strategy == 'df-sup'")["rate_b"].max() > 1
@@ -102,6 +98,6 @@ def test_an_unsolved_design_is_a_gap_and_no_outage(monkeypatch):
         return plan, verified
 
     monkeypatch.setattr(tradeoffs, "certified_plan", failing)
-    arguments = draw_trial(Scenario(), 1)[0], Scenario().system, ["adaptive"], no_pause
+    arguments = draw_trial(Scenario(), 1)[0], Scenario().system, ["adaptive"]
     assert split_curves(*arguments).curves["su_rate"].isna().all()
     assert rate_regions(*arguments).edges["rate_a"].isna().all()

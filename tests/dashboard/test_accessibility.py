@@ -8,8 +8,9 @@ from tests.browser import expect, settle
 from tests.dashboard.scripted import show
 
 MARKUP = re.compile(r"[$\\*`]")
-# Each caption's colour after its opacity, against the first background behind it.
-CONTRASTS = """() => [...document.querySelectorAll("[data-testid*=Caption] p")].map(p => {
+# Each caption's and expander's colour after its opacity, against the first background behind it.
+CONTRASTS = """() => [...document.querySelectorAll("[data-testid*=Caption] p, summary p")]
+  .map(p => {
     const parts = colour => colour.match(/[\\d.]+/g).map(Number);
     let [r, g, b, alpha = 1] = parts(getComputedStyle(p).color), back;
     for (let node = p; !back; node = node.parentElement) {

@@ -2,16 +2,16 @@
 
 import io
 import re
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import cogtwr
+from cogtwr.analysis import tradeoffs
 from cogtwr.analysis.explanation import Explanation, explanation_table
 from cogtwr.charts.realisation import beam_charts
 from cogtwr.dashboard.hosting.scheduler import OverBudget
-from cogtwr.dashboard.parts import design_details, design_tradeoffs, display
+from cogtwr.dashboard.parts import design_details, display
 from cogtwr.dashboard.views import design as design_page
 from cogtwr.precoding import strategies
 from cogtwr.precoding.strategies import BUILT_IN_NAMES
@@ -170,7 +170,7 @@ def test_the_curves_end_when_the_hosts_time_is_spent(monkeypatch):
     def spent():
         raise OverBudget("The time is spent.")
 
-    monkeypatch.setattr(design_tradeoffs, "current_request", lambda: SimpleNamespace(pause=spent))
+    monkeypatch.setattr(tradeoffs, "pause", spent)
     assert "The time is spent" in messages(show("design"))
 
 

@@ -1,6 +1,7 @@
 """What a visitor waits for on a cold cache, and what their browser fetches."""
 
 from contextlib import nullcontext
+from unittest.mock import Mock
 
 import pytest
 
@@ -43,13 +44,14 @@ def test_the_front_page_waits_for_the_kernels_that_it_calls_and_no_others(cold, 
         called.add(kernel)
         return call(kernel, *arguments)
 
-    def warm_up(study, simulate=compiling.simulate):
-        simulate(study)
+    def warm_up(study, run=compiling.Run):
+        run(study).completed()
         awaited.update(called)
         called.clear()
+        return Mock()
 
     monkeypatch.setattr(Kernel, "__call__", record)
-    monkeypatch.setattr(compiling, "simulate", warm_up)
+    monkeypatch.setattr(compiling, "Run", warm_up)
     assert figures(show("compare", trials="2000", seed="918273"))  # a seed that is not cached
     assert called == awaited < set(every_kernel())
     # The background process starts on these, so the page must need them.

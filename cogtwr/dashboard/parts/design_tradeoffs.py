@@ -13,7 +13,6 @@ from cogtwr.charts.described.chart import Chart
 from cogtwr.charts.realisation import beam_charts, tradeoff_charts
 from cogtwr.charts.realisation.design_figures import ON_ESTIMATE
 from cogtwr.dashboard.controls.timing import AF_KEEPS_HALVES, SAME_POWER
-from cogtwr.dashboard.hosting.server import current_request
 from cogtwr.dashboard.parts.display import chart, plain, side_by_side
 from cogtwr.model.channels import Channels
 from cogtwr.model.system import System
@@ -48,7 +47,7 @@ def show(items: Sequence[Explanation], estimate: Channels | None) -> Shown:
 
 
 def _splits(channels: Channels, system: System, names: list[str]) -> Shown:
-    found = split_curves(channels, system, names, current_request().pause)
+    found = split_curves(channels, system, names)
     tables = {"rate_against_split": found.curves}
     if found.optima["phase_split"].isna().all() and not found.optima["su_rate"].isna().any():
         st.markdown("No phase split lets these strategies serve A and B in this realisation.")
@@ -85,7 +84,7 @@ def _optimum(row: dict[Any, Any]) -> dict[str, str]:
 
 def _regions(channels: Channels, system: System, names: list[str]) -> Shown:
     st.subheader("Rate regions (beyond the paper)")
-    found = rate_regions(channels, system, names, current_request().pause)
+    found = rate_regions(channels, system, names)
     charts = [tradeoff_charts.region_chart(found, system)]
     words = (
         "With the phase lengths in the sidebar, a strategy can serve the pairs inside its edge. "

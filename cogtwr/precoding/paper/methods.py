@@ -13,34 +13,32 @@ from cogtwr.precoding.paper.program import Outage, Program, Solution
 from cogtwr.precoding.paper.sdp import solve_sdp
 from cogtwr.precoding.paper.socp import solve_socp
 from cogtwr.precoding.problem import Plan, Problem, units_of
+from cogtwr.progress import pause
 
 Method = Callable[[Program], Solution | None]
-Pause = Callable[[], object]
 # Both are inside what `design` accepts, so that a marginal answer is retried instead of lost.
 _PAPER_GAP = 2e-5
 _FALLBACK_GAP = 5e-7
 
 
-def plan_as_paper(problem: Problem, relaying: Relaying, pause: Pause) -> Plan:
+def plan_as_paper(problem: Problem, relaying: Relaying) -> Plan:
     """Solve each realisation with the method that the paper gives for its case."""
     count = len(problem)
     w = np.zeros((count, 3, 1 if relaying.single_stream else 2), dtype=complex)
     q = np.zeros((count, 3), dtype=complex)
     infeasible = ~problem.decoding.relay & (relaying is not Relaying.AF)
     plan = Plan(w, q, infeasible, "none: C cannot decode", np.full(count, np.inf))
-    _solve_rows(problem, relaying, plan, np.flatnonzero(~infeasible), choose_method, pause)
+    _solve_rows(problem, relaying, plan, np.flatnonzero(~infeasible), choose_method)
     return plan
 
 
-def repair_by_sdp(
-    problem: Problem, relaying: Relaying, plan: Plan, rows: Array, pause: Pause
-) -> None:
+def repair_by_sdp(problem: Problem, relaying: Relaying, plan: Plan, rows: Array) -> None:
     """Solve `rows` again by the SDP. What that cannot certify either stays uncertified."""
     sdp = partial(solve_sdp, gap=_FALLBACK_GAP)
     fallback = (
         ("SOCP fallback", solve_multicast) if relaying is Relaying.TDMA else ("SDP fallback", sdp)
     )
-    _solve_rows(problem, relaying, plan, rows, lambda _: fallback, pause)
+    _solve_rows(problem, relaying, plan, rows, lambda _: fallback)
 
 
 def choose_method(program: Program) -> tuple[str, Method]:
@@ -84,7 +82,6 @@ def _solve_rows(
     plan: Plan,
     rows: Array,
     choose: Callable[[Program], tuple[str, Method]],
-    pause: Pause,
 ) -> None:
     assert plan.bound is not None
     plan.method = np.full(len(problem), plan.method, dtype=object)

@@ -19,7 +19,7 @@ from cogtwr.precoding.declaration import AnyStrategy
 from cogtwr.precoding.design import Designer
 from cogtwr.precoding.problem import Problem
 from cogtwr.precoding.subspace import Subspace, as_channels
-from cogtwr.progress import pausing
+from cogtwr.progress import pause, pausing
 from cogtwr.study.fading import Block, Purpose, shape_of_draw, stream
 from cogtwr.study.metrics import rate_alone
 from cogtwr.study.outage.sampling import importance_sample
@@ -69,7 +69,6 @@ def _size(entry: object) -> int:
 
 
 Turn = Callable[[], AbstractContextManager[object]]
-Pause = Callable[[], None]
 _Draw = tuple[Channels, Channels | None, Subspace]
 
 
@@ -150,10 +149,10 @@ class Evaluator:
         ]
         found = {each: self._cache.get(key) for each, key in keys.items()}
         missing = [each for each, outcomes in found.items() if outcomes is None]
-        with self._turns() if missing else nullcontext(lambda: None) as pause:
+        with self._turns() if missing else nullcontext():
             if missing:
-                problem = self._problem(block, point, needs_antennas(missing), pause)
-                designer = Designer(problem, pause=pause)
+                problem = self._problem(block, point, needs_antennas(missing))
+                designer = Designer(problem)
                 gains = (block.measured or point).mean_gains
                 for each in missing:
                     found[each] = Outcomes.of(designer(each), point, gains, each)
@@ -164,41 +163,42 @@ class Evaluator:
         point = replace(point, csi_error=0)  # the same true channels, in a subspace of their own
         key = Key(self._owner if block.measured else None, (block.key, point, CutSetTally))
         if (tally := self._cache.get(key)) is None:
-            with self._turns() as pause:
-                rates = cut_set_rates(self._problem(block, point, False, pause))
+            with self._turns():
+                rates = cut_set_rates(self._problem(block, point, False))
             split = 0.0 if point.system.optimises_split else point.phase_split
             ceiling = rate_alone(point, (block.measured or point).mean_gains, split)
             self._cache.put(key, tally := CutSetTally.of(rates, ceiling))
         return tally
 
     @contextmanager
-    def _turns(self) -> Iterator[Pause]:
-        """Hold a turn. What this yields gives it up and waits for the next."""
+    def _turns(self) -> Iterator[None]:
+        """Hold a turn. A `pause` gives it up and waits for the next."""
         with ExitStack() as held:
 
-            def pause() -> None:
+            def next_turn() -> None:
                 held.close()
                 held.enter_context(self._turn())
 
-            pause()
-            yield pause
+            next_turn()
+            with pausing(next_turn):
+                yield
 
     def _weights(
         self, outcomes: Key, block: Block, point: Scenario, strategy: AnyStrategy
     ) -> Weights:
         key = outcomes._replace(what=(outcomes.what, Weights))
         if (weights := self._cache.get(key)) is None:
-            with self._turns() as pause, pausing(pause):
+            with self._turns():
                 weights = importance_sample(block, point, strategy)
             self._cache.put(key, weights)
         return weights
 
-    def _problem(self, block: Block, point: Scenario, whole: bool, pause: Pause) -> Problem:
+    def _problem(self, block: Block, point: Scenario, whole: bool) -> Problem:
         latest, key = self._latest, (block.key, shape_of_draw(point), whole)
         if key != latest.drawn_for:
             if latest.block is None or latest.block.key != block.key:
                 latest.block = copy(block)  # the caller's stays light, and is free to be shared
-            draw = _whole(latest.block, point) if whole else _sliced(latest.block, point, pause)
+            draw = _whole(latest.block, point) if whole else _sliced(latest.block, point)
             latest.drawn_for, latest.draw = key, draw
         channels, estimate, subspace = latest.draw
         guard = point.guard(block.measured.mean_gains if block.measured else None)
@@ -226,7 +226,7 @@ def _whole(block: Block, point: Scenario) -> _Draw:
     return channels, estimate, Subspace(channels, estimate)
 
 
-def _sliced(block: Block, point: Scenario, pause: Pause) -> _Draw:
+def _sliced(block: Block, point: Scenario) -> _Draw:
     parts = []
     for drawn in block.slices(point):
         parts.append(Reduced.of(*drawn))
