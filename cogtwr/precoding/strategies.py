@@ -1,7 +1,7 @@
 """The registry of strategies: the built-in ones, and those that users add."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from cogtwr.errors import InputError, check_callable, check_name, check_number, check_switch, quoted
@@ -9,6 +9,7 @@ from cogtwr.model.relaying import Relaying
 from cogtwr.precoding import af, af_power, baselines, df_power, df_sup, df_xor, dpc, tdma
 from cogtwr.precoding.declaration import AnyStrategy, BestOf, Commentary, Strategy
 from cogtwr.precoding.user_precoder import Precoder, UserPlanner
+from cogtwr.user_warnings import warn
 
 _AF = Strategy(
     "af",
@@ -154,6 +155,11 @@ _ADAPTIVE = BestOf(
 _BUILT_IN: tuple[AnyStrategy, ...] = (*_PAPER, _ADAPTIVE, _JOINT, _MRT, _ZF, _TDMA, _DPC)
 PAPER_STRATEGIES = tuple(strategy.name for strategy in _PAPER)
 BUILT_IN_NAMES = tuple(strategy.name for strategy in _BUILT_IN)
+# The names of 0.1.0. Programs may have used any later one for a precoder, so those stay free.
+_RESERVED = tuple(each.name for each in (*_PAPER, _ADAPTIVE, _JOINT, _MRT, _ZF))
+# How a stored result calls ours in a process where a user's precoder has taken its name.
+OURS = "built-in "
+_DISPLACED = {OURS + each.name: replace(each, name=OURS + each.name) for each in _BUILT_IN}
 _register = {strategy.name: strategy for strategy in _BUILT_IN}
 _UNKNOWN = Strategy("", "", "is a user's precoder", Relaying.SUP, df_sup.plan)
 
@@ -194,7 +200,7 @@ def find_strategy(name: str) -> AnyStrategy:
 
 def declared(name: str) -> AnyStrategy:
     """Like `find_strategy`, but a stored result's unregistered name gets a blank declaration."""
-    return _register.get(name) or replace(_UNKNOWN, name=name, label=name)
+    return _register.get(name) or _DISPLACED.get(name) or replace(_UNKNOWN, name=name, label=name)
 
 
 def label_of(name: str) -> str:
@@ -202,7 +208,33 @@ def label_of(name: str) -> str:
 
 
 def is_built_in(strategy: AnyStrategy) -> bool:
-    return strategy in _BUILT_IN
+    return strategy in _BUILT_IN or strategy == _DISPLACED.get(strategy.name)
+
+
+def own_names(names: Iterable[str]) -> tuple[str, ...]:
+    """Those that stand for a user's precoder in this process."""
+    return tuple(name for name in names if not is_built_in(declared(name)))
+
+
+def own_names_in_format(number: int, names: Iterable[str]) -> tuple[str, ...]:
+    """For a result of format 1 to 3, which does not record them: all that was not yet built in."""
+    built_in = (*_RESERVED, _TDMA.name) if number == 3 else _RESERVED
+    return tuple(name for name in names if name not in built_in)
+
+
+def names_here(names: Sequence[str], own: Collection[str]) -> dict[str, str]:
+    """What to call a result's strategies, of which `own` are a user's, in this process.
+
+    Everything finds a strategy by its name, so one that means the other kind here gets a prefix.
+    """
+    here, renamed = own_names(names), {name: name for name in names}
+    for name in names:
+        if name in own and name not in here:
+            while renamed[name] in names:
+                renamed[name] = f"own {renamed[name]}"
+        elif name not in own and name in here and name in BUILT_IN_NAMES:
+            renamed[name] = OURS + name
+    return renamed
 
 
 def any_keeps_the_split(names: Iterable[str]) -> bool:
@@ -216,8 +248,13 @@ def any_keeps_the_split(names: Iterable[str]) -> bool:
 
 def add_strategy(strategy: AnyStrategy) -> None:
     check_strategy_name(strategy.name)
-    if strategy.name in BUILT_IN_NAMES:
+    if strategy.name in _RESERVED:
         raise InputError(f"The strategy name '{strategy.name}' is built in. Choose another.")
+    if strategy.name in BUILT_IN_NAMES:
+        warn(
+            f"cogtwr now has a strategy named '{strategy.name}'. Your precoder replaces it in this "
+            "process. To compare the two, give yours another name."
+        )
     _register[strategy.name] = strategy
 
 
@@ -239,7 +276,8 @@ def register_strategy(
     ----------
     name : str
         Up to 40 letters, digits, spaces and the marks `_ . + -`, starting with a letter or digit.
-        A name that you registered before is replaced.
+        A name that you registered before is replaced. So is "tdma" or "dpc", with a warning. The
+        other built-in names are reserved.
     precoder : callable
         `precoder(channels, system)` returns `(primary, secondary)`, shaped as in `Beams`. It gets
         the relay's estimate if there is a CSI error, and a `System` with a fixed phase split. If it
@@ -258,7 +296,7 @@ def register_strategy(
     Raises
     ------
     InputError
-        If the name is built in or malformed, or another argument has the wrong type or range.
+        If the name is reserved or malformed, or another argument has the wrong type or range.
 
     Examples
     --------

@@ -9,7 +9,7 @@ from itertools import combinations, zip_longest
 from typing import Any
 
 from cogtwr.errors import InputError
-from cogtwr.precoding.strategies import declared
+from cogtwr.precoding.strategies import declared, own_names_in_format
 from cogtwr.study.stored_tallies import read_progress
 from cogtwr.study.study import PastStudy, Study
 
@@ -37,11 +37,12 @@ def unpickled(state: dict[str, Any]) -> dict[str, Any]:
         study = Study(**given)
     except InputError:
         study = PastStudy(**given)
-    convert = _pickled_by_0_3_0 if "resampling" in state else _pickled_by_0_2_0
+    number, convert = (3, _pickled_by_0_3_0) if "resampling" in state else (2, _pickled_by_0_2_0)
     stored = (
         [x and convert(x, study.strategies) for x in point[:2]] for point in state["progress"]
     )
     kept = {name: state.get(name) for name in ("channels", "versions", "resampling")}
+    kept["own"] = own_names_in_format(number, study.strategies)
     return kept | {"study": study, "progress": read_progress(stored, study)}
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cache, cached_property
 from importlib.metadata import version
 from itertools import chain, combinations, repeat, zip_longest
@@ -14,6 +14,7 @@ from pandas import DataFrame
 
 from cogtwr.model.channels import Resampling
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
+from cogtwr.precoding.strategies import BUILT_IN_NAMES, names_here, own_names
 from cogtwr.study.metrics import CUT_SET_COLUMNS, ENDS, METRICS, Metric
 from cogtwr.study.point_progress import Progress
 from cogtwr.study.scenario import Scenario
@@ -21,10 +22,13 @@ from cogtwr.study.statistics.histogram import BINS_PER_BIT
 from cogtwr.study.statistics.intervals import Interval
 from cogtwr.study.statistics.near_misses import near_miss_warning
 from cogtwr.study.statistics.tally import COUNTED, StrategyTally, Tally
-from cogtwr.study.study import Study
+from cogtwr.study.study import PastStudy, Study
+from cogtwr.user_warnings import warn
 from cogtwr.version import __version__
+from cogtwr.wording import listed
 
 Row = dict[str, Any]
+OWN_COLUMN = "own_precoder"  # only where a user's precoder has a built-in strategy's name
 RARE_OUTAGE_COLUMNS = (*(f"outage_estimate{end}" for end in ENDS), "outage_estimator")
 
 
@@ -52,6 +56,20 @@ class Tables:
     versions: dict[str, str] = field(default_factory=current_versions)
     resampling: Resampling | None = None
     probes: dict[str, Probed] = field(default_factory=dict, compare=False)
+    own: tuple[str, ...] | None = field(default=None, compare=False)  # the users' precoders
+
+    def __post_init__(self) -> None:
+        """A result from elsewhere must not take a user's precoder for ours, or ours for theirs."""
+        names = self.study.strategies
+        own = own_names(names) if self.own is None else self.own
+        here = names_here(names, own)
+        vars(self).update(own=tuple(here[name] for name in names if name in own))
+        if changes := [f"'{old}' as '{new}'" for old, new in here.items() if old != new]:
+            warn(f"This result shows {listed(changes)}: that name means another strategy here.")
+            given = {each.name: getattr(self.study, each.name) for each in fields(self.study)}
+            given["strategies"] = tuple(here.values())
+            probes = {here.get(name, name): each for name, each in self.probes.items()}
+            vars(self).update(study=PastStudy(**given), probes=probes)
 
     @property
     def finished(self) -> bool:
@@ -207,7 +225,8 @@ class Tables:
         others = [x for metric in self.metrics if metric.applies for x in metric.columns]
         rare = RARE_OUTAGE_COLUMNS if self.study.rare_outage else ()
         last = *others, *rare, *CUT_SET_COLUMNS * self.study.cut_set
-        return ["strategy", "trials", *always, "outages", "unsolved", "stopped_by", *last]
+        own = [OWN_COLUMN] if set(self.own or ()) & set(BUILT_IN_NAMES) else []
+        return ["strategy", "trials", *always, "outages", "unsolved", "stopped_by", *last, *own]
 
     def _cut_set_columns(self, tally: Tally) -> Row:
         found = _within(tally.cut_set.mean_rate, 0.0, math.inf) if self.study.cut_set else ()
@@ -220,6 +239,7 @@ class Tables:
             "outages": part.outages,
             "unsolved": part.statuses[Status.UNSOLVED],
             "stopped_by": reason or "unfinished",
+            OWN_COLUMN: int(name in (self.own or ())),
         }
         for metric in self.metrics:
             found = *_within(part.estimate(metric), *metric.limits), part.when_served(metric)

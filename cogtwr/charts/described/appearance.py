@@ -4,6 +4,8 @@ import zlib
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from cogtwr.precoding.strategies import OURS, own_names
+
 GREY, BLACK = "#8A8F98", "#000000"
 # Serves where a strategy's own colour would mislead: streams, causes and magnitudes.
 NEUTRAL_COLOURS = ("#6B7FD7", "#C9A227", GREY, "#B5651D", "#44AA99", "#8E5A9E")
@@ -79,7 +81,8 @@ _FIRST_SPARES = 3  # a user's strategy starts from these, and added curves from 
 
 
 def style_of(strategy: str) -> Style:
-    return _STYLES.get(strategy) or _SPARE[zlib.crc32(strategy.encode()) % _FIRST_SPARES]
+    ours = None if own_names([strategy]) else _STYLES.get(strategy.removeprefix(OURS))
+    return ours or _SPARE[zlib.crc32(strategy.encode()) % _FIRST_SPARES]
 
 
 def styles_of(strategies: Iterable[str]) -> dict[str, Style]:

@@ -18,7 +18,7 @@ from cogtwr.errors import InputError, check_integer, check_number
 from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
 from cogtwr.files.stored import study_file
 from cogtwr.model.channels import Resampling
-from cogtwr.precoding.strategies import strategy_names
+from cogtwr.precoding.strategies import own_names, own_names_in_format, strategy_names
 from cogtwr.study.old_results import by_name
 from cogtwr.study.result import Result
 from cogtwr.study.stored_tallies import read_progress, stored_progress
@@ -39,6 +39,7 @@ def result_to_json(result: Result) -> bytes:
         "study": study_file.to_document(result.study, result.channels),
         "resampling": result.resampling and result.resampling.to_dict(),
         "probes": {name: probed._asdict() for name, probed in result.probes.items()},
+        "own": result.own,
     }
     names = result.study.strategies
     # One by one, so that Ctrl-C is seen.
@@ -116,7 +117,9 @@ def _parsed(data: bytes, check: Callable[[Study], None]) -> Result:
         found = check_integer("format", document["format"], 1, 1000)
     study_file.check_format("result", found, RESULT_FORMAT)
     with _as_damage("Its study is missing or malformed."):
-        known = set(document["study"]["strategies"]) <= set(strategy_names())
+        names = document["study"]["strategies"]
+        own = own_names_in_format(found, names) if found < 4 else tuple(document.get("own", ()))
+        known = set(names) <= set(strategy_names()) and own == own_names(names)
         study, channels = study_file.from_document(document["study"], Study if known else PastStudy)
         versions = {str(name): str(value) for name, value in document["versions"].items()}
         pool = document.get("resampling")
@@ -130,7 +133,7 @@ def _parsed(data: bytes, check: Callable[[Study], None]) -> Result:
     with _as_damage("Its totals are missing or malformed."):
         stored = document["progress"]
         progress = read_progress(by_name(stored, study.strategies) if found < 3 else stored, study)
-    return Result(study, progress, channels, versions, resampling, probes)
+    return Result(study, progress, channels, versions, resampling, probes, own)
 
 
 class _DamagedError(Exception):

@@ -8,17 +8,17 @@ import pandas as pd
 from cogtwr.errors import InputError, check_name, quoted
 from cogtwr.files.source import Source, decode_text, read_bytes
 from cogtwr.files.text_table import is_number, parse_number, read_text_table, split_line
-from cogtwr.precoding.strategies import check_strategy_name
+from cogtwr.precoding.strategies import check_strategy_name, names_here
 from cogtwr.study.metrics import CUT_SET_COLUMNS, ENDS, METRICS, OUTAGE, POWER_SHARE, SU_RATE
 from cogtwr.study.scenario import FIELDS, NUMERIC
 from cogtwr.study.study import MAX_STRATEGIES
-from cogtwr.study.tables import RARE_OUTAGE_COLUMNS
+from cogtwr.study.tables import OWN_COLUMN, RARE_OUTAGE_COLUMNS
 
 _NEEDED = ["strategy", "trials", "unsolved"]
 _NEEDED += [metric.column + end for metric in (SU_RATE, OUTAGE, POWER_SHARE) for end in ENDS]
 _TEXT = ("strategy", "stopped_by", "outage_estimator")
 _BESIDE_METRICS = {*_NEEDED, *_TEXT, *FIELDS, *RARE_OUTAGE_COLUMNS, "outages", "outage_exact"}
-_BESIDE_METRICS |= {"outage_direct", "outage_direct_best", *CUT_SET_COLUMNS}
+_BESIDE_METRICS |= {OWN_COLUMN, "outage_direct", "outage_direct_best", *CUT_SET_COLUMNS}
 
 
 def read_table(source: Source, max_bytes: int) -> pd.DataFrame:
@@ -48,6 +48,10 @@ def read_table(source: Source, max_bytes: int) -> pd.DataFrame:
             f"A table has each point once, for at most {MAX_STRATEGIES} strategies."
             + f" These columns are not scenario fields: {', '.join(others[:5])}." * bool(others)
         )
+    if OWN_COLUMN in table:
+        own = set(table["strategy"][table.pop(OWN_COLUMN) == 1])
+        here = names_here(list(table["strategy"].unique()), own)
+        table["strategy"] = table["strategy"].map(here)
     for name in table.columns.intersection(["antennas", "trials", "outages", "unsolved"]):
         table[name] = pd.to_numeric(table[name], downcast="integer")
     return table
