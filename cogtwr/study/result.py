@@ -39,6 +39,8 @@ class Result(Tables):
         The versions of cogtwr, Python and the numerical libraries that were used.
     resampling : Resampling or None
         Set if the measured realisations were drawn from a pool of vectors, and so may repeat.
+    own : tuple of str
+        The strategies that are a user's precoders.
     progress : tuple
         Internal: each point's running totals, from which the tables are built.
     probes : dict

@@ -63,7 +63,8 @@ class Tables:
         names = self.study.strategies
         own = own_names(names) if self.own is None else self.own
         here = names_here(names, own)
-        vars(self).update(own=tuple(here[name] for name in names if name in own))
+        own = tuple(here[name] for name in names if name in own)
+        vars(self).update(own=own, progress=tuple(self.progress))
         if changes := [f"'{old}' as '{new}'" for old, new in here.items() if old != new]:
             warn(f"This result shows {listed(changes)}: that name means another strategy here.")
             given = {each.name: getattr(self.study, each.name) for each in fields(self.study)}

@@ -39,7 +39,10 @@ def test_files_of_format_1_still_open_and_their_study_gives_the_same_numbers():
         cogtwr.read_result(folder).table[stored.columns], stored, rtol=1e-12
     )
     again = cogtwr.simulate(cogtwr.read_study(folder / "study.toml")).table
-    pd.testing.assert_frame_equal(again[stored.columns], stored, rtol=1e-5)
+    exact = stored["csi_error"] == 0
+    pd.testing.assert_frame_equal(again[stored.columns][exact], stored[exact], rtol=1e-5)
+    # Its antennas are slightly correlated, which that release's channel estimate ignored.
+    assert again["su_rate"].between(stored["su_rate_low"], stored["su_rate_high"]).all()
 
 
 def test_a_result_opens_where_its_own_strategy_is_not_registered():
