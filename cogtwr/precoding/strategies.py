@@ -147,6 +147,7 @@ _DPC = Strategy(
     optimal_split=True,
     least_power=df_power.least_power,
     outage_model=True,
+    commentary=Commentary(spends_all_power=True),
 )
 _PAPER = (_AF, _XOR, _SUP)
 _ADAPTIVE = BestOf(

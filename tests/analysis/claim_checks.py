@@ -403,12 +403,13 @@ def _advantages(t, point, winner, rival):
     one_rate, two_streams = {"df-xor", "tdma"}, TWO_STREAMS | {"af"}
     holds = {
         "no decoding": winner == "af" and t.causes[point][rival, "relay_decoding"]["count"],
+        "precoding": winner == "dpc",
         "noise": rival == "af",
         "one gain": rival == "af" and point.antennas == 1,
         "drawback": rival in ("zf", "tdma") or (rival == "mrt" and point.antennas > 1),
         "own slot": winner == "tdma",
         "higher rate": rival in one_rate and winner not in one_rate and len(set(point.rates)) > 1,
-        "streams": winner in ONE_STREAM and rival in two_streams and all(point.rates),
+        "streams": winner in {*ONE_STREAM, "dpc"} and rival in two_streams and all(point.rates),
         "cancelling": winner in two_streams and rival in ONE_STREAM - {"tdma"},
     }
     return {kind for kind, true in holds.items() if true}

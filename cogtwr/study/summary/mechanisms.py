@@ -29,8 +29,9 @@ _DIFFERENCES = {
     "one gain": "With one antenna, {rival} must amplify both messages alike.",
     "drawback": "{rival} {drawback}.",
     "own slot": "{winner} gives D a time slot of its own, free of interference.",
+    "precoding": "{winner} precodes against interference, which {rival} does not.",
     "higher rate": "{rival} must send to both A and B at the higher of the two rates.",
-    "streams": "{winner} sends A and B one stream, where {rival} shares its power between two.",
+    "streams": "{winner} can send A and B one stream, where {rival} shares its power between two.",
     "cancelling": "D can cancel either message alone under {winner}, but not under {rival}.",
 }
 
@@ -148,17 +149,18 @@ def _kinds(point: Ranking, ours: Relaying, rival: Strategy, has_drawback: bool) 
     scenario, theirs, one_rate = point.scenario, rival.relaying, (Relaying.XOR, Relaying.TDMA)
     rate_a, rate_b = scenario.rates
     undecoded = point.parts[rival.name].statuses[Status.RELAY_DECODING]
-    shares_a_slot = theirs.single_stream and theirs is not Relaying.TDMA
+    shares_a_slot = theirs.single_stream and theirs.needs_overhearing
     may_have_one = scenario.d_decoding not in ("both", "none")
     applies = {
         "no decoding": ours is Relaying.AF and undecoded,
         "own slot": ours is Relaying.TDMA,
+        "precoding": ours is Relaying.DPC,
         "noise": theirs is Relaying.AF,
         "one gain": theirs is Relaying.AF and scenario.antennas == 1,
         "drawback": has_drawback,
         "higher rate": theirs in one_rate and ours not in one_rate and rate_a != rate_b,
-        "streams": ours.single_stream and not theirs.single_stream and rate_a and rate_b,
-        "cancelling": shares_a_slot and not ours.single_stream and may_have_one,
+        "streams": ours.multicasts and not theirs.multicasts and rate_a and rate_b,
+        "cancelling": shares_a_slot and not ours.multicasts and may_have_one,
     }
     return [kind for kind, holds in applies.items() if holds]
 
