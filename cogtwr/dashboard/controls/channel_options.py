@@ -17,6 +17,7 @@ from cogtwr.dashboard.controls.channel_labels import (
     control,
     kept,
 )
+from cogtwr.dashboard.hosting.downloads import EndOfPage
 from cogtwr.dashboard.parts.display import plain, side_by_side
 from cogtwr.errors import InputError
 from cogtwr.files.channels.contents import Contents
@@ -164,7 +165,7 @@ def _named_links(contents: Contents, file_key: str) -> Layout:
         st.info(f"To see a preview, pick the variable for {links}.")
         for text in filter(None, [*contents.unusable, contents.polar_advice(contents.arrays)]):
             st.caption(plain(text))
-        st.stop()
+        raise EndOfPage
     layout = Layout(names=names)
     chosen = {
         link: names.get(link, next(iter(contents.candidates(link)), None)) for link in VECTOR_LINKS

@@ -7,6 +7,7 @@ import streamlit as st
 
 from cogtwr.dashboard.controls.timing import phase_lengths
 from cogtwr.dashboard.controls.widgets import bound, field_widget, synced
+from cogtwr.dashboard.hosting.downloads import EndOfPage
 from cogtwr.dashboard.parts.display import link_to, plain
 from cogtwr.dashboard.state.links import ANY_UPLOAD, FINGERPRINT_LENGTH, SETTINGS, names_channels
 from cogtwr.dashboard.state.spelling import slug
@@ -245,5 +246,5 @@ def chosen_channels() -> Channels | None:
             icon=":material/upload_file:",
         )
         link_to("channels", "Load a channel file")
-        st.stop()
+        raise EndOfPage
     return channels
