@@ -11,7 +11,7 @@ from cogtwr.charts.draw.page import PRINT_FORMATS, Page
 from cogtwr.charts.draw.pgfplots import to_pgfplots
 from cogtwr.charts.results.captioned_figures import Sheets, sheet_title
 from cogtwr.dashboard.controls.figure_options import figure_options
-from cogtwr.dashboard.hosting.downloads import PREPARING, download_button, save_files
+from cogtwr.dashboard.hosting.downloads import PREPARING, answer_click, download_button, save_files
 from cogtwr.dashboard.hosting.server import memory_gate, page_run
 from cogtwr.dashboard.parts.display import plain
 from cogtwr.dashboard.state.spelling import slug
@@ -65,23 +65,26 @@ def _dialog(sheets: Sheets, stem: str, version: str, size: int) -> None:
             st.error(plain(str(error)))
             visitor().wanted_files.clear()
             return
+    base = figure_stem(stem, part)
     files = {
-        kind.upper(): (kind, partial(printed, lambda: sheet, page, kind)) for kind in PRINT_FORMATS
+        kind.upper(): (f"{base}.{kind}", partial(printed, lambda: sheet, page, kind))
+        for kind in PRINT_FORMATS
     }
-    files["pgfplots"] = ("tex", partial(to_pgfplots, [sheet], page.colour))
-    with st.container(horizontal_alignment="center"):
-        picture = st.container(horizontal_alignment="center")  # drawn last, as it is slow
-        with st.container(horizontal=True, horizontal_alignment="center"):
-            for label, (suffix, make) in files.items():
-                name, icon = f"{figure_stem(stem, part)}.{suffix}", ":material/download:"
-                download_button(label, name, make, f"print-{label}", size, icon=icon)
-        # A dialog cannot update a toast.
-        with st.container(horizontal_alignment="center"), st.spinner(PREPARING):
-            save_files("figure-downloads")
-        with memory_gate(size):
-            preview = printed(lambda: sheet, page, "png", _PREVIEW_DPI)
+    files["pgfplots"] = (f"{base}.tex", partial(to_pgfplots, [sheet], page.colour))
+    figure = st.container(horizontal_alignment="center")
+    # A file comes before the preview, which is slow. A dialog cannot update a toast.
+    for label, (name, make) in files.items():
+        answer_click(name, make, f"print-{label}", size)
+    with st.container(horizontal_alignment="center"), st.spinner(PREPARING):
+        save_files("figure-downloads")
+    with memory_gate(size):
+        preview = printed(lambda: sheet, page, "png", _PREVIEW_DPI)
+    with figure:
         pixels = round(_PIXELS_PER_INCH * page.inches)
-        picture.image(preview, width=pixels, alt=f"Preview of the figure: {spoken(sheet.title)}")
+        st.image(preview, width=pixels, alt=f"Preview of the figure: {spoken(sheet.title)}")
+        with st.container(horizontal=True, horizontal_alignment="center"):
+            for label, (name, make) in files.items():
+                download_button(label, name, make, f"print-{label}", icon=":material/download:")
         st.caption(
             f"{page.inches:g} inches wide, with 9 pt text and embedded fonts.",
             text_alignment="center",
