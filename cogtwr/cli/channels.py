@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
 
 from cogtwr.analysis.level_check import level_warning
@@ -126,18 +127,9 @@ def _layout(options: Namespace) -> Layout:
     names = dict(pair.split("=", 1) for pair in options.name)
     if len(names) < len(set(options.name)):
         warn("--name gives one link two variables. The last one counts.")
-    shared = (
-        "antenna_axis",
-        "array",
-        "axes",
-        "users",
-        "triples",
-        "normalise",
-        "drop_nan",
-        "drop_silent",
-    )
+    flags = (each.name for each in fields(Layout) if each.name not in ("names", "seed"))
     return Layout(
         names={link: name or None for link, name in names.items()},
         seed=options.triples_seed,
-        **{name: getattr(options, name) for name in shared},
+        **{name: getattr(options, name) for name in flags},
     )

@@ -49,10 +49,6 @@ class Style(NamedTuple):
     colour: str
     marker: str
 
-    @property
-    def rgb(self) -> tuple[int, ...]:
-        return rgb_of(self.colour)
-
 
 # Okabe and Ito's colour-blind-safe hues, with violet in place of black and yellow,
 # which vanish on a dark and a light page, Tol's olive, and a crimson.

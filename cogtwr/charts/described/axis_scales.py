@@ -40,16 +40,14 @@ def names_axis(names: Sequence[str]) -> Axis:
 
 def value_axis(title: str, lines: Sequence[Line], percent: bool = False) -> Axis:
     """A linear axis that takes in zero, every point and every interval."""
-    values = _finite([(0,), *(part for line in lines for part in (line.y, line.low, line.high))])
-    low, high = float(values.min()), float(values.max())
-    high += low == high
+    low, high = linear_range(*(part for line in lines for part in (line.y, line.low, line.high)))
     room = (high - low) * _MARGIN
     return Axis(title, limits=(low - room, high + room), percent=percent)
 
 
-def linear_range(values: Numbers) -> tuple[float, float]:
-    """Of a map's shades. It takes in zero and every value."""
-    known = _finite([(0,), values])
+def linear_range(*values: Numbers) -> tuple[float, float]:
+    """Of an axis or of a map's shades. It takes in zero and every value."""
+    known = _finite([(0,), *values])
     low, high = float(known.min()), float(known.max())
     return low, high + (low == high)
 

@@ -58,24 +58,18 @@ def winner_sheets(result: Result) -> Sheets:
     return {WINNERS: partial(_winners, result)} if ranked else {}
 
 
-def paper_plots(figure: PaperFigure, result_of: Callable[[Series], Result]) -> list[Plot]:
-    """A plot for each panel, with its last series in solid lines."""
-    panels = (
-        [Layer.of(result_of(series)) for series in reversed(panel.series)]
-        for panel in figure.panels
-    )
-    return [Plot(first, others) for first, *others in panels]
-
-
 def paper_panels(
     figure: PaperFigure, result_of: Callable[[Series], Result], lettered: bool = True
 ) -> list[Chart]:
-    charts, plots = [], paper_plots(figure, result_of)
-    for letter, (metric, series), plot in zip("ab", figure.panels, plots, strict=False):
+    """Each has its last series in solid lines."""
+    charts = []
+    for letter, (metric, series) in zip("ab", figure.panels, strict=False):
+        first, *others = (Layer.of(result_of(each)) for each in reversed(series))
         shared = "rate_split" if series[0].rate_split == series[1].rate_split else "rate_factor"
-        prefix = f"({letter}) " if lettered and len(plots) > 1 else ""
+        prefix = f"({letter}) " if lettered and len(figure.panels) > 1 else ""
         where = setting_text(shared, getattr(series[0], shared))
-        charts.append(plot.chart(metric, f"{prefix}{METRICS[metric].label} at {where}"))
+        title = f"{prefix}{METRICS[metric].label} at {where}"
+        charts.append(Plot(first, others).chart(metric, title))
     return charts
 
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import streamlit as st
 
 from cogtwr.dashboard.controls.channel_labels import control
-from cogtwr.dashboard.controls.uploader import release
 from cogtwr.dashboard.hosting.downloads import download_button
 from cogtwr.dashboard.hosting.limits import host_limits
 from cogtwr.dashboard.hosting.server import reading_upload
+from cogtwr.dashboard.hosting.session import Session
 from cogtwr.dashboard.parts.display import plain
 from cogtwr.dashboard.state.visitor import Upload, visitor
 from cogtwr.errors import InputError
@@ -90,7 +90,7 @@ def _take_uploads() -> None:
         st.session_state["channel problem"] = str(error)
     finally:
         for file in files:
-            release(file)
+            Session().drop_upload(file.file_id)
 
 
 def _take_example() -> None:

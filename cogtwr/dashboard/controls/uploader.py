@@ -29,15 +29,10 @@ def file_box(label: str, key: str, take: Callable[[str, bytes], None], **options
         problem = f"{file.name[:80]}: {error}"
     finally:
         st.session_state[key] = (taken + 1, problem)
-        release(file)
+        Session().drop_upload(file.file_id)
     st.rerun()  # with an empty box
 
 
 def _show(warning: str) -> None:
     """A toast outlasts the rerun that follows an upload."""
     st.toast(plain(warning), icon=":material/warning:", duration="infinite")
-
-
-def release(file: Any) -> None:
-    """Free the bytes of a file from `st.file_uploader`."""
-    Session().drop_upload(file.file_id)

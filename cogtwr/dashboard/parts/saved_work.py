@@ -14,18 +14,12 @@ from cogtwr.files.channels.reading import read_channels
 from cogtwr.files.exports.code import CHANNELS_FILE
 from cogtwr.files.source import read_bytes
 from cogtwr.files.stored.result_file import read_checked_result
-from cogtwr.files.stored.study_file import read_study_file
+from cogtwr.files.stored.study_file import StudyFile, read_study_file
 from cogtwr.files.stored.table_file import read_table
 from cogtwr.model.channels import Channels
 from cogtwr.study.result import Result
-from cogtwr.study.study import Study
 
 _TALLY_BYTES = 1000
-
-
-class StudyFile(NamedTuple):
-    study: Study
-    fingerprint: str | None
 
 
 class SavedRun(NamedTuple):
@@ -39,7 +33,7 @@ def read_saved_work(
     """The content, and about how many bytes it takes."""
     suffix = name.lower().rpartition(".")[2]
     if suffix == "toml":
-        return StudyFile(*read_study_file(data)), len(data)
+        return read_study_file(data), len(data)
     if suffix == "csv":
         table = read_table(data, max_bytes)
         _check_size(len(table))

@@ -26,14 +26,14 @@ from cogtwr.dashboard.parts import provenance, result_parts
 from cogtwr.dashboard.parts.detail_tabs import detail_tabs
 from cogtwr.dashboard.parts.display import chart, link_to, plain, side_by_side
 from cogtwr.dashboard.parts.overview import overview
-from cogtwr.dashboard.parts.saved_work import SavedRun, StudyFile, read_saved_work
+from cogtwr.dashboard.parts.saved_work import SavedRun, read_saved_work
 from cogtwr.dashboard.parts.tables import data_table
 from cogtwr.dashboard.state.links import study_query
 from cogtwr.dashboard.state.visitor import Upload, visitor
 from cogtwr.errors import InputError
 from cogtwr.files.exports.code import CHANNELS_FILE
 from cogtwr.files.source import TooLarge
-from cogtwr.files.stored.study_file import study_to_toml
+from cogtwr.files.stored.study_file import StudyFile, study_to_toml
 from cogtwr.model.channels import Channels, fingerprint_of
 from cogtwr.precoding.strategies import strategy_names
 from cogtwr.study.metrics import compared

@@ -2,7 +2,6 @@
 
 from cogtwr.model.channels import Channels
 from cogtwr.precoding.strategies import declared, is_built_in
-from cogtwr.study.scenario import Scenario
 from cogtwr.study.study import SWITCHES, Study
 
 CHANNELS_FILE = "channels.npz"
@@ -17,7 +16,7 @@ def study_code(study: Study, measured: bool) -> str:
         "import cogtwr\n",
         *(f"# First pass your precoder {name!r} to cogtwr.register_strategy." for name in own),
         "study = cogtwr.Study(",
-        f"    scenario={_scenario(study.scenario)},",
+        f"    scenario=cogtwr.{study.scenario!r},",
         *([f"    sweep={sweep},"] if sweep else []),
         f"    strategies={list(study.strategies)},",
         f"    trials={study.trials},",
@@ -53,7 +52,7 @@ def design_code(study: Study, trial: int, measured: bool, typed: Channels | None
         guard = f"guard = scenario.guard({'source.mean_gains' if source else ''})\n"
         options = ", guard=guard"
     return (
-        f"import cogtwr\n\nscenario = {_scenario(study.scenario)}\nsource = {source}\n"
+        f"import cogtwr\n\nscenario = cogtwr.{study.scenario!r}\nsource = {source}\n"
         f"channels, estimate = cogtwr.draw_trial(scenario, {trial}, {study.seed}, source)\n"
         f"{guard}designs = {{\n"
         f"    name: cogtwr.design(channels, scenario.system, name, estimate=estimate{options})\n"
@@ -80,10 +79,6 @@ def paper_code(study: Study) -> str:
         "findings = cogtwr.judge_findings(results)\n"
         "print(findings)\n"
     )
-
-
-def _scenario(scenario: Scenario) -> str:
-    return f"cogtwr.Scenario({_keywords(scenario.changes)})"
 
 
 def _keywords(values: dict) -> str:

@@ -98,7 +98,7 @@ def read_checked_result(source: Source, max_bytes: int, check: Callable[[Study],
         if path and path.is_file() and not path.stat().st_size:
             raise _DamagedError("It is empty.")
         data = read_bytes(source, max_bytes)
-        return _parsed(_unzipped(data, max_bytes) if is_zip(data) else data, check)
+        return _parsed(_unzipped(data, max_bytes) if data.startswith(b"PK") else data, check)
     except _DamagedError as error:
         raise InputError(
             f"{path or 'This file'} is damaged, or is not cogtwr's {RESULT_FILE}. {error} "
@@ -148,10 +148,6 @@ def _as_damage(otherwise: str) -> Iterator[None]:
         raise _DamagedError(error) from None
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RuntimeError):
         raise _DamagedError(otherwise) from None
-
-
-def is_zip(data: bytes) -> bool:
-    return data.startswith(b"PK")
 
 
 def _unzipped(data: bytes, max_bytes: int) -> bytes:

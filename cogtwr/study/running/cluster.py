@@ -42,7 +42,7 @@ class Cluster(Workers):
             threading.Thread(target=job, daemon=True).start()
 
     @property
-    def size(self) -> int:
+    def size(self) -> int:  # type: ignore[override]
         if self._lost:
             raise self._loss()
         if self._idle != (self._threads == 0):
@@ -55,7 +55,7 @@ class Cluster(Workers):
         return self._threads or 1
 
     @property
-    def task_seconds(self) -> float:
+    def task_seconds(self) -> float:  # type: ignore[override]
         return max(0.2, SECONDS_PER_WORKER * (self._threads or 1))
 
     def submit(self, task: Task, evaluator: Evaluator) -> Future[Reply]:

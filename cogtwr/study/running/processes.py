@@ -44,20 +44,13 @@ class Processes(Workers):
                 "The workers must load your script to find its precoder, so it needs the guard "
                 'if __name__ == "__main__".'
             )
-        self._count, self._script = count, _main_script()
+        self.size, self._script = count, _main_script()
+        self.task_seconds = max(1.0, 0.01 * count)  # taking in a reply costs about 4 ms here
         self._serialize = TaskSerializer(by_name=bool(self._script))
         self._drivers = ThreadPoolExecutor(count, "cogtwr")
         self._children: dict[int, subprocess.Popen[bytes]] = {}
         self._strategies_of: dict[int, bytes] = {}  # what each child was last sent
         self._starting, self._closed = threading.Lock(), False
-
-    @property
-    def size(self) -> int:
-        return self._count
-
-    @property
-    def task_seconds(self) -> float:
-        return max(1.0, 0.01 * self._count)  # taking in a reply costs this process about 4 ms
 
     def submit(self, task: Task, evaluator: Evaluator) -> Future[Reply]:
         return self._drivers.submit(self._exchange, self._serialize(task))

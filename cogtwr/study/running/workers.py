@@ -18,17 +18,9 @@ class WorkerError(RuntimeError):
 class Workers(AbstractContextManager["Workers"]):
     """Leaving the `with` ends the tasks that are still running."""
 
+    size: int  # how many tasks can run at once just now, and at least 1
+    task_seconds: float  # how long a task should take, for the cost of handing it out to be small
     shares_memory = False  # and so calls the very precoders that the user holds
-
-    @property
-    @abstractmethod
-    def size(self) -> int:
-        """How many tasks can run at once just now, and at least 1."""
-
-    @property
-    @abstractmethod
-    def task_seconds(self) -> float:
-        """How long a task should take, for the cost of handing it out to be small."""
 
     @abstractmethod
     def submit(self, task: Task, evaluator: Evaluator) -> Future[Reply]:
@@ -40,19 +32,12 @@ def finishes_soon(future: Future[Reply]) -> bool:
 
 
 class Threads(Workers):
+    task_seconds = 0  # handing out costs next to nothing, so each task is one block
     shares_memory = True
 
     def __init__(self, count: int) -> None:
-        self._count, self._closed = count, threading.Event()
+        self.size, self._closed = count, threading.Event()
         self._pool = ThreadPoolExecutor(count, "cogtwr")
-
-    @property
-    def size(self) -> int:
-        return self._count
-
-    @property
-    def task_seconds(self) -> float:
-        return 0  # handing out costs next to nothing, so each task is one block
 
     def submit(self, task: Task, evaluator: Evaluator) -> Future[Reply]:
         return self._pool.submit(task, evaluator.until(self._closed.is_set))
