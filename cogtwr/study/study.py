@@ -26,6 +26,11 @@ MAX_TRIALS = 1_000_000_000
 RATE_WIDTH_LIMITS = (1e-9, 100.0)
 OUTAGE_WIDTH_LIMITS = (1e-4, 10.0)
 MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
+STOP_CHECKS: dict[str, Callable[[str, Any], float]] = {
+    "rate_width": lambda name, x: check_number(name, x, *RATE_WIDTH_LIMITS),
+    "outages": lambda name, x: check_integer(name, x, 1, MAX_TRIALS),
+    "outage_width": lambda name, x: check_number(name, x, *OUTAGE_WIDTH_LIMITS),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,15 +70,8 @@ class Stop:
     outage_width: float | None = None
 
     def __post_init__(self) -> None:
-        for name, limits in (
-            ("rate_width", RATE_WIDTH_LIMITS),
-            ("outage_width", OUTAGE_WIDTH_LIMITS),
-        ):
-            if (width := getattr(self, name)) is not None:
-                object.__setattr__(self, name, check_number(name, width, *limits))
-        if self.outages is not None:
-            count = check_integer("outages", self.outages, 1, MAX_TRIALS)
-            object.__setattr__(self, "outages", count)
+        for name, target in self.targets.items():
+            object.__setattr__(self, name, STOP_CHECKS[name](name, target))
 
     @property
     def targets(self) -> dict[str, float]:
