@@ -1,5 +1,7 @@
+import io
 import json
 import shutil
+import zipfile
 from functools import reduce
 from operator import getitem
 
@@ -72,6 +74,27 @@ def test_a_run_cut_short_is_refused_and_left_as_it_is(tmp_path, capsys, kept):
     assert main(["run", str(FOLDER / "study.toml"), "--out", str(path.parent)]) == 2
     assert f"{path} is damaged" in capsys.readouterr().err
     assert path.read_bytes() == cut
+
+
+def small_zip():
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("run.json", "{}")
+    return bytearray(buffer.getvalue())
+
+
+def test_a_zip_with_any_one_bit_wrong_is_refused_as_bad_input():
+    for bit in range(8 * len(small_zip())):
+        data = small_zip()
+        data[bit // 8] ^= 1 << bit % 8
+        with pytest.raises(cogtwr.InputError):
+            cogtwr.read_result(bytes(data))
+
+
+def test_a_zip_with_a_password_is_said_to_be_encrypted():
+    data = small_zip()
+    data[data.index(b"PK\x01\x02") + 8] |= 1  # the directory's flag for an encrypted member
+    with pytest.raises(cogtwr.InputError, match=r"encrypted\. Unpack it first"):
+        cogtwr.read_result(bytes(data))
 
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):

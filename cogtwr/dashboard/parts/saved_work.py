@@ -1,8 +1,5 @@
 """What a file on the Open page holds."""
 
-import io
-import zipfile
-import zlib
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -12,8 +9,7 @@ from cogtwr.dashboard.hosting.limits import compared_rows_of, host_limits
 from cogtwr.errors import InputError
 from cogtwr.files.channels.reading import read_channels
 from cogtwr.files.exports.code import CHANNELS_FILE
-from cogtwr.files.source import read_bytes
-from cogtwr.files.stored.result_file import read_checked_result
+from cogtwr.files.stored.result_file import read_checked_result, unzipped
 from cogtwr.files.stored.study_file import StudyFile, read_study_file
 from cogtwr.files.stored.table_file import read_table
 from cogtwr.model.channels import Channels
@@ -63,10 +59,7 @@ def _check_size(rows: int) -> None:
 
 def _channels_in_zip(data: bytes, fingerprint: str, max_bytes: int) -> Channels | None:
     """The results stand without their channels, so a missing or damaged file is no error."""
-    faults = (InputError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
-    with suppress(*faults), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if archive.getinfo(CHANNELS_FILE).compress_type <= zipfile.ZIP_DEFLATED:
-            with archive.open(CHANNELS_FILE) as file:
-                channels = read_channels(read_bytes(file, max_bytes), max_bytes=max_bytes)
-            return channels if channels.fingerprint == fingerprint else None
+    with suppress(InputError):
+        channels = read_channels(unzipped(data, CHANNELS_FILE, max_bytes), max_bytes=max_bytes)
+        return channels if channels.fingerprint == fingerprint else None
     return None

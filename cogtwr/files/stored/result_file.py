@@ -98,7 +98,8 @@ def read_checked_result(source: Source, max_bytes: int, check: Callable[[Study],
         if path and path.is_file() and not path.stat().st_size:
             raise _DamagedError("It is empty.")
         data = read_bytes(source, max_bytes)
-        return _parsed(_unzipped(data, max_bytes) if data.startswith(b"PK") else data, check)
+        is_zip = data.startswith(b"PK")
+        return _parsed(unzipped(data, RESULT_FILE, max_bytes) if is_zip else data, check)
     except _DamagedError as error:
         raise InputError(
             f"{path or 'This file'} is damaged, or is not cogtwr's {RESULT_FILE}. {error} "
@@ -136,7 +137,7 @@ def _parsed(data: bytes, check: Callable[[Study], None]) -> Result:
     return Result(study, progress, channels, versions, resampling, probes, own)
 
 
-class _DamagedError(Exception):
+class _DamagedError(InputError):
     """The message is a sentence on what is wrong."""
 
 
@@ -150,15 +151,20 @@ def _as_damage(otherwise: str) -> Iterator[None]:
         raise _DamagedError(otherwise) from None
 
 
-def _unzipped(data: bytes, max_bytes: int) -> bytes:
+def unzipped(data: bytes, name: str, max_bytes: int) -> bytes:
+    """The zip's file of this name, in any folder. Every fault is an InputError."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            found = [item for item in archive.infolist() if Path(item.filename).name == RESULT_FILE]
+            found = [item for item in archive.infolist() if Path(item.filename).name == name]
             if not found or found[0].compress_type > zipfile.ZIP_DEFLATED:
-                raise InputError(f"The zip file has no {RESULT_FILE} that cogtwr can open.")
+                raise InputError(f"The zip file has no {name} that cogtwr can open.")
+            if found[0].flag_bits & 1:
+                raise InputError("The zip file is encrypted. Unpack it first.")
             with archive.open(found[0]) as file:
                 return read_bytes(file, max_bytes)
-    except (zipfile.BadZipFile, zlib.error, EOFError):
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError):
         raise _DamagedError("The zip does not unpack.") from None
 
 
