@@ -21,6 +21,7 @@ PARTS = {
     "antennas": engine.quickest_alone,
     "robust": engine.robust_cost,
     "split": engine.optimal_split_cost,
+    "limits": engine.limits_cost,
     "fallbacks": engine.fallbacks,
     "compile": engine.compiling,
     "workers": runs.two_workers,

@@ -165,8 +165,6 @@ class Explanation:
             "sinr_b": result.sinr_b[0],
             "threshold_b": need_b,
             "least_power_db": to_db(self.needed_power),
-            CUT_SET: self.cut_set_rate,
-            **({"encoding": result.encoding[0]} if self.encoding else {}),
         } | ({"back_off_db": result.back_off_db[0], "risk": result.risk[0]} if self.robust else {})
 
 
@@ -175,4 +173,7 @@ def explanation_table(explanations: list[Explanation]) -> pd.DataFrame:
     table["phase_split"] = [item.phase_split for item in explanations]
     for name in ("primary_time", "secondary_time"):
         table[name] = [getattr(item.design, name)[0] * item.transmits for item in explanations]
+    table[CUT_SET] = explanations[0].cut_set_rate
+    if any(item.encoding for item in explanations):
+        table["encoding"] = [item.design.encoding[0] * item.transmits for item in explanations]
     return table

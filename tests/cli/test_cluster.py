@@ -84,9 +84,9 @@ def test_a_module_that_dask_workers_have_untrained_runs_in_this_process(cluster,
     assert holds_result_of(out, study) and trained.progress != untrained.progress
 
 
-def test_dask_gives_the_same_table_with_optimal_phases(cluster):
-    sweep, names = {"phase_design": ["fixed", "optimal"]}, ["tdma", "adaptive"]
-    study = Study(sweep=sweep, strategies=names, trials=16_000, rare_outage=True)
+def test_dask_gives_the_same_table_with_optimal_phases_and_the_bound(cluster):
+    sweep, names = {"phase_design": ["fixed", "optimal"]}, ["tdma", "adaptive", "dpc"]
+    study = Study(sweep=sweep, strategies=names, trials=16_000, rare_outage=True, cut_set=True)
     remote = cogtwr.simulate(study, scheduler=cluster.address)
     assert remote.table.equals(cogtwr.simulate(study).table)
 

@@ -19,7 +19,7 @@ from cogtwr.files.exports.latex import to_latex
 from cogtwr.files.stored.result_file import result_to_json
 from cogtwr.files.stored.table_file import read_table
 from cogtwr.precoding import cut_set, dpc
-from cogtwr.study.summary.cut_set import share_of_bound
+from cogtwr.study.summary.cut_set import cut_set_caveats, share_of_bound
 
 COLUMNS = ["cut_set_rate", "cut_set_rate_low", "cut_set_rate_high"]
 STUDY = Study(
@@ -126,8 +126,8 @@ def test_af_is_not_held_to_a_bound_for_another_split():
     result = simulated(scenario=Scenario(phase_split=0.8), strategies=["af", "df-xor"])
     assert (result.table.query("strategy == 'af'").eval("su_rate > cut_set_rate")).all()
     assert share_of_bound(result).leaders == ("df-xor",)
-    assert Plot(Layer.of(result)).notes == [
-        "The cut-set bound holds at the set split, so not for AF."
+    assert cut_set_caveats(result.study) == [
+        "The cut-set bound holds at the set split, so not for AF"
     ]
 
 

@@ -24,7 +24,6 @@ from cogtwr.charts.results.sources import AddedCurve, Layer, layer_labels, unsol
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import CUT_SET, CUT_SET_LABEL, METRICS, OUTAGE, SU_RATE, Kind, Metric
 from cogtwr.study.scenario import FIELDS
-from cogtwr.study.summary.cut_set import cut_set_caveats
 from cogtwr.wording import signed
 
 
@@ -90,8 +89,6 @@ class Plot:
             notes += exact_notes(self.variants)
         if self.direct:
             notes += direct_notes(self.variants)
-        if self.layer.study and self.layer.study.cut_set:
-            notes += [f"{sentence}." for sentence in cut_set_caveats(self.layer.study)]
         return list(dict.fromkeys(notes))
 
     def chart(self, metric: Metric | str, title: str = "") -> Chart:

@@ -15,7 +15,8 @@ from cogtwr.dashboard.state.requests import is_log
 from cogtwr.dashboard.state.visitor import Upload, visitor
 from cogtwr.errors import InputError
 from cogtwr.files.curves import MAX_CURVES, read_curves
-from cogtwr.study.metrics import METRICS, OUTAGE, Metric
+from cogtwr.study import study
+from cogtwr.study.metrics import CUT_SET_LABEL, METRICS, OUTAGE, SU_RATE, Metric
 
 _BYTES_PER_POINT = 64
 
@@ -43,6 +44,12 @@ SWITCHES = (
         OUTAGE,
         "Draws the outage of A and B on their direct link, at their best time share. It goes "
         "beyond the paper.",
+    ),
+    Switch(
+        "cut_set",
+        CUT_SET_LABEL,
+        SU_RATE,
+        "Draws a rate that no scheme can pass, on the same trials. It goes beyond the paper.",
     ),
 )
 
@@ -74,10 +81,14 @@ def notes(plot: Plot) -> None:
         st.empty()  # keeps what follows in its place
 
 
-def switches(metric: Metric | None) -> None:
-    """Those of one metric's chart, or with None those of every chart."""
-    for switch in (switch for switch in SWITCHES if switch.metric is metric):
-        st.toggle(switch.label, help=switch.help, **bound(switch.setting))
+def switches(metric: Metric | None, saved: bool = False) -> None:
+    """Those of one metric's chart, or with None those of every chart.
+
+    A `saved` result cannot be run again, so it is offered none that is part of a study.
+    """
+    for switch in SWITCHES:
+        if switch.metric is metric and not (saved and switch.setting in study.SWITCHES):
+            st.toggle(switch.label, help=switch.help, **bound(switch.setting))
 
 
 def _pin_buttons(plot: Plot) -> None:

@@ -7,11 +7,14 @@ import streamlit as st
 from cogtwr.charts.results.sources import Layer
 from cogtwr.dashboard.controls import overlays
 from cogtwr.dashboard.parts import starting_points
-from cogtwr.dashboard.parts.display import typeset
+from cogtwr.dashboard.parts.display import plain, typeset
 from cogtwr.dashboard.state.derived import derived
 from cogtwr.dashboard.state.visitor import visitor
+from cogtwr.precoding.strategies import find_strategy, label_of
 from cogtwr.study.result import Result, summarise
+from cogtwr.study.study import Study
 from cogtwr.study.summary.answers import answered
+from cogtwr.study.summary.cut_set import cut_set_caveats, dirty_paper_note, share_of_bound
 from cogtwr.study.summary.direct import relay_gains
 from cogtwr.study.summary.summarise import ROBUST_OFFER
 
@@ -51,6 +54,29 @@ def relay_against_direct_link(result: Result) -> None:
             f"{_scope(result)}{typeset(text)} This is beyond the paper, and is judged by the "
             "outage's 95% confidence intervals."
         )
+
+
+def leader_against_bound(result: Result) -> None:
+    """Under the rate chart. A question's answer is not said twice."""
+    study, said = result.study, []
+    if study.cut_set:
+        share = derived(result, "share of bound", None, partial(share_of_bound, result))
+        if share and not ((asked := starting_points.asked()) and asked.answer is share_of_bound):
+            said.append(_scope(result) + share.words(study))
+        said += [f"{x}." for x in ("The bound is beyond the paper", *cut_set_caveats(study))]
+    if note := dirty_paper_note(study.strategies):
+        said.append(f"{note}.")
+    if said:
+        st.caption(typeset(" ".join(said)))
+
+
+def strategies_left_out(study: Study) -> None:
+    """Those that were picked, but refuse one of the study's settings."""
+    for name in (x for x in visitor().settings["strategies"] if x not in study.strategies):
+        supports = [part.support for part in find_strategy(name).parts]
+        needs = (x.refuses.get(y) for x in supports for p in study.points for y in p.changes)
+        need = next(filter(None, needs), "other settings")
+        st.warning(f"{plain(label_of(name))} is left out, since it needs {need}.")
 
 
 def offer_robust_design(with_button: bool) -> None:

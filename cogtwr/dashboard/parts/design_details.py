@@ -21,6 +21,7 @@ _IN_SLOTS = (
     "Under time division each beam has all of C's power in its own slot, and a receiver listens "
     "only in its slot, so nothing interferes."
 )
+_IN_ORDER = "Under dirty-paper coding, the streams encoded before a receiver's own do it no harm."
 _AT_D = {
     (True, True): "both messages",
     (True, False): "A's message only",
@@ -153,7 +154,8 @@ def tabs(sending: list[Explanation], seed: int) -> None:
         for item in side_by_side(sending):
             st.markdown(f"**{plain(label_of(item.name))}**")
             body(item)
-        st.caption(f"{note} {_IN_SLOTS}" if slots else note)
+        coded = any(item.encoding for item in sending) and label == next(iter(bodies))
+        st.caption(" ".join([note, *[_IN_SLOTS] * slots, *[_IN_ORDER] * coded]))
 
 
 def _symbols(item: Explanation, seed: int) -> None:

@@ -57,11 +57,13 @@ def overview(result: Result, plot: Plot, saved: bool = False) -> Sheets:
                 if name == GAP:
                     _gap_controls(result)
                     continue
-                overlays.switches(metric := metrics[name])
+                overlays.switches(metric := metrics[name], saved)
                 if metric is OUTAGE:
                     result_parts.outage_notes(result, saved, opening=_OUTAGE)
                     advice.relay_against_direct_link(result)
-                elif metric is not SU_RATE:
+                elif metric is SU_RATE:
+                    advice.leader_against_bound(result)
+                else:
                     st.caption(metric.note)
     overlays.notes(plot)
     return {CHARTS[GAP]: partial(chart_sheet, charts[GAP], [plot.layer])} if GAP in charts else {}

@@ -11,6 +11,7 @@ from cogtwr.dashboard.state.spelling import slug
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.study.scenario import FIELDS
 from cogtwr.study.summary import answers
+from cogtwr.study.summary.cut_set import share_of_bound
 
 
 class StartingPoint(NamedTuple):
@@ -101,6 +102,13 @@ STARTING_POINTS = (
         "Does relaying pay for A and B, or would they do better alone? Beyond the paper.",
         {"sweep_from": "-20", "rate_factor": "1", "direct": "true", "chart": "outage"},
         answers.relaying_pays,
+    ),
+    StartingPoint(
+        "The limit",
+        "How far from the limit?",
+        "How far from the limit? The cut-set bound and dirty-paper coding, beyond the paper.",
+        {"strategies": "af,df-xor,df-sup,dpc", "cut_set": "true"},
+        share_of_bound,
     ),
 )
 

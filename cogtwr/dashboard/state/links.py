@@ -22,6 +22,7 @@ from cogtwr.study.study import (
     MAX_TRIALS,
     OUTAGE_WIDTH_LIMITS,
     RATE_WIDTH_LIMITS,
+    SWITCHES,
     Study,
 )
 
@@ -118,6 +119,7 @@ SETTINGS: dict[str, Setting] = {
     ),
     # On for the links of 0.1.0 too: it adds columns, and changes none.
     "rare_outage": _switch(True),
+    "cut_set": _switch(False),
     "channels": Setting("", _text),
     **_axis("sweep", "relay_power_db", (*NUMERIC, NO_SWEEP)),
     "family": _choice(NO_SWEEP, (*FIELDS, NO_SWEEP)),
@@ -183,7 +185,7 @@ def study_query(
         **vars(study.scenario),
         **{"strategies": study.strategies, "trials": study.trials, "seed": study.seed},
         **{f"stop_{name}": value for name, value in study.stop.targets.items()},
-        "rare_outage": study.rare_outage,
+        **{name: getattr(study, name) for name in SWITCHES},
         "channels": (fingerprint or "")[:FINGERPRINT_LENGTH],
     }
     numeric = [name for name in study.sweep if name in NUMERIC]

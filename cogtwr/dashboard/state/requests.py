@@ -17,7 +17,7 @@ from cogtwr.files.text_table import parse_number
 from cogtwr.model.channels import LINKS, Channels
 from cogtwr.precoding.strategies import any_keeps_the_split
 from cogtwr.study.scenario import FIELDS, Scenario
-from cogtwr.study.study import MAX_POINTS, PastStudy, Stop, Study, refusals
+from cogtwr.study.study import MAX_POINTS, SWITCHES, PastStudy, Stop, Study, refusals
 
 Values = tuple[Any, ...]
 
@@ -161,7 +161,7 @@ def study_of(settings: Settings, *prefixes: str) -> Study:
         trials=settings["trials"],
         seed=settings["seed"],
         stop=Stop(**{target.name: settings[f"stop_{target.name}"] for target in fields(Stop)}),
-        rare_outage=settings["rare_outage"],
+        **{name: settings[name] for name in SWITCHES},
     )
 
 

@@ -11,7 +11,7 @@ from cogtwr.dashboard.controls.downloads import export_buttons, result_downloads
 from cogtwr.dashboard.hosting.jobs import job
 from cogtwr.dashboard.hosting.refusals import refuse_if_too_large
 from cogtwr.dashboard.hosting.server import turn
-from cogtwr.dashboard.parts import introduction, result_parts, starting_points
+from cogtwr.dashboard.parts import advice, introduction, result_parts, starting_points
 from cogtwr.dashboard.parts.detail_tabs import causes_table, detail_tabs
 from cogtwr.dashboard.parts.display import chart, plain, side_by_side
 from cogtwr.dashboard.parts.overview import overview
@@ -46,6 +46,7 @@ def show() -> None:
     if network is not None:
         introduction.network(network, study)
     sweeps.warn_of_entries_left_out(*_AXES)
+    advice.strategies_left_out(study)
     refuse_if_too_large(study, channels)
     with job([study], channels) as running:
         (result,) = running.results([study], _growing)

@@ -53,6 +53,7 @@ def show() -> None:
     if settings["typed"]:
         _typing_boxes()
     study = study_of(settings)
+    advice.strategies_left_out(study)
     typed = typed_channels(settings) if settings["typed"] else None
     source, trial = (typed, 1) if typed else (sidebar.chosen_channels(), settings["trial"])
     system = study.scenario.system
@@ -64,6 +65,7 @@ def show() -> None:
     result_parts.timing_caption([study])
     _phase_one(items)
     _phase_two(items, study)
+    design_details.limit(items)
     tradeoffs = design_tradeoffs.show(items, estimate)
     upload = None if typed else source
     code = design_code(study, trial, upload is not None, typed)
@@ -180,6 +182,8 @@ def _downloads(
             f"{stem}_phase_split": item.design.phase_split,
             f"{stem}_primary_time": item.design.primary_time,
         }
+        if item.encoding:
+            arrays[f"{stem}_encoding"] = item.design.encoding
 
     def charts() -> str:
         panels = {

@@ -1,7 +1,9 @@
 """How near the leading strategy comes to the cut-set bound."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from cogtwr.model.relaying import Relaying
 from cogtwr.precoding.strategies import declared, label_of
 from cogtwr.study.ranking import SOLVER_NOISE, Ranking
 from cogtwr.study.scenario import Scenario
@@ -71,6 +73,12 @@ def share_of_bound(result: Tables) -> ShareOfBound | None:
     found.sort(key=lambda reached: reached.share)
     leaders = tuple(dict.fromkeys(reached.name for reached in found))
     return ShareOfBound(found[0], found[-1], leaders, tuple(sorted(left_out)))
+
+
+def dirty_paper_note(names: Iterable[str]) -> str:
+    """What the label stands for, without a full stop, if one of these strategies is it."""
+    coded = [x for x in names if any(y.relaying is Relaying.DPC for y in declared(x).parts)]
+    return f"{labels(coded)} is dirty-paper coding, which is beyond the paper" if coded else ""
 
 
 def cut_set_caveats(study: Study) -> list[str]:
