@@ -9,6 +9,7 @@ from cogtwr.dashboard.parts.starting_points import STARTING_POINTS
 from cogtwr.dashboard.state.links import from_query
 from cogtwr.dashboard.state.requests import study_of
 from cogtwr.study.summary.answers import answered
+from tests.analysis import bound_checks  # noqa: F401
 from tests.analysis.claim_checks import Tables, check_claims
 
 QUESTIONS = pytest.mark.parametrize("question", STARTING_POINTS, ids=lambda point: point.title)
