@@ -16,15 +16,7 @@ from cogtwr.precoding.strategies import PAPER_STRATEGIES, find_strategy, strateg
 from cogtwr.study.fields import Field
 from cogtwr.study.metrics import METRICS
 from cogtwr.study.scenario import FIELDS, NUMERIC
-from cogtwr.study.study import (
-    MAX_POINTS,
-    MAX_SEED,
-    MAX_TRIALS,
-    OUTAGE_WIDTH_LIMITS,
-    RATE_WIDTH_LIMITS,
-    SWITCHES,
-    Study,
-)
+from cogtwr.study.study import MAX_POINTS, MAX_SEED, MAX_TRIALS, STOP_CHECKS, SWITCHES, Study
 
 VERSION_KEY, LINK_VERSION = "v", "1"
 NO_SWEEP = "none"
@@ -110,13 +102,7 @@ SETTINGS: dict[str, Setting] = {
     "strategies": Setting(PAPER_STRATEGIES, _strategies),
     "trials": _count(2000),
     "seed": _checked(1, check_integer, low=0, high=MAX_SEED),
-    "stop_rate_width": _checked(
-        None, check_number, low=RATE_WIDTH_LIMITS[0], high=RATE_WIDTH_LIMITS[1]
-    ),
-    "stop_outages": _count(None),
-    "stop_outage_width": _checked(
-        None, check_number, low=OUTAGE_WIDTH_LIMITS[0], high=OUTAGE_WIDTH_LIMITS[1]
-    ),
+    **{f"stop_{name}": _checked(None, check) for name, check in STOP_CHECKS.items()},
     # On for the links of 0.1.0 too: it adds columns, and changes none.
     "rare_outage": _switch(True),
     "cut_set": _switch(False),
