@@ -2,7 +2,8 @@
 
 import math
 import re
-from dataclasses import dataclass, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from inspect import cleandoc
 
@@ -279,6 +280,14 @@ _SYSTEM_OPTIONS = [name for name in fields_of(Stage.SYSTEM) if name not in POWER
 Scenario.__doc__ = cleandoc(Scenario.__doc__ or "").replace(
     "{fields}", "\n".join(field.docstring_entry(name) for name, field in FIELDS.items())
 )
+
+
+def field_at(name: str, points: Sequence[Scenario]) -> Field:
+    """The field with the words for these points, where fixed phases may all be equal ones."""
+    field = FIELDS[name]
+    if name == "phase_design" and {point.phase_split for point in points} == {HALF}:
+        return replace(field, choices={**field.choices, "fixed": "equal phases"})
+    return field
 
 
 def check_field(kind: str, name: object) -> str:

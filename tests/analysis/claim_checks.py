@@ -77,7 +77,9 @@ class Tables:
         for name in self.study.sweep:
             field = FIELDS[name]
             if field.choices:
-                if named := [x for x, label in field.choices.items() if _has(place, label)]:
+                equal = {"fixed": "equal phases"} if _has(place, "equal phases") else {}
+                assert not equal or {point.phase_split for point in points} == {0.5}
+                if named := [x for x, y in field.choices.items() if _has(place, equal.get(x, y))]:
                     everywhere = {point for point in everywhere if vars(point)[name] in named}
             elif found := re.search(rf" {field.symbol} = ((?:{NUMBER}|, | to | and )+)", place):
                 spans = re.findall(rf"({NUMBER})(?: to ({NUMBER}))?", found[1])

@@ -129,7 +129,7 @@ def test_every_plotly_figure_is_valid_and_keeps_text_as_text():
     plots = [busy_plot("<b>x</b>"), Plot(Layer.of(unswept())), Plot(Layer.of(family()))]
     charts = [plot.chart(metric) for plot in plots for metric in metrics_in(plot.layer.table)]
     charts += [
-        breakdowns.difference_chart(family().differences, "df-sup"),
+        breakdowns.difference_chart(family(), "df-sup"),
         breakdowns.distribution_chart(unswept().distribution),
         breakdowns.wins_chart(RESULT.wins),
     ]
@@ -155,7 +155,8 @@ def test_only_the_drawers_know_a_plotting_library():
         if path.parent != ROOT / "cogtwr/charts/draw"
         for module in uses.findall(path.read_text())
     }
-    assert outside == {("live_chart.py", "plotly")}  # only to serve its script to the browser
+    # Only to serve Plotly's script to the browser, and to load Matplotlib past a bad MPLBACKEND.
+    assert outside == {("live_chart.py", "plotly"), ("print_figures.py", "matplotlib")}
     for folder, allowed in {
         "described": {"described"},
         "draw": {"described", "draw"},

@@ -58,7 +58,7 @@ class FigureOptions:
 
     def check_names(self, known: Iterable[str]) -> None:
         """`known` are the `names_in` the figures that these options are for."""
-        names = list(dict.fromkeys(known))
+        names = list(dict.fromkeys(x for name in known for x in (name, _former(name))))
         for old in self.names or {}:
             check_name("curve name", old, names)
 
@@ -89,7 +89,13 @@ class FigureOptions:
         return replace(panel, x=x, y=y)
 
     def _name(self, text: str) -> str:
-        return " ".join((self.names or {}).get(text, text).split()) if text else text
+        names = self.names or {}
+        return " ".join(names.get(text, names.get(_former(text), text)).split()) if text else text
+
+
+def _former(name: str) -> str:
+    """As 0.3.0 showed it, which programs may still spell."""
+    return name.replace("equal phases", "fixed phases")
 
 
 def names_in(sheet: Sheet) -> list[str]:

@@ -16,18 +16,18 @@ from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import ENDS, OUTAGE, SU_RATE
 from cogtwr.study.ranking import rankings_of
 from cogtwr.study.result import Result
+from cogtwr.study.study import Study
 from cogtwr.wording import signed
 
 _LEAST_PERCENTAGE = 1e-4
 
 
-def difference_chart(
-    differences: pd.DataFrame, versus: str, log_x: bool = False, bands: bool = True
-) -> Chart:
+def difference_chart(result: Result, versus: str, log_x: bool = False, bands: bool = True) -> Chart:
     """Each strategy's rate minus that of `versus`, on the same draws."""
-    plot = Plot(Layer(differences[differences["versus"] == versus]), log_x=log_x, bands=bands)
+    rows = result.differences[result.differences["versus"] == versus]
+    plot = Plot(Layer(rows, result.study), log_x=log_x, bands=bands)
     chart = plot.chart(replace(SU_RATE, title=f"Lead over {label_of(versus)}"))
-    return replace(chart, y=chart.y._replace(signed=True))
+    return replace(chart, y=chart.y._replace(signed=True), note=unsolved_note([result.table]))
 
 
 def gap_chart(result: Result, log_x: bool = False, bands: bool = True) -> Chart:
@@ -42,7 +42,7 @@ def gap_chart(result: Result, log_x: bool = False, bands: bool = True) -> Chart:
     table = pd.DataFrame(
         rows, columns=[*sweep, "strategy", *(SU_RATE.column + end for end in ENDS)]
     )
-    plot = Plot(Layer(table), log_x=log_x, bands=bands and result.study.trials > 1)
+    plot = Plot(Layer(table, result.study), log_x=log_x, bands=bands and result.study.trials > 1)
     chart = plot.chart(replace(SU_RATE, title="Gap to the best strategy"))
     return replace(chart, note=unsolved_note([result.table]))
 
@@ -74,9 +74,9 @@ def causes_chart(causes: pd.DataFrame) -> Chart:
     return Chart("Outage causes", x, y, stacked(parts), subject="the outages by cause")
 
 
-def wins_chart(wins: pd.DataFrame, log_x: bool = False) -> Chart:
+def wins_chart(wins: pd.DataFrame, log_x: bool = False, study: Study | None = None) -> Chart:
     """How often "adaptive" chose each strategy, along the last swept field."""
-    plot = Plot(Layer(wins), log_x=log_x, bands=False)
+    plot = Plot(Layer(wins, study), log_x=log_x, bands=False)
     return plot.chart(
         replace(SU_RATE, column="share", title="Share of served trials won", unit="%")
     )

@@ -27,9 +27,10 @@ def phase_sentences(layers: Sequence[Layer]) -> list[str]:
     if designs == {"fixed"} and _splits(fixed) == {HALF}:
         return ["The two phases are equal"]
     sentences = []
-    if fixed:
-        share = "are equal" if _splits(fixed) == {HALF} else f"give phase 1 {_share(fixed)}"
-        sentences.append(f"Fixed phases {share}")
+    if _splits(fixed) == {HALF}:
+        sentences.append("Equal phases each take half of the frame")
+    elif fixed:
+        sentences.append(f"Fixed phases give phase 1 {_share(fixed)}")
     if optimal:
         sentences.append("With optimal phases, C picks the split that is best for D in each trial")
     sentences.append(

@@ -54,7 +54,7 @@ def variants_of(layers: Sequence[Layer]) -> list[Variant]:
             members.setdefault(tuple(column[row] for column in columns), []).append(row)
         for values, rows in members.items():
             settings = dict(zip(family, values, strict=True))
-            words = [setting_text(*pair) for pair in settings.items()]
+            words = [setting_text(*pair, layer.study) for pair in settings.items()]
             text = ", ".join(filter(None, [*words, label])) or ("current" if layers[1:] else "")
             text += " (pinned)" if text in earlier else ""
             variants.append(Variant(text, layer, settings, np.array(rows)))

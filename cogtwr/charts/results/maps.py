@@ -1,5 +1,7 @@
 """Maps over two swept fields."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -12,7 +14,7 @@ from cogtwr.charts.results.sources import unsolved_note
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import METRICS, Kind
 from cogtwr.study.result import Result, winners
-from cogtwr.study.scenario import FIELDS
+from cogtwr.study.scenario import FIELDS, Scenario, field_at
 from cogtwr.study.tables import axes_of
 from cogtwr.wording import signed
 
@@ -43,7 +45,7 @@ def metric_map(table: pd.DataFrame, strategy: str, metric: str) -> Grid:
 def winner_map(result: Result) -> Chart:
     """Each strategy's region: the cells where it leads clearly, with its lead in each."""
     table = winners(result)
-    (across, x), (up, y) = (_cells(table, name) for name in table.columns[:2])
+    (across, x), (up, y) = (_cells(table, name, result.study.points) for name in table.columns[:2])
     clear = table["clear"].to_numpy(bool)
     hover = np.array(
         [
@@ -65,10 +67,10 @@ def winner_map(result: Result) -> Chart:
     return Chart(WINNERS_TITLE, across, up, tuple(lines), note, subject=subject)
 
 
-def _cells(table: pd.DataFrame, field: str) -> tuple[Axis, Array]:
+def _cells(table: pd.DataFrame, field: str, points: Sequence[Scenario] = ()) -> tuple[Axis, Array]:
     """An axis with a cell for each of a field's values, and the cell of each row."""
     values, places = np.unique(table[field], return_inverse=True)
-    choices = FIELDS[field].choices
+    choices = field_at(field, points).choices
     for digits in (4, 10, 17):  # as many as tell the cells apart
         cells = tuple(choices[x] if choices else signed(x, f".{digits}g") for x in values.tolist())
         if len(set(cells)) == len(cells):

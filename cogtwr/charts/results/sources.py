@@ -10,7 +10,7 @@ import pandas as pd
 from cogtwr.files.curves import Curve
 from cogtwr.model.channels import Resampling
 from cogtwr.study.result import Result
-from cogtwr.study.scenario import FIELDS, NUMERIC
+from cogtwr.study.scenario import FIELDS, NUMERIC, field_at
 from cogtwr.study.study import Study
 from cogtwr.study.tables import axes_of
 
@@ -77,8 +77,8 @@ def _along_x(axes: Sequence[str]) -> str | None:
     return next((name for name in reversed(axes) if name in NUMERIC), None)
 
 
-def setting_text(name: str, value: Any) -> str:
-    return FIELDS[name].setting(value)
+def setting_text(name: str, value: Any, study: Study | None = None) -> str:
+    return field_at(name, study.points if study else ()).setting(value)
 
 
 def unsolved_note(tables: Iterable[pd.DataFrame]) -> str:
@@ -101,7 +101,7 @@ def layer_labels(layers: Sequence[Layer]) -> list[str]:
         return [layers[0].name]
     names = differing_fields(layers)
     words = [
-        [setting_text(name, x) for name, x in layer.settings.items() if name in names]
+        [setting_text(name, x, layer.study) for name, x in layer.settings.items() if name in names]
         for layer in layers
     ]
     runs = [_run_words(layer) for layer in layers]

@@ -94,7 +94,7 @@ def sampling(extras: Extras) -> None:
 
 
 def advanced(extras: Extras) -> None:
-    panel = st.expander("Advanced", key=extras.key, on_change="rerun")
+    panel = st.expander("Advanced", key=extras.key, on_change="rerun", type="compact")
     st.button(
         "Reset all settings",
         type="tertiary",

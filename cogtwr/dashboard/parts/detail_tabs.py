@@ -20,7 +20,8 @@ from cogtwr.dashboard.parts.tables import data_table
 from cogtwr.dashboard.state.derived import derived
 from cogtwr.study.metrics import Metric
 from cogtwr.study.result import Result
-from cogtwr.study.scenario import FIELDS
+from cogtwr.study.scenario import field_at
+from cogtwr.study.study import Study
 
 
 def detail_tabs(result: Result, log_x: bool = False) -> None:
@@ -30,7 +31,7 @@ def detail_tabs(result: Result, log_x: bool = False) -> None:
         "Outage causes": _causes,
         "Adaptive's choices": partial(_wins, log_x),
         **{x.heading: partial(_diagnostic, x, log_x) for x in result.metrics if not x.has_interval},
-        "Table": lambda shown: data_table(shown.table),
+        "Table": lambda shown: data_table(shown.table, shown.study),
     }
     if not result.has_choices:
         del bodies["Adaptive's choices"]
@@ -39,22 +40,23 @@ def detail_tabs(result: Result, log_x: bool = False) -> None:
 
 
 def causes_table(result: Result) -> None:
-    data_table(result.causes[result.causes["count"] > 0], "The outages by cause")
+    data_table(result.causes[result.causes["count"] > 0], result.study, "The outages by cause")
 
 
-def at_one_point(table: pd.DataFrame, fields: Iterable[str]) -> pd.DataFrame:
+def at_one_point(table: pd.DataFrame, study: Study, fields: Iterable[str]) -> pd.DataFrame:
     """The rows at the values that the visitor picks for these swept fields."""
     for name in fields:
         values = sorted(table[name].unique().tolist())
         if len(values) > 1:
-            value = st.select_slider(field_name(name), values, format_func=FIELDS[name].shown)
+            shown = field_at(name, study.points).shown
+            value = st.select_slider(field_name(name), values, format_func=shown)
             table = table[table[name] == value]
     return table
 
 
-def titled_by_point(shown: Chart, rows: pd.DataFrame, fields: Iterable[str]) -> Chart:
+def titled_by_point(shown: Chart, rows: pd.DataFrame, study: Study, fields: Iterable[str]) -> Chart:
     """A printed figure has no slider beside it to say which point it shows."""
-    where = " and ".join(setting_text(name, rows[name].iloc[0]) for name in fields)
+    where = " and ".join(setting_text(name, rows[name].iloc[0], study) for name in fields)
     return replace(shown, subject=f"{subject_of(shown)}, at {where}") if where else shown
 
 
@@ -68,23 +70,24 @@ def printable(shown: Chart, stem: str, result: Result, caption: str = "") -> Non
 
 
 def _distribution(result: Result) -> None:
-    sweep = result.study.sweep
+    study, sweep = result.study, result.study.sweep
     points = pd.DataFrame(product(*sweep.values()), columns=list(sweep))
     started = points[[point.trials > 0 for point in result.progress]]
-    places = at_one_point(started, sweep).index.tolist()
+    places = at_one_point(started, study, sweep).index.tolist()
 
     def make() -> Chart:
         rows = result.distribution_at(places)
-        return titled_by_point(breakdowns.distribution_chart(rows), rows, sweep)
+        return titled_by_point(breakdowns.distribution_chart(rows), rows, study, sweep)
 
     caption = "A curve starts at the outage probability, since D gets nothing in an outage."
     printable(derived(result, "distribution", places, make), "distribution", result, caption)
 
 
 def _causes(result: Result) -> None:
-    causes = at_one_point(result.causes, result.study.sweep)
+    study = result.study
+    causes = at_one_point(result.causes, study, study.sweep)
     if causes.get("share_estimate", causes["count"]).any():
-        shown = titled_by_point(breakdowns.causes_chart(causes), causes, result.study.sweep)
+        shown = titled_by_point(breakdowns.causes_chart(causes), causes, study, study.sweep)
         printable(shown, "causes", result)
     else:
         st.info("No outage was seen at this point.")
@@ -96,4 +99,4 @@ def _diagnostic(metric: Metric, log_x: bool, result: Result) -> None:
 
 
 def _wins(log_x: bool, result: Result) -> None:
-    printable(breakdowns.wins_chart(result.wins, log_x), "wins", result)
+    printable(breakdowns.wins_chart(result.wins, log_x, result.study), "wins", result)

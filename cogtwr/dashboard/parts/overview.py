@@ -10,7 +10,6 @@ from cogtwr.charts.described.chart import Chart
 from cogtwr.charts.results.breakdowns import difference_chart, gap_chart
 from cogtwr.charts.results.captioned_figures import Sheets, chart_sheet
 from cogtwr.charts.results.metric_charts import Plot
-from cogtwr.charts.results.sources import unsolved_note
 from cogtwr.dashboard.controls import overlays
 from cogtwr.dashboard.controls.widgets import bound
 from cogtwr.dashboard.parts import advice, result_parts
@@ -80,8 +79,7 @@ def _gaps(result: Result, plot: Plot) -> Chart:
     versus = st.session_state.get(_VERSUS, "")
     if versus not in result.study.strategies:
         return _kept(result, plot, GAP, partial(gap_chart, result, plot.log_x, plot.bands))
-    leads = difference_chart(result.differences, versus, plot.log_x, plot.bands)
-    return replace(leads, note=unsolved_note([result.table]))
+    return difference_chart(result, versus, plot.log_x, plot.bands)
 
 
 def _gap_controls(result: Result) -> None:

@@ -1,14 +1,12 @@
 """The scenario, the run and the channel file behind saved work."""
 
-from collections.abc import Sequence
-
 import streamlit as st
 
 from cogtwr.dashboard.parts.display import plain, typeset
 from cogtwr.dashboard.state.links import FINGERPRINT_LENGTH
 from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.precoding.strategies import label_of
-from cogtwr.study.scenario import FIELDS
+from cogtwr.study.scenario import FIELDS, field_at
 from cogtwr.study.study import Study
 
 _MOST_LISTED = 8
@@ -27,7 +25,7 @@ def show(study: Study, fingerprint: str | None, in_zip: bool = False) -> None:
     rare = ["rare outage on"] if study.rare_outage else []
     rows = {
         "Scenario": typeset("; ".join(held)),
-        "Swept": typeset("; ".join(_sweep(*item) for item in study.sweep.items()) or "Nothing"),
+        "Swept": typeset("; ".join(_sweep(name, study) for name in study.sweep) or "Nothing"),
         "Strategies": plain(", ".join(map(label_of, study.strategies))),
         "Trials": plain(
             ", ".join([f"{study.trials:,} at each point", f"seed {study.seed}", *rare, *stops])
@@ -45,8 +43,8 @@ def _setting(name: str, value: object) -> str:
     return f"{field.label} {field.symbol} = {value:.10g} {field.unit}".strip()
 
 
-def _sweep(name: str, values: Sequence[float]) -> str:
-    field = FIELDS[name]
+def _sweep(name: str, study: Study) -> str:
+    field, values = field_at(name, study.points), study.sweep[name]
     if field.choices:
         return f"{field.label}: {', '.join(map(field.shown, values))}"
     if len(values) > _MOST_LISTED:

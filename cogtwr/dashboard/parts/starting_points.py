@@ -86,7 +86,13 @@ STARTING_POINTS = (
         "A fixed split",
         "How short can phase 1 be?",
         "How short can phase 1 be before C fails to decode? Beyond the paper.",
-        {"sweep": "phase_split", "sweep_from": "0.15", "sweep_points": "12", "chart": "outage"},
+        {
+            "strategies": "df-xor,df-sup",
+            "sweep": "phase_split",
+            "sweep_from": "0.15",
+            "sweep_points": "12",
+            "chart": "outage",
+        },
         answers.relay_decoding,
     ),
     StartingPoint(

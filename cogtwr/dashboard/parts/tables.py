@@ -7,7 +7,8 @@ from cogtwr.dashboard.controls.widgets import field_name
 from cogtwr.model.scoring import OUTAGE_CAUSES
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.metrics import CUT_SET, CUT_SET_LABEL, METRICS
-from cogtwr.study.scenario import FIELDS
+from cogtwr.study.scenario import FIELDS, field_at
+from cogtwr.study.study import Study
 from cogtwr.study.tables import RARE_OUTAGE_COLUMNS
 
 _HEADERS = {
@@ -58,11 +59,12 @@ def shown_order(table: pd.DataFrame) -> list[str]:
     return list(dict.fromkeys([*names[:at], *plotted, *names[at:]]))
 
 
-def data_table(table: pd.DataFrame, alt: str = "The results at each point") -> None:
+def data_table(
+    table: pd.DataFrame, study: Study | None = None, alt: str = "The results at each point"
+) -> None:
     words = {name: table[name].replace(cells) for name, cells in _CELLS.items() if name in table}
-    words |= {
-        x: table[x].map(FIELDS[x].choices) for x in table if x in FIELDS and FIELDS[x].choices
-    }
+    swept = {x: field_at(x, study.points if study else ()) for x in table if x in FIELDS}
+    words |= {x: table[x].map(field.choices) for x, field in swept.items() if field.choices}
     shown = table.assign(strategy=table["strategy"].map(label_of), **words)[shown_order(table)]
     columns = {
         name: st.column_config.NumberColumn(header(name), help=name, format="%.5g")

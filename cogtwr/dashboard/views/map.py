@@ -116,5 +116,5 @@ def _heat_maps(metric: Metric, result: Result) -> None:
 
 def _choices(result: Result) -> None:
     across = next(iter(result.study.sweep))
-    rows = at_one_point(result.wins, [across])
-    printable(titled_by_point(wins_chart(rows), rows, [across]), "wins", result)
+    rows = at_one_point(result.wins, result.study, [across])
+    printable(titled_by_point(wins_chart(rows), rows, result.study, [across]), "wins", result)

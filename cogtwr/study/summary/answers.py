@@ -75,12 +75,13 @@ class OneInABillion(NamedTuple):
     point: Scenario
 
     def words(self, study: Study) -> str:
-        under = f"Under {label_of(self.name)}, outages are"
-        least = f"at most {scientific(self.limit)}{at_point(study, self.point)}"
-        if not self.points:
-            return f"{under} not shown to be rarer than one in a billion: they are {least}."
-        places = at_places(study, self.points)
-        return f"{under} rarer than one in a billion{places}; their probability is {least}."
+        verb = "are" if self.points else "are not shown to be"
+        places = at_places(study, self.points) if self.points else ""
+        return (
+            f"Under {label_of(self.name)}, outages {verb} rarer than one in a billion{places}; "
+            f"with 95% confidence, their probability is at most {scientific(self.limit)}"
+            f"{at_point(study, self.point)}."
+        )
 
 
 class RelayDecoding(NamedTuple):

@@ -1,12 +1,12 @@
 """Settings and sets of points as words."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from typing import Protocol
 
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.ranking import stretches
-from cogtwr.study.scenario import FIELDS, NUMERIC, Scenario
+from cogtwr.study.scenario import FIELDS, NUMERIC, Scenario, field_at
 from cogtwr.study.study import Study
 from cogtwr.wording import listed, signed, span
 
@@ -28,7 +28,7 @@ def labels(names: Iterable[str], last: str = " and ") -> str:
 
 def setting(name: str, scenario: Scenario) -> str:
     """Such as "σ² = −10 dB"."""
-    value, field = getattr(scenario, name), FIELDS[name]
+    value, field = getattr(scenario, name), field_at(name, [scenario])
     return field.setting(value) if field.choices else _equals(name, signed(value))
 
 
@@ -65,7 +65,7 @@ def at_places(study: Study, points: Points) -> str:
         return " at every point" * (total > 1)
     taken = {name: {getattr(x, name) for x in points} for name in _varied(study)}
     limits = {
-        name: _values(name, study.sweep[name], values)
+        name: _values(name, study, values)
         for name, values in taken.items()
         if len(values) < len(study.sweep[name])
     }
@@ -75,9 +75,10 @@ def at_places(study: Study, points: Points) -> str:
     return f" at {len(points):,} of {total:,} points"
 
 
-def _values(name: str, swept: Sequence[float], taken: Collection[float]) -> str:
+def _values(name: str, study: Study, taken: Collection[float]) -> str:
     """Such as "α = 0.1 to 0.4 and 0.6 to 0.9"."""
-    if choices := FIELDS[name].choices:
+    swept = study.sweep[name]
+    if choices := field_at(name, study.points).choices:
         return listed((choices[x] for x in swept if x in taken), " or ")
     runs = [ends for inside, *ends in stretches((x, x in taken) for x in swept) if inside]
     return _equals(name, listed(span(ends, signed) for ends in runs))
