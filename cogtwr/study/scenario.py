@@ -128,8 +128,8 @@ class Scenario:
 
     csi_error: float = declare(
         0.0, "CSI error", "ε", "", "Channel state information (CSI)",
-        "The share of the gain of C's outgoing links that C does not know. C designs on its "
-        "estimate and is scored on the truth.",
+        "The share of the gain of C's outgoing links that C does not know. Correlated antennas "
+        "let it learn more. C designs on its estimate and is scored on the truth.",
         (0, 0.99), (0, 0.05, 0.005), stage=Stage.ESTIMATE)
     csi_design: str = declare(
         "trusting", "Design under CSI error", "", "", "Channel state information (CSI)",
