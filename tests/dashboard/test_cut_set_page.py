@@ -41,6 +41,7 @@ def test_a_link_keeps_the_bound():
     ("page", "query"),
     [
         ("compare", {"sweep": "csi_error", "sweep_points": "2"}),
+        ("map", {"csi_error": "0.1", "x_points": "2", "y_points": "2"}),
         ("design", {"csi_error": "0.1"}),
     ],
 )

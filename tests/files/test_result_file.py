@@ -103,8 +103,9 @@ def test_a_newer_format_asks_for_an_upgrade(tmp_path):
         cogtwr.read_result(tmp_path)
 
 
-def test_a_folder_of_format_3_opens_whole_and_its_study_gives_the_same_table():
-    folder = DATA / "format_3"
+@pytest.mark.parametrize("number", [3, 4])
+def test_a_folder_of_each_format_opens_whole_and_its_study_gives_the_same_table(number):
+    folder = DATA / f"format_{number}"
     stored = pd.read_csv(folder / "results.csv")
     pd.testing.assert_frame_equal(cogtwr.read_result(folder).table[stored.columns], stored)
     rerun = cogtwr.simulate(cogtwr.read_study(folder / "study.toml")).table

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,8 @@ from cogtwr.files.stored.result_file import result_to_json
 from cogtwr.files.stored.table_file import read_table
 from cogtwr.precoding import cut_set, dpc
 from cogtwr.study.summary.cut_set import cut_set_caveats, share_of_bound
+from cogtwr.wording import percent
+from tests.browser import ROOT
 
 COLUMNS = ["cut_set_rate", "cut_set_rate_low", "cut_set_rate_high"]
 STUDY = Study(
@@ -103,6 +106,21 @@ def test_a_run_can_gain_the_bound_and_be_extended_but_cannot_lose_it(tmp_path, c
     assert "differs in cut_set" in capsys.readouterr().err
 
 
+@pytest.mark.slow
+def test_the_manuals_table_is_what_its_studies_give():
+    rows = re.findall(r"^\| .+? \| (\d.+%) \|$", (ROOT / "docs/limits.md").read_text("utf-8"), re.M)
+    changes = [{}, {"relay_power_db": 20}, {"phase_design": "optimal"}, {"rate_split": 0.1}]
+    changes += [{"antennas": 2}, {"antennas": 2, "relay_power_db": 20}]
+    changes += [{"antennas": 1, "rate_factor": 1}]
+    study = Study(strategies=["af", "df-xor", "df-sup", "dpc"], trials=20_000, cut_set=True)
+    for row, each in zip(rows, changes, strict=True):
+        table = cogtwr.simulate(replace(study, scenario=Scenario(**each))).table
+        rates = [*table["su_rate"], table["cut_set_rate"][0]]
+        assert row.split(" | ") == [*(f"{x:.2f}" for x in rates), percent(rates[3] / rates[4])]
+        assert table.eval("cut_set_rate_high - cut_set_rate").max() < 0.025
+        assert table.eval("su_rate_high - su_rate").max() < 0.025
+
+
 def test_workers_give_the_same_table():
     study = replace(STUDY, trials=60_000)
     tables = (cogtwr.simulate(study, workers=count).table for count in (1, 2))
@@ -133,10 +151,13 @@ def test_af_is_not_held_to_a_bound_for_another_split():
 
 @pytest.mark.parametrize("error", [0, 0.1])
 def test_a_printed_figure_has_the_line_and_its_caption_says_what_it_is(error, tmp_path):
-    result = simulated(scenario=Scenario(csi_error=error), strategies=["df-xor"])
+    result = simulated(
+        scenario=Scenario(csi_error=error), strategies=["df-xor" if error else "dpc"]
+    )
     caption = cogtwr.save_figure(result, tmp_path / "rate.tex")
     assert "The hatched line is the cut-set bound, which goes beyond the paper" in caption
     assert ("assumes perfect CSI" in caption) == bool(error)
+    assert ("DPC is dirty-paper coding, which is beyond the paper." in caption) == (not error)
     assert "Without the relay" not in caption
     assert f"(20,{result.table['cut_set_rate'][1]:.6g})" in (tmp_path / "rate.tex").read_text()
     assert "cut-set" not in cogtwr.save_figure(result, tmp_path / "outage.tex", "outage")

@@ -12,7 +12,7 @@ from cogtwr.study.fields import Stage
 from cogtwr.study.metrics import CUT_SET_LABEL, OUTAGE
 from cogtwr.study.scenario import FIELDS, PHASE_FIELDS, fields_of
 from cogtwr.study.summary.caveats import unequal_freedoms
-from cogtwr.study.summary.cut_set import cut_set_caveats
+from cogtwr.study.summary.cut_set import cut_set_caveats, dirty_paper_note
 from cogtwr.study.summary.timing import time_division
 from cogtwr.wording import capitalised, listed
 
@@ -56,7 +56,8 @@ def caption(panels: Sequence[Panel], layers: Sequence[Layer], subject: str = "")
     """`layers` are the results drawn. `subject` replaces the first sentence."""
     first = [subject or capitalised(subject_of(panels[0])), *_set_up(layers)]
     caveats = dict.fromkeys(text for layer in layers for text in _caveats(layer))
-    last = [_unsolved(layers), *_marks(panels, layers)]
+    names = dict.fromkeys(name for layer in layers for name in layer.table["strategy"])
+    last = [dirty_paper_note(names), _unsolved(layers), *_marks(panels, layers)]
     if versions := dict.fromkeys(layer.version for layer in layers if layer.version):
         last.append(f"Simulated with cogtwr {listed(versions)}")
     return " ".join([*(f"{x}." for x in first if x), *caveats, *(f"{x}." for x in last if x)])

@@ -13,7 +13,7 @@ from cogtwr.dashboard.controls.downloads import export_buttons, result_downloads
 from cogtwr.dashboard.controls.widgets import linked_tab
 from cogtwr.dashboard.hosting.jobs import job
 from cogtwr.dashboard.hosting.refusals import refuse_if_too_large
-from cogtwr.dashboard.parts import minimum_power, result_parts
+from cogtwr.dashboard.parts import advice, minimum_power, result_parts
 from cogtwr.dashboard.parts.detail_tabs import at_one_point, printable, titled_by_point
 from cogtwr.dashboard.parts.display import chart, plain, side_by_side
 from cogtwr.dashboard.parts.tables import data_table
@@ -44,6 +44,7 @@ def show() -> None:
     channels = sidebar.chosen_channels()
     study = study_of(settings, "x", "y")
     sweeps.warn_of_entries_left_out("x", "y")
+    advice.strategies_left_out(study)
     refuse_if_too_large(study, channels)
     with job([study], channels, minimum_power.search_work(study, channels)) as running:
         (result,) = running.results([study], _growing)
