@@ -157,7 +157,22 @@ def test_each_strategy_gets_its_own_obstacle():
     )
     assert "under DF-XOR and DF-SUP, C cannot decode A and B, which no relay power" in reason
     nulls = said(None, ["zf"], 100, antennas=1, rate_factor=0.5, d_decoding="none").reasons
-    assert "relay power" not in nulls[0]
+    assert "no beams that meet the rates, which no relay power mends" in nulls[0]
+
+
+def test_a_phase_2_that_a_weak_uplink_left_too_short_is_not_blamed_on_power():
+    settings = {"antennas": 16, "rate_factor": 15, "phase_design": "optimal"}
+    result = run(None, ["df-xor"], 200, **settings)
+    assert run(None, ["df-xor"], 200, relay_power_db=100, **settings).table["outage"][0] == 1
+    assert "finds no beams" in (reason := checked_summary(result).reasons[0])
+    assert "more relay power" not in reason
+
+
+def test_a_users_precoder_gets_the_advice_of_its_relaying():
+    cogtwr.register_strategy("none", lambda *_: None, relaying="af", per_realisation=True)
+    for power, factor, words in [(-30, 3, "more relay power"), (100, 10, "no relay power mends")]:
+        result = run(None, ["none"], 50, relay_power_db=power, rate_factor=factor)
+        assert words in cogtwr.summarise(result).reasons[0]
 
 
 def test_without_a_leader_those_behind_are_still_named():

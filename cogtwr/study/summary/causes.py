@@ -3,21 +3,25 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
-from cogtwr.arrays import power
+import numpy as np
+
+from cogtwr.arrays import from_db
 from cogtwr.errors import InputError
 from cogtwr.model.channels import Channels
 from cogtwr.model.relaying import Relaying
 from cogtwr.model.scoring import OUTAGE_CAUSES, Status
 from cogtwr.precoding.declaration import Strategy
+from cogtwr.precoding.least_power import least_power
 from cogtwr.precoding.robust.guard import OUTAGE_TARGET_LIMITS
-from cogtwr.precoding.strategies import declared, label_of
+from cogtwr.precoding.strategies import declared, is_built_in, label_of, strategy_names
 from cogtwr.study.outage.exact import outage_floor
 from cogtwr.study.outage.link_budget import OUTAGE_MODEL
 from cogtwr.study.outage.sampling import why_counted
 from cogtwr.study.ranking import Ranking, rankings_of
-from cogtwr.study.scenario import Scenario
+from cogtwr.study.scenario import POWER_LIMITS, Scenario
 from cogtwr.study.statistics.tally import COUNTED, IMPORTANCE, StrategyTally
 from cogtwr.study.statistics.weights import SMALLEST
 from cogtwr.study.study import Study
@@ -45,49 +49,45 @@ def cause_words(cause: Status, point: Scenario) -> str:
 
 
 class Obstacle(NamedTuple):
-    """The commonest cause of these strategies' outages, at a point where none is served.
-
-    `hop` is "first" if no relay power would mend it, "second" if enough would, and otherwise "".
-    """
+    """The commonest cause of these strategies' outages, at a point where none is served."""
 
     point: Scenario
     names: tuple[str, ...]
     cause: Status
-    hop: str
+    power_helps: bool | None  # None if that is not known
+    amplifies: bool  # and no power helps, so that the limit is the uplink
 
     def words(self, study: Study) -> str:
         under = f" under {labels(self.names)}," * (self.names != study.strategies)
-        cause = cause_words(self.cause, self.point)
-        if self.hop == "first":
-            cause = _AMPLIFYING if self.cause is Status.RELAY_POWER else cause
-            cause += ", which no relay power mends"
-        remedies = _remedies(self.cause, self.point, self.names, self.hop == "second")
-        return f"Most often{under} {cause}{remedies and f': try {remedies}'}."
+        cause = _AMPLIFYING if self.amplifies else cause_words(self.cause, self.point)
+        futile = ", which no relay power mends" * (self.power_helps is False)
+        remedies = _remedies(self.cause, self.point, self.names, bool(self.power_helps))
+        return f"Most often{under} {cause}{futile}{remedies and f': try {remedies}'}."
 
 
 def obstacles(result: Tables, point: Ranking, at_hand: Channels | None) -> list[Obstacle]:
     """One for each group of strategies that fail alike."""
-    alike = defaultdict(list)
+    alike, scenario = defaultdict(list), point.scenario
+    channels = some_trials(result, point, _SAMPLE, at_hand, scenario.antennas)
     for name in filter(point.parts.__contains__, point.names):
-        alike[point.cause(name), _failing_hop(result, point, name, at_hand)].append(name)
-    return [Obstacle(point.scenario, tuple(names), *why) for why, names in alike.items()]
+        helps = _power_helps(point, name, channels)
+        amplifies = all(part.relaying is Relaying.AF for part in declared(name).parts)
+        alike[point.cause(name), helps, amplifies and helps is False].append(name)
+    return [Obstacle(scenario, tuple(names), *why) for why, names in alike.items()]
 
 
-def _failing_hop(result: Tables, point: Ranking, name: str, at_hand: Channels | None) -> str:
-    scenario, parts = point.scenario, declared(name).parts
-    if point.cause(name) is not Status.RELAY_POWER:
-        return "first" if point.cause(name) is Status.RELAY_DECODING else ""
-    if any(part.relaying is not Relaying.AF for part in parts):
-        # Nulls need a second antenna, whatever the power.
-        return "second" if scenario.antennas > 1 or declared(name).outage_model else ""
-    # AF never decodes, so its one cause covers both hops.
-    if not (channels := some_trials(result, point, _SAMPLE, at_hand, scenario.antennas)):
-        return ""
-    system = scenario.system
-    at_a, at_b = Relaying.AF.targets(system)
-    weak_a = system.power_a * power(channels.h_a).sum(axis=1) < at_b * system.noise_c
-    weak_b = system.power_b * power(channels.h_b).sum(axis=1) < at_a * system.noise_c
-    return "first" if (weak_a | weak_b).mean() > 0.5 else "second"
+def _power_helps(point: Ranking, name: str, channels: Channels | None) -> bool | None:
+    """For most outages of the commonest cause. A weak uplink, too, can leave C without beams."""
+    part, cause, system = point.parts[name], point.cause(name), point.scenario.system
+    if cause is not Status.RELAY_POWER or not channels or name not in strategy_names():
+        return False if cause is Status.RELAY_DECODING else None
+    if not is_built_in(strategy := declared(name)):
+        # It has this cause only where the optimal beams of its relaying have it too.
+        name, system = strategy.parts[0].relaying, replace(system, phase_design="fixed")
+    needed, half = least_power(channels, system, name), part.statuses[cause] / part.rate.size / 2
+    if np.mean(needed <= from_db(POWER_LIMITS[1])) > half:
+        return True
+    return None if np.mean(np.isfinite(needed)) > half else False
 
 
 def _remedies(cause: Status, point: Scenario, names: Sequence[str], power_helps: bool) -> str:
