@@ -333,9 +333,7 @@ def _(claim, text, t):
 
 @checks("UnequalPhases")
 def _(claim, text, t):
-    assert (
-        any(row["mean_phase_split"] != 0.5 for *_, row in t.cells) or "never" in t.study.strategies
-    )
+    assert any(x.phase_design == "optimal" or x.phase_split != 0.5 for x, *_ in t.cells)
     assert set(t.study.strategies) != {"af"}
 
 
@@ -484,8 +482,9 @@ def _(claim, text, t):
     strong = replace(point, relay_power_db=100).system
     for name in set(claim.names) & set(BUILT_IN_NAMES) if t.study.trials <= 200 else ():
         served = cogtwr.design(channels, strong, name).feasible.mean()
-        assert served < 0.6 or "no relay power mends" not in text or point.csi_error
-        assert served > 0.4 or "more relay power" not in text
+        half = t.causes[point][name, claim.cause.name.lower()]["share"] / 2
+        assert served <= half or "no relay power mends" not in text or point.csi_error
+        assert served > 0.9 * half or "more relay power" not in text
 
 
 @checks("Choices")
