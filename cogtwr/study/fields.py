@@ -39,6 +39,7 @@ class Field:
     span: tuple[float, float, float] = (0, 1, 1)
     choices: Mapping[Any, str] = field(default_factory=dict)
     stage: Stage = field(kw_only=True)
+    nouns: Mapping[Any, str] = field(default_factory=dict, kw_only=True)
 
     @property
     def simulated(self) -> bool:
@@ -82,6 +83,10 @@ class Field:
     def shown(self, value: Any, digits: int = 10) -> str:
         """A value as a tick or a table cell shows it."""
         return self.choices[value] if self.choices else f"{value:.{digits}g}"
+
+    def noun(self, choice: Any) -> str:
+        """A choice as it follows "with": from `nouns`, if its words in a legend are no noun."""
+        return self.nouns.get(choice, self.choices[choice])
 
     def setting(self, value: Any) -> str:
         """Such as "M = 4" or "robust design"."""

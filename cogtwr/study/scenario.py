@@ -123,8 +123,8 @@ class Scenario:
     reciprocal: bool = declare(
         False, "Reciprocal channels", "", "", "Geometry and fading",
         "Whether the links from C to A and B equal those from A and B to C: g = h.",
-        choices={False: "non-reciprocal channels", True: "reciprocal channels"},
-        stage=Stage.FADING)
+        choices={False: "not reciprocal", True: "reciprocal"}, stage=Stage.FADING,
+        nouns={False: "non-reciprocal channels", True: "reciprocal channels"})
 
     csi_error: float = declare(
         0.0, "CSI error", "ε", "", "Channel state information (CSI)",

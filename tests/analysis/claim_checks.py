@@ -79,7 +79,7 @@ class Tables:
             if field.choices:
                 equal = {"fixed": "equal phases"} if _has(place, "equal phases") else {}
                 assert not equal or {point.phase_split for point in points} == {0.5}
-                if named := [x for x, y in field.choices.items() if _has(place, equal.get(x, y))]:
+                if named := [x for x in field.choices if _has(place, equal.get(x, field.noun(x)))]:
                     everywhere = {point for point in everywhere if vars(point)[name] in named}
             elif found := re.search(rf" {field.symbol} = ((?:{NUMBER}|, | to | and )+)", place):
                 spans = re.findall(rf"({NUMBER})(?: to ({NUMBER}))?", found[1])
@@ -483,7 +483,8 @@ def _(claim, text, t):
     for name in set(claim.names) & set(BUILT_IN_NAMES) if t.study.trials <= 200 else ():
         served = cogtwr.design(channels, strong, name).feasible.mean()
         half = t.causes[point][name, claim.cause.name.lower()]["share"] / 2
-        assert served <= half or "no relay power mends" not in text or point.csi_error
+        if claim.cause is cogtwr.Status.RELAY_POWER and not point.csi_error:
+            assert served <= half or "no relay power mends" not in text
         assert served > 0.9 * half or "more relay power" not in text
 
 

@@ -194,7 +194,9 @@ def test_every_choice_reads_as_a_noun_after_with():
         r"With (non-)?reciprocal channels, ", said({"reciprocal": [False, True]}).reasons[0]
     )
     for field in FIELDS.values():
-        assert all(re.search("channels|design|phases|decoding", x) for x in field.choices.values())
+        assert all(
+            re.search("channels|design|phases|decoding", x) for x in map(field.noun, field.choices)
+        )
 
 
 def test_the_manuals_gains_at_equal_energy():

@@ -64,7 +64,7 @@ def test_styles_stay_distinct_at_the_limits():
     [
         ([{"antennas": 2}, {"antennas": 3}], ["M = 4", "M = 2", "M = 3"]),
         ([{"antennas": 2, "rate_factor": 1}], ["M = 4, K = 3", "M = 2, K = 1"]),
-        ([{"reciprocal": True}], ["non-reciprocal channels", "reciprocal channels"]),
+        ([{"reciprocal": True}], ["not reciprocal", "reciprocal"]),
         ([{"seed": 2}], ["seed 1", "seed 2"]),
         ([{"relay_power_db": 9}], ["current", "pinned"]),
         ([{}, {"antennas": 2}], ["M = 4", "M = 4 (pin 1)", "M = 2"]),

@@ -29,7 +29,7 @@ def labels(names: Iterable[str], last: str = " and ") -> str:
 def setting(name: str, scenario: Scenario) -> str:
     """Such as "σ² = −10 dB"."""
     value, field = getattr(scenario, name), field_at(name, [scenario])
-    return field.setting(value) if field.choices else _equals(name, signed(value))
+    return field.noun(value) if field.choices else _equals(name, signed(value))
 
 
 def at_point(study: Study, scenario: Scenario) -> str:
@@ -78,8 +78,8 @@ def at_places(study: Study, points: Points) -> str:
 def _values(name: str, study: Study, taken: Collection[float]) -> str:
     """Such as "α = 0.1 to 0.4 and 0.6 to 0.9"."""
     swept = study.sweep[name]
-    if choices := field_at(name, study.points).choices:
-        return listed((choices[x] for x in swept if x in taken), " or ")
+    if (field := field_at(name, study.points)).choices:
+        return listed((field.noun(x) for x in swept if x in taken), " or ")
     runs = [ends for inside, *ends in stretches((x, x in taken) for x in swept) if inside]
     return _equals(name, listed(span(ends, signed) for ends in runs))
 
