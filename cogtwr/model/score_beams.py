@@ -153,6 +153,8 @@ def _fitted(name: str, values: ArrayLike, dtype: type, *shape: int) -> Array:
         array: Array = np.asarray(given, dtype=dtype)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be an array of numbers.") from None
+    if array.shape == (*shape, 1):  # column vectors
+        array = array[..., 0]
     if array.shape not in (shape, (1, *shape[1:]), shape[1:]):
         raise InputError(f"{name} has shape {array.shape}, but these channels need {shape}.")
     return np.broadcast_to(array, shape)

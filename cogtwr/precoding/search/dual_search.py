@@ -137,7 +137,7 @@ def _unbracketed(split: Real) -> _Split:
 def search(
     dual: Dual, targets: Vector, known_infeasible: Flag, skipped: Flag, rounds: int
 ) -> Found:
-    """`hopeless` marks outages that are known already, and `unwanted` what needs no search."""
+    """`known_infeasible` marks outages found earlier, and `skipped` what needs no search."""
     link = dual.link
     weak_a, weak_b = parts(power(link.along) + link.across_energy < targets * (1 - EDGE))
     infeasible = known_infeasible | weak_a | weak_b
