@@ -72,6 +72,12 @@ def test_other_programs_read_every_column(tmp_path, suffix, load):
         pd.testing.assert_series_equal(found, column, rtol=1e-14, atol=0)
 
 
+def test_a_saved_table_is_not_called_a_damaged_result(result, tmp_path):
+    cogtwr.save_result(result, tmp_path / "mine.csv")
+    with pytest.raises(cogtwr.InputError, match=r"is a table\. Only a \.zip or a \.json"):
+        cogtwr.read_result(tmp_path / "mine.csv")
+
+
 def test_bad_arguments_are_named_and_write_nothing(result, tmp_path):
     for arguments, message in (
         ((result, tmp_path / "a.pkl"), r"must end in \.zip, .* or \.tex, not 'a\.pkl'"),

@@ -11,6 +11,7 @@ import pytest
 
 import cogtwr
 from cogtwr import Scenario, Study
+from cogtwr.files.channels.writing import to_npz
 from cogtwr.files.stored.result_file import result_to_json
 
 SCENARIO, STUDY = Scenario(), Study(strategies=["df-xor", "df-sup"], trials=20)
@@ -74,6 +75,18 @@ def test_other_odd_arguments():
     assert cogtwr.read_result(result_to_json(RESULT), Decimal(10**6)) == RESULT
     summary = cogtwr.summarise(RESULT)
     assert json.loads(json.dumps(vars(summary)))["headline"] == summary.headline
+
+
+def test_a_limit_may_be_an_array_and_beams_may_be_columns():
+    limit, one = np.array([10**6]), cogtwr.draw_channels(SCENARIO, 1)
+    assert cogtwr.read_result(result_to_json(RESULT), limit) == RESULT
+    assert cogtwr.read_channels(to_npz(one), max_bytes=limit).fingerprint == one.fingerprint
+    beams = cogtwr.design(one, SYSTEM, "df-xor").beams
+    rows, columns = (
+        cogtwr.send_symbols(one, SYSTEM, "df-xor", each, 100)["d"].sinr
+        for each in (beams, cogtwr.Beams(*(x[..., None] for x in beams)))
+    )
+    assert columns == rows
 
 
 def test_a_precoders_own_default_for_rng_is_kept_unless_design_is_given_one():

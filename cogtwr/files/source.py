@@ -1,6 +1,7 @@
 """Getting bytes and text from a path or an upload, and writing files atomically."""
 
 import codecs
+import math
 import os
 import re
 import time
@@ -8,11 +9,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-from cogtwr.errors import InputError, quoted
+import numpy as np
+
+from cogtwr.errors import InputError, check_number, quoted
 from cogtwr.user_warnings import warn
 
 Source = str | os.PathLike[str] | bytes | IO[bytes]
 MEGABYTE = 2**20
+_NO_LIMIT = 2**56  # bytes
 _NOT_ASCII = re.compile(r"\w{0,20}[^\0-\x7f][^\s,;\"]{0,20}")
 _REPLACE_WAITS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
 
@@ -23,6 +27,12 @@ class TooLarge(InputError):
 
 class MissingFolder(InputError, FileNotFoundError):
     """A program may catch it as either."""
+
+
+def check_max_bytes(given: Any) -> int:
+    with suppress(TypeError, ValueError, OverflowError):  # any kind of number will do
+        given = int(np.asarray(given).item())
+    return int(min(check_number("max_bytes", given, 0, math.inf), _NO_LIMIT))
 
 
 def read_bytes(source: Source, max_bytes: int) -> bytes:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cogtwr.arrays import Array, Mask
-from cogtwr.errors import InputError, check_name, check_number
+from cogtwr.errors import InputError, check_name
 from cogtwr.files.channels import markers
 from cogtwr.files.channels.contents import Contents, some
 from cogtwr.files.channels.data_file import Sources, damage_named
@@ -21,13 +21,12 @@ from cogtwr.files.channels.report import Pool, ReadReport
 from cogtwr.files.channels.roles import parse_roles
 from cogtwr.files.channels.size_limit import MAX_BYTES, SizeLimit
 from cogtwr.files.channels.user_array import read_user_array
-from cogtwr.files.source import TooLarge
+from cogtwr.files.source import TooLarge, check_max_bytes
 from cogtwr.model.axis_roles import ANTENNA, USER, Role
 from cogtwr.model.channels import LINKS, REQUIRED_LINKS, VECTOR_LINKS, Channels, Resampling
 from cogtwr.study.scenario import Scenario
 from cogtwr.user_warnings import warn
 
-_NO_LIMIT = 2**56  # bytes
 _DEFAULTS = {
     "g_a": "g_a is taken to equal h_a (reciprocity).",
     "g_b": "g_b is taken to equal h_b (reciprocity).",
@@ -131,9 +130,8 @@ def read_channels(source: Sources, *, max_bytes: int = MAX_BYTES, **layout: Any)
     """
     for option in layout:
         check_name("option", option, Layout.__dataclass_fields__)
-    limit = min(check_number("max_bytes", max_bytes, 0, math.inf), _NO_LIMIT)
     with limit_explained(keyword):
-        contents = read_contents(source, int(limit))
+        contents = read_contents(source, check_max_bytes(max_bytes))
     reading = interpret(contents, Layout(**layout), keyword)
     for text in reading.warnings:
         warn(text)

@@ -2,10 +2,8 @@
 
 import io
 import json
-import math
 import os
 import re
-import sys
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -14,8 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cogtwr.errors import InputError, check_integer, check_number
-from cogtwr.files.source import MEGABYTE, Source, decode_text, read_bytes
+from cogtwr.errors import InputError, check_integer
+from cogtwr.files.source import MEGABYTE, Source, check_max_bytes, decode_text, read_bytes
 from cogtwr.files.stored import study_file
 from cogtwr.model.channels import Resampling
 from cogtwr.precoding.strategies import own_names, own_names_in_format, strategy_names
@@ -88,9 +86,7 @@ def read_result(source: Source, max_bytes: int = MAX_BYTES) -> Result:
 
 def read_checked_result(source: Source, max_bytes: int, check: Callable[[Study], None]) -> Result:
     """`check` may refuse the study, before its tallies take any memory."""
-    with suppress(TypeError, ValueError, OverflowError):  # any kind of number will do
-        max_bytes = int(max_bytes)
-    max_bytes = int(min(check_number("max_bytes", max_bytes, 0, math.inf), sys.maxsize))
+    max_bytes = check_max_bytes(max_bytes)
     if isinstance(source, str | os.PathLike) and Path(source).is_dir():
         source = Path(source) / RESULT_FILE
     path = Path(source) if isinstance(source, str | os.PathLike) else None
@@ -101,6 +97,8 @@ def read_checked_result(source: Source, max_bytes: int, check: Callable[[Study],
         is_zip = data.startswith(b"PK")
         return _parsed(unzipped(data, RESULT_FILE, max_bytes) if is_zip else data, check)
     except _DamagedError as error:
+        if path and path.suffix.lower() in (".csv", ".mat", ".tex"):
+            raise InputError(f"{path} is a table. Only a .zip or a .json holds a result.") from None
         raise InputError(
             f"{path or 'This file'} is damaged, or is not cogtwr's {RESULT_FILE}. {error} "
             "Restore it from a copy, or run the study again in a new folder."
