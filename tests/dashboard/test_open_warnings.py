@@ -2,6 +2,8 @@
 
 import pytest
 
+import cogtwr
+from cogtwr.files.stored.result_file import result_to_json
 from tests.browser import CHART, expect, upload
 from tests.dashboard.scripted import show
 from tests.files.test_encodings import RESULTS
@@ -21,3 +23,11 @@ def test_the_warning_comes_whether_or_not_the_garbled_name_is_refused(encoding, 
     app.file_uploader[0].set_value(("results.csv", RESULTS.encode(encoding), "x/y")).run()
     assert "not UTF" in app.toast[0].value
     assert bool(app.error) == refused
+
+
+def test_a_choice_is_named_once():
+    study = cogtwr.Study(scenario=cogtwr.Scenario(d_decoding="both", reciprocal=True), trials=20)
+    app, saved = show("open"), result_to_json(cogtwr.simulate(study))
+    app.file_uploader[0].set_value(("run.json", saved, "x/y")).run()
+    text = " ".join(each.value for each in app.markdown).replace("\\", "")
+    assert "; Reciprocal channels; D decoding both" in text

@@ -16,6 +16,7 @@ from cogtwr.model.channels import Channels
 from cogtwr.precoding.strategies import PAPER_STRATEGIES, find_strategy, label_of, strategy_names
 from cogtwr.study.scenario import FIELDS, PHASE_FIELDS
 from cogtwr.study.study import MAX_SEED, MAX_TRIALS, OUTAGE_WIDTH_LIMITS, RATE_WIDTH_LIMITS
+from cogtwr.wording import capitalised
 
 _ROBUST_FIELDS = ("csi_design", "outage_target")
 _ADVANCED = [name for name in FIELDS if FIELDS[name].group != "Main" and name not in PHASE_FIELDS]
@@ -122,7 +123,7 @@ def changed_advanced(swept: Collection[str] = (), given_channels: bool = False) 
     return [
         f"{field.label}: {value:g} {field.unit}".strip()
         if field.limits
-        else f"{field.label}: {'on' if value is True else field.shown(value)}"
+        else capitalised(field.noun(value))
         for name, field in FIELDS.items()
         if name in _ADVANCED
         and (value := visitor().settings[name]) != field.default

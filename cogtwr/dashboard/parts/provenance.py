@@ -8,6 +8,7 @@ from cogtwr.dashboard.state.visitor import visitor
 from cogtwr.precoding.strategies import label_of
 from cogtwr.study.scenario import FIELDS, field_at
 from cogtwr.study.study import Study
+from cogtwr.wording import capitalised
 
 _MOST_LISTED = 8
 
@@ -38,15 +39,15 @@ def show(study: Study, fingerprint: str | None, in_zip: bool = False) -> None:
 
 def _setting(name: str, value: object) -> str:
     field = FIELDS[name]
-    if isinstance(value, bool | str):
-        return f"{field.label}: {'on' if value is True else field.shown(value)}"
+    if field.choices:
+        return capitalised(field.noun(value))
     return f"{field.label} {field.symbol} = {value:.10g} {field.unit}".strip()
 
 
 def _sweep(name: str, study: Study) -> str:
     field, values = field_at(name, study.points), study.sweep[name]
     if field.choices:
-        return f"{field.label}: {', '.join(map(field.shown, values))}"
+        return capitalised(", ".join(map(field.noun, values)))
     if len(values) > _MOST_LISTED:
         return f"{field.label} {field.describe(min(values), max(values))}, {len(values):,} values"
     listed = ", ".join(f"{value:.10g}" for value in values)
