@@ -220,3 +220,9 @@ def test_the_power_share_of_time_division_is_a_share_of_energy():
     slot = np.where(found.feasible, found.secondary_time / (1 - found.phase_split), 0)
     table = run(strategies=["tdma"], channels=channels).table
     assert table["su_power_share"][0] == pytest.approx(slot.mean())
+
+
+def test_zero_forcing_is_not_said_to_ignore_interference():
+    result = cogtwr.simulate(cogtwr.Study(strategies=["dpc", "zf"], trials=100))
+    (reason,) = cogtwr.summarise(result).reasons
+    assert "DPC removes interference by coding, which Zero-forcing cannot." in reason

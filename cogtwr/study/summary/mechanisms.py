@@ -29,7 +29,7 @@ _DIFFERENCES = {
     "one gain": "With one antenna, {rival} must amplify both messages alike.",
     "drawback": "{rival} {drawback}.",
     "own slot": "{winner} gives D a time slot of its own, free of interference.",
-    "precoding": "{winner} precodes against interference, which {rival} does not.",
+    "precoding": "{winner} removes interference by coding, which {rival} cannot.",
     "higher rate": "{rival} must send to both A and B at the higher of the two rates.",
     "streams": "{winner} can send A and B one stream, where {rival} shares its power between two.",
     "cancelling": "D can cancel either message alone under {winner}, but not under {rival}.",
