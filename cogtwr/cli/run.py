@@ -15,6 +15,7 @@ from cogtwr.files.stored.study_file import read_study_file
 from cogtwr.progress import progress_bar
 from cogtwr.study.result import summarise
 from cogtwr.study.running.choose_workers import open_workers
+from cogtwr.study.summary.cut_set import cut_set_caveats
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -46,5 +47,5 @@ def execute(options: Namespace) -> None:
                 bar.update(run.done - bar.n)
     result = run.result()
     report_unsolved([result])
-    print(*summarise(result, measured).lines, sep="\n")
+    print(*summarise(result, measured).lines, *cut_set_caveats(study), sep="\n")
     print(f"Wrote {options.out / TABLE_FILE}")

@@ -15,6 +15,7 @@ from cogtwr.study.point_progress import Progress  # noqa: F401  (where pickles o
 from cogtwr.study.ranking import rankings_of
 from cogtwr.study.statistics.intervals import UNKNOWN
 from cogtwr.study.summary.causes import outage_notes
+from cogtwr.study.summary.cut_set import cut_set_caveats
 from cogtwr.study.summary.summarise import Summary, summary_of
 from cogtwr.study.tables import Tables
 
@@ -67,12 +68,12 @@ class Result(Tables):
 
     def __repr__(self) -> str:
         summary, table = summary_of(self), self._brief.to_string(max_rows=_ROWS_SHOWN, index=False)
-        return "\n".join([summary.headline, *summary.caveats, table])
+        return "\n".join([summary.headline, *summary.caveats, *cut_set_caveats(self.study), table])
 
     def _repr_html_(self) -> str:
         summary, table = summary_of(self), self._brief.to_html(max_rows=_ROWS_SHOWN, index=False)
-        caveats = "".join(f" {html.escape(caveat)}" for caveat in summary.caveats)
-        return f"<p><strong>{html.escape(summary.headline)}</strong>{caveats}</p>{table}"
+        rest = html.escape(" ".join(["", *summary.caveats, *cut_set_caveats(self.study)]))
+        return f"<p><strong>{html.escape(summary.headline)}</strong>{rest}</p>{table}"
 
     @property
     def _brief(self) -> DataFrame:

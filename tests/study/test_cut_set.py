@@ -140,13 +140,21 @@ def test_the_sentence_gives_the_leaders_share_from_the_table():
     assert share_of_bound(near).words(near.study) == f"DPC reaches {most:.1%} of the cut-set bound."
 
 
-def test_af_is_not_held_to_a_bound_for_another_split():
+def test_af_is_not_held_to_a_bound_for_another_split(tmp_path, capsys):
     result = simulated(scenario=Scenario(phase_split=0.8), strategies=["af", "df-xor"])
     assert (result.table.query("strategy == 'af'").eval("su_rate > cut_set_rate")).all()
     assert share_of_bound(result).leaders == ("df-xor",)
-    assert cut_set_caveats(result.study) == [
-        "The cut-set bound holds at the set split, so not for AF"
-    ]
+    caveat = "The cut-set bound holds at the set split, so not for AF."
+    assert cut_set_caveats(result.study) == [caveat]
+    assert cut_set_caveats(replace(result.study, cut_set=False)) == []
+    assert caveat in repr(result) and caveat in result._repr_html_()
+    assert caveat in cogtwr.draw_figure(result).caption
+    assert caveat not in cogtwr.draw_figure(result, "outage").caption
+    cogtwr.save_result(result, tmp_path / "table.tex")
+    assert caveat in (tmp_path / "table.tex").read_text()
+    (tmp_path / "study.toml").write_text(cogtwr.study_to_toml(result.study))
+    assert main(["run", str(tmp_path / "study.toml"), "--out", str(tmp_path / "run")]) == 0
+    assert caveat in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("error", [0, 0.1])

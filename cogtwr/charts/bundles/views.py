@@ -33,6 +33,7 @@ from cogtwr.study.metrics import compared
 from cogtwr.study.outage.direct import TIME_SHARES, direct_outage
 from cogtwr.study.outage.exact import exact_outage
 from cogtwr.study.result import Result, summarise
+from cogtwr.study.summary.cut_set import cut_set_caveats
 
 _FORMULA_COLUMNS = ("outage_exact", "outage_direct", "outage_direct_best")
 _DETAILS = ("differences", "causes", "distribution", "wins")
@@ -102,6 +103,7 @@ def result_export(
             **({CHANNELS_FILE: to_npz(channels)} if channels else {}),
         }
 
+    layers = plot.layers if plot else [Layer.of(result)]
     return Export(
         {"results": partial(shown_table, plot) if plot else lambda: result.table}
         | {name: partial(_detail, result, name) for name in _DETAILS},
@@ -113,7 +115,7 @@ def result_export(
         partial(_detail_cells, result),
         len(result.table),
         outage_plotted=column_of(result.table, "outage"),
-        notes=_pool_notes(plot.layers if plot else [Layer.of(result)]),
+        notes=_pool_notes(layers) + cut_set_caveats(result.study),
         summary=partial(_summary, result),
         pieces={"distribution": partial(_distribution_pieces, result)},
     )

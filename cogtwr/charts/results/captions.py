@@ -55,7 +55,7 @@ def _values(layer: Layer, name: str) -> set[Any]:
 def caption(panels: Sequence[Panel], layers: Sequence[Layer], subject: str = "") -> str:
     """`layers` are the results drawn. `subject` replaces the first sentence."""
     first = [subject or capitalised(subject_of(panels[0])), *_set_up(layers)]
-    caveats = dict.fromkeys(text for layer in layers for text in _caveats(layer))
+    caveats = dict.fromkeys(text for layer in layers for text in _caveats(layer, panels))
     names = dict.fromkeys(name for layer in layers for name in layer.table["strategy"])
     last = [dirty_paper_note(names), _unsolved(layers), *_marks(panels, layers)]
     if versions := dict.fromkeys(layer.version for layer in layers if layer.version):
@@ -63,13 +63,19 @@ def caption(panels: Sequence[Panel], layers: Sequence[Layer], subject: str = "")
     return " ".join([*(f"{x}." for x in first if x), *caveats, *(f"{x}." for x in last if x)])
 
 
-def _caveats(layer: Layer) -> Iterator[str]:
+def _caveats(layer: Layer, panels: Sequence[Panel]) -> Iterator[str]:
     """Those of the headline that the rest of a caption does not give."""
     if study := layer.study:
         claims = [unequal_freedoms(study), time_division(study.strategies)]
         yield from (claim.words(study) for claim in claims if claim)
+        yield from cut_set_caveats(study) if _shows_bound(panels) else ()
     if layer.resampling:
         yield layer.resampling.caveat()
+
+
+def _shows_bound(panels: Sequence[Panel]) -> bool:
+    charts = (panel for panel in panels if isinstance(panel, Chart))
+    return any(line.group == CUT_SET_LABEL for chart in charts for line in chart.lines)
 
 
 def subject_of(panel: Panel) -> str:
@@ -138,7 +144,6 @@ def _marks(panels: Sequence[Panel], layers: Sequence[Layer]) -> list[str]:
     }
     intervals = " and ".join(shape for shape, drawn in shapes.items() if drawn).capitalize()
     weighted = any("importance" in set(each.table.get("outage_estimator", ())) for each in layers)
-    bounded = any(line.group == CUT_SET_LABEL for line in lines)
     sentences = {
         f"{intervals} are 95% confidence intervals": intervals,
         "A bar that is smaller than its marker is left out": shapes["bars"],
@@ -148,13 +153,7 @@ def _marks(panels: Sequence[Panel], layers: Sequence[Layer]) -> list[str]:
         "share, which is chosen in each trial under optimal phases. "
         "It goes beyond the paper": "reference" in kinds and outage,
         "The hatched line is the cut-set bound, which goes beyond the paper and may not be "
-        "attainable": bounded,
-        **{
-            sentence: bounded
-            for layer in layers
-            if layer.study and layer.study.cut_set
-            for sentence in cut_set_caveats(layer.study)
-        },
+        "attainable": _shows_bound(panels),
         "Where curves coincide, their markers take turns": any(map(is_staggered, charts)),
         "A marker with an arrow is an upper limit, where no outage was seen": "limit" in kinds,
         "A label under the limits marks where those of its curves begin": any(

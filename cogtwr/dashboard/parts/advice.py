@@ -63,7 +63,7 @@ def leader_against_bound(result: Result) -> None:
         share = derived(result, "share of bound", None, partial(share_of_bound, result))
         if share and not ((asked := starting_points.asked()) and asked.answer is share_of_bound):
             said.append(_scope(result) + share.words(study))
-        said += [f"{x}." for x in ("The bound is beyond the paper", *cut_set_caveats(study))]
+        said += ["The bound is beyond the paper.", *cut_set_caveats(study)]
     if note := dirty_paper_note(study.strategies):
         said.append(f"{note}.")
     if said:

@@ -82,10 +82,10 @@ def dirty_paper_note(names: Iterable[str]) -> str:
 
 
 def cut_set_caveats(study: Study) -> list[str]:
-    """What the bound leaves out here, as sentences without their full stops."""
-    sentences, points = [], study.points
+    """What the bound leaves out here. These sentences go wherever its values are shown."""
+    sentences, points = [], study.points if study.cut_set else []
     if free := [x for x in study.strategies if not all(is_bounded(x, point) for point in points)]:
-        sentences.append(f"The cut-set bound holds at the set split, so not for {labels(free)}")
+        sentences.append(f"The cut-set bound holds at the set split, so not for {labels(free)}.")
     if any(point.csi_error for point in points):
-        sentences.append("The cut-set bound assumes perfect CSI")
+        sentences.append("The cut-set bound assumes perfect CSI.")
     return sentences
