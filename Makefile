@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check docs benchmark
+.PHONY: run test check docs figures benchmark
 
 run: .venv/installed
 	$(BIN)/cogtwr app $(ARGS)
@@ -14,9 +14,13 @@ check: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# ARGS=serve shows the site at http://localhost:8000.
+# Open build/site/index.html. ARGS=serve shows it at http://localhost:8000.
 docs: .venv/installed-docs
-	$(BIN)/mkdocs $(or $(ARGS),build)
+	$(BIN)/python -m sphinx -q -W -E -c docs/site -d build/doctrees . build/site
+	$(if $(filter serve,$(ARGS)),$(BIN)/python -m http.server -b 127.0.0.1 -d build/site)
+
+figures: .venv/installed-dev
+	$(BIN)/python -m docs.figures.draw $(ARGS)
 
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,7 +1,7 @@
 """DF-SUP as one second-order cone program in 11 real variables, for ECOS called directly.
 
 The variables are z, q, and each message's beam along b_D and across it, all over the root of D's
-noise and interference. Symbols are those of docs/solver.md.
+noise and interference. Symbols are those of docs/theory/solver.md.
 """
 
 from collections.abc import Callable

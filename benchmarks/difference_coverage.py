@@ -1,4 +1,4 @@
-"""The coverage of the 95% interval of a paired difference in rate, for docs/validation.md.
+"""The coverage of a paired difference's 95% interval, for docs/reference/validation.md.
 
 python -m benchmarks.difference_coverage
 """

@@ -1,4 +1,4 @@
-"""The coverage of importance sampling's 95% confidence interval, for docs/validation.md.
+"""The coverage of importance sampling's 95% confidence interval, for docs/reference/validation.md.
 
     python -m benchmarks.outage_coverage [PART ...] [--scale 1]
 

@@ -44,8 +44,9 @@ def simulate(
         Measured channels to use in place of random ones, each realisation once. They replace the
         study's `trials` and `antennas`, and its geometry and fading are ignored.
     folder : str or path-like, optional
-        Save the progress there about every second, as `cogtwr run` does (docs/runs.md). The same
-        call then resumes it, and a study with more trials, sweep values or strategies extends it.
+        Save the progress there about every second, as `cogtwr run` does (docs/guides/long-runs.md).
+        The same call then resumes it, and a study with more trials, sweep values or strategies
+        extends it.
     workers : int, default 1
         The number of local cores to use, from 1 to 256.
     scheduler : str, optional

@@ -14,7 +14,7 @@ import cogtwr
 from cogtwr.study.scenario import FIELDS
 from tests.browser import ROOT
 
-REFERENCE = (ROOT / "docs/reference.md").read_text("utf-8")
+REFERENCE = (ROOT / "docs/reference/python.md").read_text("utf-8")
 PUBLIC = {name: x for name in cogtwr.__all__ if callable(x := getattr(cogtwr, name))}
 RETURNED = {
     path: resolve_name(path) for path in re.findall(r"^\| `(cogtwr\..+?)`", REFERENCE, re.M)

@@ -39,7 +39,7 @@ def required_power(
 
     Every power from −100 to 100 dB meets the same channel draws, and the answer is found to
     0.05 dB. With a CSI error, more power can raise the outage again, so there may be a maximum
-    as well. docs/minimum-power.md gives the method.
+    as well. docs/guides/minimum-power.md gives the method.
 
     Parameters
     ----------

@@ -84,7 +84,8 @@ def draw_figure(
         An axis's (low, high) in the table's units, so a share of 50% is 0.5. None keeps that end.
     x_label, y_label : str, optional
         Up to 80 characters. The paper's symbols, such as P_C, get their subscripts. Maths between
-        dollar signs is typeset if docs/exports.md lists its commands, and is otherwise text.
+        dollar signs is typeset if docs/reference/exports.md lists its commands, and is otherwise
+        text.
     names : mapping of str to str, optional
         New names for curves, by the names that the figure shows, such as "DF-XOR" or "M = 4".
         They may hold maths too.
@@ -255,7 +256,9 @@ def _sheet(
             _refuse_overlays(plot)
         plot = None
     elif metric not in result.table:
-        raise InputError(f"This result has no {metric}. docs/results.md says which studies do.")
+        raise InputError(
+            f"This result has no {metric}. docs/reference/results.md says which studies do."
+        )
     sheet = (curve_sheets(plot) if plot else map_sheets(Layer.of(result), result))[metric]()
     options.check_names(names_in(sheet))
     for note in options.notes:

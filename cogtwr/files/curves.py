@@ -221,7 +221,7 @@ def _split_blocks(text: str) -> list[list[Line]]:
 
 
 def read_curves(source: Source) -> list[Curve]:
-    """Read every curve in a text file. docs/channels.md lists the layouts."""
+    """Read every curve in a text file. docs/guides/measured-channels.md lists the layouts."""
     blocks = _split_blocks(decode_text(read_bytes(source, MEGABYTE)))
     curves: list[Curve] = []
     for block in blocks:

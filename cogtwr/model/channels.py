@@ -91,7 +91,7 @@ class Channels:
     In phase 1, C receives h_a·s_A + h_b·s_B, and the secondary receiver D overhears
     h_ad·s_A + h_bd·s_B. In phase 2, C sends x and node i receives g_iᵀx, with no conjugate.
 
-    Values are finite, real or complex amplitudes on a linear scale, so that |h|² is a power gain
+    Values are finite, real or complex amplitudes on a linear scale, so that `|h|²` is a power gain
     with no unit. They are copied into read-only complex128 arrays. Each link may be a list, a
     NumPy array, or one of these:
 

@@ -1,4 +1,4 @@
-"""The length of phase 1: the splits at which C and D start to decode (docs/timing.md)."""
+"""The length of phase 1: the splits at which C and D start to decode (docs/theory/timing.md)."""
 
 import numpy as np
 from numpy.typing import ArrayLike

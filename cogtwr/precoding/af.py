@@ -1,7 +1,7 @@
 """Amplify-and-forward.
 
-Symbols are those of docs/solver.md. In the eigenbasis of E = [e_A] + [e_B] + I, the two columns
-of W are tied only by the interference at D, which touches one coordinate of each. So each
+Symbols are those of docs/theory/solver.md. In the eigenbasis of E = [e_A] + [e_B] + I, the two
+columns of W are tied only by the interference at D, which touches one coordinate of each. So each
 column's coordinates across b_D are eliminated, and a real 2 × 2 system S remains.
 """
 

@@ -1,7 +1,7 @@
 """The power that AF needs to serve A and B, from the dual at t = 0.
 
-Symbols are those of docs/solver.md, at P_C = 1. The loads l_i = P_C·λ_i with ρ ≤ 1 form a convex
-set, and the least power is the largest l_A + l_B in it.
+Symbols are those of docs/theory/solver.md, at P_C = 1. The loads l_i = P_C·λ_i with ρ ≤ 1 form a
+convex set, and the least power is the largest l_A + l_B in it.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The cut-set bound on D's rate (docs/limits.md).
+"""The cut-set bound on D's rate (docs/theory/limits.md).
 
 Let a beam pay only the share κ < 1 of its power along b_D, and let n(κ) be the least that it pays
 to serve A and B. Then no beams give D more than ‖b_D‖²·(1 − n(κ))/(1 − κ). That is the Lagrangian
@@ -50,7 +50,7 @@ def cut_set_bound(channels: Channels, system: System) -> Array:
     It holds for any two-phase scheme in which A and B send only their own messages, and listen
     only in phase 2. Each message must reach the relay, which need not decode it. Each receiver is
     then given every message but the one that it wants, so that nothing interferes. This is beyond
-    the paper, and docs/limits.md has the argument. The bound may not be attainable.
+    the paper, and docs/theory/limits.md has the argument. The bound may not be attainable.
 
     Parameters
     ----------

@@ -72,7 +72,8 @@ def design(
         the beams are scored on `channels`.
     guard : Guard, optional
         The variances of the CSI error. A built-in strategy then gives a robust design, which
-        claims no optimum (docs/robust.md). Without `estimate`, `channels` is taken as the estimate.
+        claims no optimum (docs/theory/imperfect-csi.md). Without `estimate`, `channels` is taken as
+        the estimate.
     rng : int or numpy.random.Generator, default 1
         The seed or generator for a precoder of your own that has a parameter `rng`. If you leave
         it out, a precoder with a default of its own keeps that.

@@ -1,6 +1,7 @@
 """The power that a decoding relay needs to serve A and B, which it has with q = 0.
 
-Symbols are those of docs/solver.md, at P_C = 1. Alone, user i needs the share u_i = τ_i/‖b_i‖².
+Symbols are those of docs/theory/solver.md, at P_C = 1. Alone, user i needs the share u_i =
+τ_i/‖b_i‖².
 """
 
 from typing import NamedTuple, Self

@@ -1,4 +1,8 @@
-"""DF-SUP: a beam for each message. Its dual is one monotone equation in μ (docs/solver.md)."""
+"""DF-SUP: a beam for each message. Its dual is one monotone equation in μ.
+
+In the symbols of docs/theory/solver.md, scaled so that λ_A + λ_B + μ = 1 with μ = t/(1 + t), each
+λ_i is τ_i / (‖b_i‖² − a·μ|b_iᴴb_D|²/(1 + μ‖b_D‖²)). Here a is the flag of the message for user i.
+"""
 
 from cogtwr.arrays import Array
 from cogtwr.compiled.kernels import Complexes3, Flags1, Out, Reals1, Reals2, inlined, kernel

@@ -1,6 +1,6 @@
 """One decoded stream for both primary users: DF-XOR, and DF-joint with its own thresholds.
 
-In the symbols of docs/solver.md, K = (1 + t)·I + t·a·[b_D], which is diagonal in our basis.
+In the symbols of docs/theory/solver.md, K = (1 + t)·I + t·a·[b_D], which is diagonal in our basis.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Dirty-paper coding: the best of five encodings in each realisation (docs/limits.md).
+"""Dirty-paper coding: the best of five encodings in each realisation (docs/theory/limits.md).
 
 The joint encoding is DF-joint with D free of interference. The four orders are solved in their
 dual uplinks. In each, the `early` user is encoded just before or after D, and the `late` one last.

@@ -1,4 +1,4 @@
-"""The best phase split of each realisation, from at most three designs (docs/timing.md)."""
+"""The best phase split of each realisation, from at most three designs (docs/theory/timing.md)."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -55,8 +55,9 @@ class Plan:
 class Problem:
     """Channels and a system, normalised so that C's budget and every noise are 1.
 
-    b_i and e_i of docs/solver.md are the subspace's coordinates times `scales_of`, but without the
-    conjugate, which goes on the beams instead. Phase 1 takes the share `split` of the frame.
+    b_i and e_i of docs/theory/solver.md are the subspace's coordinates times `scales_of`, but
+    without the conjugate, which goes on the beams instead. Phase 1 takes the share `split` of the
+    frame.
     """
 
     overrides_rng = False  # whether `new_generator` even replaces a precoder's own default

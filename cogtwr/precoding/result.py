@@ -43,7 +43,7 @@ class Design:
     primary_power, secondary_power : ndarray
         What the relay spends on A and B, and on D, averaged over phase 2.
     phase_split : ndarray
-        The share of the frame that phase 1 takes (docs/timing.md).
+        The share of the frame that phase 1 takes (docs/theory/timing.md).
     primary_time, secondary_time : ndarray
         The shares of the frame in which A and B, and D, receive. Each is all of phase 2, except
         under "tdma", where they add up to it.
@@ -60,7 +60,7 @@ class Design:
         What solved each realisation.
     encoding : str ndarray
         Under "dpc", the receivers in their order of encoding, such as "DAB", or "joint" for one
-        stream to A and B and then D's (docs/limits.md). Otherwise "".
+        stream to A and B and then D's (docs/theory/limits.md). Otherwise "".
     options : tuple of str
         The strategies that "adaptive" chooses among, or else just `strategy`.
     choice : int ndarray

@@ -168,7 +168,8 @@ _UNKNOWN = Strategy("", "", "is a user's precoder", Relaying.SUP, df_sup.plan)
 def strategy_names() -> list[str]:
     """The name of every strategy that `design` and `Study` accept.
 
-    These are built in (docs/model.md). All but "mrt" and "zf" are optimal for their relaying.
+    These are built in (docs/theory/model.md). All but "mrt" and "zf" are optimal for their
+    relaying.
 
     - "af": amplify-and-forward.
     - "df-xor": decode-and-forward, with one beam for the XOR of the two messages.
@@ -271,7 +272,7 @@ def register_strategy(
 
     It is scored by the same model as the optimal designs, on the same channels. Beams that hold
     NaN are an outage where no beams could serve A and B, and `unsolved` elsewhere.
-    docs/own-precoder.md has the details.
+    docs/guides/own-precoder.md has the details.
 
     Parameters
     ----------

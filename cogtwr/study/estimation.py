@@ -1,4 +1,4 @@
-"""C's MMSE estimate of a link whose antennas are correlated (docs/model.md).
+"""C's MMSE estimate of a link whose antennas are correlated (docs/theory/model.md).
 
 At a mean gain of 1, C observes y = g + n, with noise of variance v = ε/(1 − ε), and its estimate
 is R·(R + v·I)⁻¹·y. It does not know the bearing of the line of sight, and takes that part as

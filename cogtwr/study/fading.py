@@ -227,8 +227,8 @@ def draw_channels(scenario: Scenario, trials: int, seed: int = 1) -> Channels:
     """Random channels: those of the first `trials` trials of a study with this scenario and seed.
 
     A link of length d has the mean power gain d^−n at each antenna, and Rayleigh or Rician fading
-    (docs/model.md). More trials or antennas extend a draw, and do not change it. These are the
-    true channels, whatever `csi_error` is. `draw_trial` also gives the relay's estimate.
+    (docs/theory/model.md). More trials or antennas extend a draw, and do not change it. These are
+    the true channels, whatever `csi_error` is. `draw_trial` also gives the relay's estimate.
 
     Parameters
     ----------
@@ -276,7 +276,7 @@ def draw_trial(
 
     With ε for `csi_error`, C observes a link of mean gain G in complex Gaussian noise of variance
     v·G, where v = ε/(1 − ε). Its MMSE estimate is R·(R + v·I)⁻¹ times that, for the antennas'
-    correlation matrix R (docs/model.md). Only `g_a`, `g_b` and `g_d` are estimated.
+    correlation matrix R (docs/theory/model.md). Only `g_a`, `g_b` and `g_d` are estimated.
 
     Parameters
     ----------

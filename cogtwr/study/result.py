@@ -28,7 +28,7 @@ class Result(Tables):
 
     Start with `table`. Every table is a pandas `DataFrame` whose first columns are the swept
     fields. Rates are in bit/s/Hz, and probabilities and shares run from 0 to 1. Columns that end in
-    `_low` and `_high` are 95% confidence limits. docs/results.md describes every column.
+    `_low` and `_high` are 95% confidence limits. docs/reference/results.md describes every column.
 
     Attributes
     ----------

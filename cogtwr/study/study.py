@@ -104,7 +104,7 @@ class Study:
         Precision targets that end a point early.
     rare_outage : bool, default False
         Also estimate the outage probability by importance sampling, which reaches far below
-        1/`trials`. docs/outage.md says where that applies.
+        1/`trials`. docs/theory/outage.md says where that applies.
     cut_set : bool, default False
         Also average `cut_set_bound` over the same trials, on the true channels. It is no strategy:
         each row of its point gains `cut_set_rate`, `cut_set_rate_low` and `cut_set_rate_high`.

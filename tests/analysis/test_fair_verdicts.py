@@ -207,7 +207,7 @@ def test_the_manuals_gains_at_equal_energy():
     )
     rates = np.array([cogtwr.design(channels, each, "df-xor").rate_d for each in equal_energy])
     gains = np.array([rates.max(axis=0).mean(), rates.mean(axis=1).max()]) / rates[45].mean() - 1
-    manual = " ".join((ROOT / "docs/timing.md").read_text("utf-8").split())
+    manual = " ".join((ROOT / "docs/theory/timing.md").read_text("utf-8").split())
     stated = re.search(r"in each trial gains (\d+)%.*?single split, [^,]*, gains (\d+)%", manual)
     assert 100 * gains == pytest.approx([int(x) for x in stated.groups()], abs=1)
 

@@ -68,7 +68,7 @@ def test_the_command_sets_maths_and_warns_once(tmp_path, capsys):
 
 
 def test_the_manual_lists_every_command():
-    manual = (ROOT / "docs/exports.md").read_text()
+    manual = (ROOT / "docs/reference/exports.md").read_text()
     greek = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma "
     greek += "tau upsilon phi chi psi omega"
     named = {name for name in (*SYMBOLS, *COMMANDS, *FALLBACKS) if name[1:].isalpha()}

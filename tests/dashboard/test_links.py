@@ -141,7 +141,7 @@ def test_a_family_has_a_limit_and_a_usual_list():
 
 
 def test_the_manual_names_every_parameter():
-    manual = (ROOT / "docs/dashboard.md").read_text()
+    manual = (ROOT / "docs/reference/dashboard.md").read_text()
     own = set(links.SETTINGS) - set(FIELDS) - set(LINKS)
     assert not [name for name in own if f"`{re.sub('^[xy]_', 'sweep_', name)}`" not in manual]
 

@@ -85,7 +85,7 @@ def test_no_margin_is_better_with_one_antenna_or_hardly_any_csi(strategy, settin
 
 @pytest.mark.slow
 def test_the_documented_gains_are_the_simulated_ones():
-    page = (DATA.parents[1] / "docs/robust.md").read_text(encoding="utf-8")
+    page = (DATA.parents[1] / "docs/theory/imperfect-csi.md").read_text(encoding="utf-8")
     rows = [line for line in page.splitlines() if line.startswith("| 0.0")]
     assert len(rows) == 5
     for row in rows:

@@ -9,7 +9,7 @@ from tests.oracle import OPTIMAL, needs
 from tests.precoding.test_robust import drawn, possible_truths, robust
 from tests.precoding.test_robust_rates import random_settings
 
-STATED = 0.12  # in docs/robust.md
+STATED = 0.12  # in docs/theory/imperfect-csi.md
 
 
 @pytest.mark.parametrize("strategy", OPTIMAL)

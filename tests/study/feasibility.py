@@ -1,4 +1,4 @@
-"""Whether any beams can serve A and B, in the symbols of docs/solver.md, without a design."""
+"""Whether any beams can serve A and B, in the symbols of docs/theory/solver.md, with no design."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Outages known from elsewhere. docs/validation.md says where each file comes from."""
+"""Outages known from elsewhere. docs/reference/validation.md says where each file comes from."""
 
 import json
 from typing import NamedTuple

@@ -108,7 +108,9 @@ def test_a_run_can_gain_the_bound_and_be_extended_but_cannot_lose_it(tmp_path, c
 
 @pytest.mark.slow
 def test_the_manuals_table_is_what_its_studies_give():
-    rows = re.findall(r"^\| .+? \| (\d.+%) \|$", (ROOT / "docs/limits.md").read_text("utf-8"), re.M)
+    rows = re.findall(
+        r"^\| .+? \| (\d.+%) \|$", (ROOT / "docs/theory/limits.md").read_text("utf-8"), re.M
+    )
     changes = [{}, {"relay_power_db": 20}, {"phase_design": "optimal"}, {"rate_split": 0.1}]
     changes += [{"antennas": 2}, {"antennas": 2, "relay_power_db": 20}]
     changes += [{"antennas": 1, "rate_factor": 1}]

@@ -145,7 +145,7 @@ def test_the_optimal_split_beats_every_fixed_one_and_falls_slowly_to_its_floor()
     assert exact_outage(OPTIMAL, "df-sup") < min(fixed)
     floor = outage_floor(OPTIMAL, "df-sup")
     ratios = [exact_outage(replace(OPTIMAL, relay_power_db=x), "df-sup") / floor for x in (20, 100)]
-    assert np.round(ratios, 1).tolist() == [2.9, 1.3]  # as docs/outage.md says
+    assert np.round(ratios, 1).tolist() == [2.9, 1.3]  # as docs/theory/outage.md says
 
 
 @pytest.mark.parametrize("timing", [{"phase_split": 0.7}, {"phase_design": "optimal"}])

@@ -58,7 +58,7 @@ def test_the_direct_link_has_classed_every_field():
 
 
 def test_the_documented_gains():
-    page = (ROOT / "docs/timing.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/theory/timing.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| (?:The default|`([a-z_]+=.*?)`) \| (\d.*) \|$", page, re.MULTILINE)
     assert len(rows) == 4
     for changes, cells in rows:

@@ -214,7 +214,7 @@ def judge_findings(results: Mapping[Series, Result]) -> pd.DataFrame:
     """Test the paper's nine findings against simulations of its figures.
 
     Each finding is tested with 95% confidence intervals, at every simulated point that it covers.
-    docs/paper.md lists the findings and the rules.
+    docs/guides/paper.md lists the findings and the rules.
 
     Parameters
     ----------

@@ -49,7 +49,7 @@ def _quotas(root: Path) -> Iterator[float]:
 
 @dataclass(frozen=True)
 class Limits:
-    """Each is set by COGTWR_ and its name in capitals. docs/hosting.md describes them."""
+    """Each is set by COGTWR_ and its name in capitals. docs/guides/hosting.md describes them."""
 
     max_designs: int = 40_000_000
     max_rows: int = 5000

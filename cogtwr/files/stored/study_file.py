@@ -37,8 +37,8 @@ class StudyFile(NamedTuple):
 def read_study(source: Source) -> Study:
     """Read a study from a TOML file, as the dashboard and `study_to_toml` write it.
 
-    Every key is optional (docs/runs.md). A `channels` fingerprint in the file is not part of the
-    `Study`, so pass those channels to `simulate` yourself.
+    Every key is optional (docs/guides/long-runs.md). A `channels` fingerprint in the file is not
+    part of the `Study`, so pass those channels to `simulate` yourself.
 
     Parameters
     ----------

@@ -1,6 +1,6 @@
 """One realisation's problem as dense matrices, in the subspace of Lemma 1.
 
-Symbols are those of docs/solver.md. Nothing here shares arithmetic with the fast search, so
+Symbols are those of docs/theory/solver.md. Nothing here shares arithmetic with the fast search, so
 each can check the other.
 """
 

@@ -36,7 +36,7 @@ def solve_socp(program: Program, gap: float) -> Solution | None:
         answer = solver.solve(_build, (program.size,), parameters, options)
         if answer.status == "solved":
             x, (real, imaginary) = answer.variables["x"], np.split(answer.variables["q"], 2)
-            # Squaring user i's cone, and scaling it as in docs/solver.md, divides its multiplier.
+            # Squaring and scaling user i's cone (docs/theory/solver.md) divides its multiplier.
             squared_away = (parameters["gain"] @ x) * lengths**2
             bound = min(bound, program.bound(np.ravel(answer.duals[1:]) / squared_away))
             found = program.rescale(x @ units, real + 1j * imaginary, np.inf)

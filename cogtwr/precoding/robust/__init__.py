@@ -1,1 +1,1 @@
-"""Designs that guard against the error in C's estimate (docs/robust.md)."""
+"""Designs that guard against the error in C's estimate (docs/theory/imperfect-csi.md)."""

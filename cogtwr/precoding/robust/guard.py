@@ -18,12 +18,12 @@ class Guard:
 
     In each realisation the design maximises (1 − p)·E[R_D] over the error, where R_D is the
     secondary rate, and p is the conditional outage probability of A or B given the estimate.
-    With a target, it does so subject to p ≤ `outage`/2 (docs/robust.md).
+    With a target, it does so subject to p ≤ `outage`/2 (docs/theory/imperfect-csi.md).
 
     Parameters
     ----------
     error_a, error_b, error_d : float
-        The variance σ² at each antenna on `g_a`, `g_b` and `g_d`, in the linear units of |g|².
+        The variance σ² at each antenna on `g_a`, `g_b` and `g_d`, in the linear units of `|g|²`.
         From 0 to 1e100.
     outage : float, optional
         The target for the primary users' outage probability, from 1e-6 to 0.5. Where no beams

@@ -1,4 +1,4 @@
-"""One realisation as the beam search sees it, in the normalised units of docs/solver.md.
+"""One realisation as the beam search sees it, in the normalised units of docs/theory/solver.md.
 
 The beams are one vector of nine entries: the two columns of w, and then q. A single stream is in
 the second column. A `mix` is a pair that weighs the columns into one beam, and a `form` has the

@@ -1,1 +1,1 @@
-"""The certified dual search of docs/solver.md."""
+"""The certified dual search of docs/theory/solver.md."""

@@ -1,6 +1,6 @@
 """The normalised phase-2 channels, and inverses of I + l_A[b_A] + l_B[b_B] in closed form.
 
-Symbols are those of docs/solver.md. With each b_i split along b_D and across it, every
+Symbols are those of docs/theory/solver.md. With each b_i split along b_D and across it, every
 determinant is a sum of positive terms, so parallel channels and high SNR cost no digits.
 """
 

@@ -1,7 +1,7 @@
 """What a dual point proves, and the best beams that follow from it.
 
-Symbols are those of docs/solver.md. A dual point is `weights`, (λ_A, λ_B) with sum 1, and `t`.
-A strategy shows its matrices only as forms of z_i = K⁻¹v_i.
+Symbols are those of docs/theory/solver.md. A dual point is `weights`, (λ_A, λ_B) with sum 1, and
+`t`. A strategy shows its matrices only as forms of z_i = K⁻¹v_i.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,7 @@
 """The dual search: close the gap between feasible beams and a proven bound.
 
-Symbols are those of docs/solver.md. Each round moves t towards the least value with ρ ≤ 1, which
-gives a bound, and builds beams there. Once t has settled, the weights shift between A and B.
+Symbols are those of docs/theory/solver.md. Each round moves t towards the least value with ρ ≤ 1,
+which gives a bound, and builds beams there. Once t has settled, the weights shift between A and B.
 """
 
 from math import inf, nan

@@ -1,6 +1,6 @@
 """What every strategy's kernel is given, and how it hands its beams back.
 
-Symbols are those of docs/solver.md. A pair is a `Vector` of two entries, for A and for B.
+Symbols are those of docs/theory/solver.md. A pair is a `Vector` of two entries, for A and for B.
 """
 
 from collections.abc import Callable

@@ -1,1 +1,1 @@
-"""Small outage probabilities: exact formulas and importance sampling. See docs/outage.md."""
+"""Small outage probabilities: exact formulas and importance sampling. See docs/theory/outage.md."""

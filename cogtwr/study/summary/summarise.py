@@ -37,7 +37,7 @@ class _WithClaims:
 
 @dataclass(frozen=True)
 class Summary(_WithClaims):
-    """A result in plain text. docs/headlines.md lists every sentence.
+    """A result in plain text. docs/reference/results.md lists every sentence.
 
     Attributes
     ----------

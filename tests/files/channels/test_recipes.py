@@ -1,4 +1,4 @@
-"""Each recipe of docs/channels.md, on a small file in that layout."""
+"""Each recipe of docs/guides/measured-channels.md, on a small file in that layout."""
 
 import re
 import shlex
@@ -13,7 +13,9 @@ from cogtwr.cli import main
 from tests.browser import ROOT
 from tests.files.channels.making import LINKS, USERS, assert_users, cell, csv, parts, workbook
 
-RECIPES = re.findall(r"\| `(\S+ --.*)` \|$", (ROOT / "docs/channels.md").read_text(), re.MULTILINE)
+RECIPES = re.findall(
+    r"\| `(\S+ --.*)` \|$", (ROOT / "docs/guides/measured-channels.md").read_text(), re.MULTILINE
+)
 BY_ANTENNA = USERS.transpose(0, 2, 1)
 SPLIT = BY_ANTENNA.reshape(5, 4, 2, 3)  # with two axes of realisations
 
