@@ -172,7 +172,7 @@ def test_where_a_and_b_gain_from_the_relay_and_where_they_do_better_alone():
 
 
 def test_bad_arguments_are_refused():
-    result = run(trials=2)
+    result = run(channels=cogtwr.draw_channels(cogtwr.Scenario(), 2))
     for arguments in ([result.study], [None], [result.table], [result, "channels.mat"]):
         with pytest.raises(cogtwr.InputError, match="must be a cogtwr"):
             summarise(*arguments)

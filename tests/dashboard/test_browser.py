@@ -102,6 +102,8 @@ def test_tabs_cross_check_code_and_images(visit, site):
     assert download(page, "Download plot").startswith(b"<svg")
     click(page, "button", "Export")
     assert cogtwr.read_result(download(page, "Everything")).study == namespace["study"]
+    settle(page)
+    click(page, "button", "Export")  # a download closes the menu
     page.get_by_text("PNG", exact=True).click()
     page.keyboard.press("Escape")
     settle(page)

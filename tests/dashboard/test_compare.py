@@ -50,7 +50,7 @@ def test_a_family_over_a_typed_list_is_built_in_the_sidebar_and_held_by_the_link
     expect(page.get_by_text("'x' is not a number")).to_be_visible()
     chart = page.locator(CHART).first
     for label in ("AF", "MRT", "M = 2", "M = 4", "M = 8"):
-        expect(page.get_by_role("list", name="Legend")).to_contain_text(label)
+        expect(page.get_by_role("list", name="Legend").first).to_contain_text(label)
     assert chart.evaluate("chart => chart.layout.xaxis.type") == "log"
     sweep = {"antennas": [2, 4, 8], "relay_power_db": [1, 10, 30]}
     expected = cogtwr.simulate(Study(sweep=sweep, strategies=["af", "mrt"], trials=50)).table
@@ -71,7 +71,7 @@ def test_saved_work_pins_and_curves_outlast_a_change_of_page(visit, site):
         expect(main).to_contain_text(text)
     click(page, "button", "Pin")
     click(page, "link", "Compare")
-    legend = page.get_by_role("list", name="Legend")
+    legend = page.get_by_role("list", name="Legend").first
     expect(legend).to_contain_text("K = 1")
     click(page, "button", "Add a curve")
     upload(page, "curve.csv", b"x,<b>mine</b>,other\n0,1,2\n20,4,3\n")

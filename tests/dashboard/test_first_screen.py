@@ -145,9 +145,10 @@ def test_a_question_keeps_uploaded_channels_or_says_that_it_leaves_them():
 @pytest.mark.slow
 def test_on_a_projector_each_answer_its_chart_and_a_slider_are_in_view(visit, site):
     page = visit(site, size={"width": 1280, "height": 720})
-    for text in ("amplifies and forwards", STARTING_POINTS[-1].brief, "the highest rate at"):
+    expect(page.get_by_role("link", name=STARTING_POINTS[-1].brief)).to_be_in_viewport(ratio=0.99)
+    for text in ("amplifies and forwards", "the highest rate at"):
         expect(page.get_by_text(text)).to_be_in_viewport(ratio=0.99)
-    page.get_by_role("slider").last.press("ArrowLeft")
+    page.get_by_role("slider").first.press("ArrowLeft")
     expect(page.locator(CHART).first).to_be_in_viewport(ratio=0.99)
     page.set_viewport_size({"width": 1024, "height": 768})
     for question in STARTING_POINTS:

@@ -43,8 +43,9 @@ def test_the_menu_marks_compare_at_both_of_its_addresses(visit, site):
     page.get_by_test_id("stSidebarLogo").click()
     page.wait_for_url(f"{site}/?trials=50")
     expect(marked).to_contain_text("Compare")
+    click(page, "button", "Introduction and questions")
     click(page, "link", "Unequal rates")  # a link from Compare to itself
-    assert page.url == f"{site}/?sweep=rate_split"
+    assert page.url == f"{site}/?question=unequal-rates&sweep=rate_split"
     expect(page.locator("h1")).to_be_in_viewport()
 
 

@@ -144,7 +144,8 @@ class RarestOutage(NamedTuple):
 
     def words(self, study: Study) -> str:
         least, *other = (f"{scientific(x, 1)} under {label_of(n)}" for n, x in self.outages.items())
-        against = "".join(f", but about {each}" for each in other)
+        alike = len({scientific(x, 1) for x in self.outages.values()}) == 1
+        against = "".join(f", {'and' if alike else 'but'} about {each}" for each in other)
         return f"Outage is as low as about {least}{at_point(study, self.point)}{against}."
 
 
