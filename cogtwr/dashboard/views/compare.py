@@ -55,7 +55,8 @@ def show() -> None:
 
 
 def _growing(key: str, result: Result) -> None:
-    plot = overlays.plot_of(Layer.of(result))
+    # Exact lines wait for the finished chart, or they would use up the trials' time.
+    plot = replace(overlays.plot_of(Layer.of(result)), exact=False)
     for metric in side_by_side(["su_rate", "outage"]):
         chart(plot.chart(metric), f"{key}-{metric}")
 
