@@ -51,7 +51,8 @@ def grid_traces(grid: Grid) -> list[Trace]:
     """A cell with no value shows the grey beneath."""
     scale, convert = grid.scale, np.log10 if grid.scale.log else np.asarray
     low, high = convert(scale.limits or (0, 1))
-    bar: dict[str, Any] = {"thickness": 10, "outlinewidth": 0}
+    title = {"text": as_text(scale.title), "side": "right", "font": {"size": 12}}
+    bar: dict[str, Any] = {"thickness": 10, "outlinewidth": 0, "title": title}
     if powers := powers_of_ten(scale):
         bar |= {"tickvals": powers, "ticktext": [f"10<sup>{x}</sup>" if x else "1" for x in powers]}
     elif scale.percent:

@@ -35,13 +35,14 @@ def overview(result: Result, plot: Plot, saved: bool = False) -> Sheets:
     charts = {k: _kept(result, plot, k, partial(plot.chart, x)) for k, x in metrics.items()}
     if len(result.study.strategies) > 1:
         charts[GAP] = _gaps(result, plot)
-    names = [name for name in CHARTS if name in charts]
+    headings = CHARTS | {name: metric.heading for name, metric in metrics.items()}
+    names = [name for name in headings if name in charts]
     first = chosen if (chosen := visitor().settings["chart"]) in names else names[0]
     with st.container(key="legend", horizontal=True, vertical_alignment="center"):
         st.segmented_control(
             "Leading chart",
             names,
-            format_func=CHARTS.__getitem__,
+            format_func=headings.__getitem__,
             required=True,
             label_visibility="collapsed",
             **bound("chart", first),
