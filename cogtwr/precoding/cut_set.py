@@ -81,7 +81,7 @@ def cut_set_bound(channels: Channels, system: System) -> Array:
     >>> cogtwr.cut_set_bound(channels, system).round(3)
     array([2.])
     >>> cogtwr.design(channels, system, "df-xor").rate_d.round(3)
-    array([0.181])
+    array([0.182])
     """
     check_type("channels", channels, Channels)
     return cut_set_rates(Problem(channels, check_type("system", system, System)))

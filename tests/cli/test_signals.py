@@ -20,9 +20,12 @@ from tests.cluster import wait_until
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 ENDLESS = Study(sweep={"relay_power_db": [0, 9]}, strategies=["df-sup"], trials=10**9)
 STUCK = """
-import sys, time, cogtwr.cli
+import os, sys, time, cogtwr.cli
+spared = os.getpid() if sys.argv.pop(1) != "probing" else None
 def stuck(channels, system):
-    print("designing", flush=True)
+    if os.getpid() == spared:
+        return 0 * channels.h_a[:, :, None] * channels.h_a[:, None], channels.g_d
+    print("designing", file=sys.stderr, flush=True)
     time.sleep(600)
 cogtwr.register_strategy("stuck", stuck, relaying="af")
 sys.exit(cogtwr.cli.main())
@@ -34,6 +37,12 @@ def ctrl_c(process):
     status = process.wait(20)
     assert "Traceback" not in process.said()
     return status
+
+
+def start_stuck(command, start, moment):
+    cogtwr.register_strategy("stuck", print, relaying="af")
+    study = replace(ENDLESS, strategies=["stuck"])
+    return start("-c", STUCK, moment, *command(study, "--workers", "2"))
 
 
 def gone(process):
@@ -66,8 +75,7 @@ def test_a_killed_run_resumes_to_the_same_table(command, out, start):
 @pytest.mark.slow
 @pytest.mark.parametrize("moment", ["starting", "designing", "killed"])
 def test_workers_end_with_the_run_whatever_they_are_doing(command, start, moment):
-    cogtwr.register_strategy("stuck", print, relaying="af")
-    process = start("-c", STUCK, *command(replace(ENDLESS, strategies=["stuck"]), "--workers", "2"))
+    process = start_stuck(command, start, moment)
     wait_until(lambda: len(process.children()) == 2)
     wait_until(lambda: moment == "starting" or "designing" in process.said())
     workers = process.children()
@@ -77,6 +85,13 @@ def test_workers_end_with_the_run_whatever_they_are_doing(command, start, moment
     else:
         assert ctrl_c(process) == 130
         assert all(map(gone, workers))
+
+
+@pytest.mark.slow
+def test_ctrl_c_ends_a_run_whose_precoder_is_stuck_in_the_probe(command, start):
+    process = start_stuck(command, start, "probing")
+    wait_until(lambda: "designing" in process.said())
+    assert ctrl_c(process) == 130
 
 
 @pytest.mark.skipif(not hasattr(psutil.Process, "memory_maps"), reason="cannot see what is loaded")

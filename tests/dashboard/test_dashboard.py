@@ -11,7 +11,7 @@ from tests.dashboard.scripted import figures, messages, show
         ("compare", {"antennas": "0"}, "antennas must be from 1 to 256"),
         ("compare", {"antenas": "3"}, "Did you mean 'antennas'"),
         ("compare", {"strategies": ""}, "at least one strategy"),
-        ("compare", {"sweep": "rate_split", "sweep_to": "7"}, "rate_split must be from 0 to 1"),
+        ("compare", {"sweep": "rate_split", "sweep_to": "7"}, "“To” must be from 0 to 1, not 7"),
         ("compare", {"sweep_values": "1,x"}, "not a number"),
         ("compare", {"secondary_y": "0"}, "put D within"),
         ("compare", {"rate_factor": "30"}, "C cannot decode"),

@@ -118,7 +118,8 @@ def test_the_design_page_prints_its_region_and_names_its_parts(site, visit):
     page = visit(f"{site}/design?antennas=3&trial=2&strategies=af,df-xor&tab=beam-weights")
     names = page.get_by_test_id("stMain").locator("[aria-label]")
     names = names.evaluate_all("items => items.map(item => item.ariaLabel)")
-    assert "Chart of each beam's weight on each antenna under DF-XOR" in names
+    subjects = [name.partition(":")[0] for name in names]  # the legend's entries follow
+    assert "Chart of each beam's weight on each antenna under DF-XOR" in subjects
     assert not [name for name in names if re.search(r"[\\$*]", name) or name == "Chart"]
     click(page, "button", "Print figure")
     page.get_by_text(re.compile("Trial 2 of seed 1, .* with M = 3")).first.wait_for()

@@ -74,6 +74,7 @@ def test_a_strategy_that_declares_nothing_is_declined():
 
 def test_only_the_declarations_spell_a_strategys_name():
     allowed = {"precoding/strategies.py", "model/relaying.py", "charts/described/appearance.py"}
+    allowed.add("dashboard/parts/starting_points.py")  # it lists studies, as the paper's figures do
     for path in (ROOT / "cogtwr").rglob("*.py"):
         place = path.relative_to(ROOT / "cogtwr").as_posix()
         if place not in allowed and "/paper/" not in place:
