@@ -189,3 +189,12 @@ def test_its_line_is_grey_hatched_and_bare_of_markers_on_the_rate_chart_alone(sw
         np.testing.assert_allclose(hatch.y[::3], np.interp(hatch.x[::3], line.x, line.y))
         assert (np.array(hatch.y[1::3]) > hatch.y[::3]).all()
     assert not any(line.group == "Cut-set bound" for line in plot.chart("outage").lines)
+
+
+@pytest.mark.parametrize(
+    ("sweep", "lean"), [({"relay_power_db": [0, 10, 20]}, -1), ({"rate_factor": [1, 3, 4]}, 1)]
+)
+def test_the_hatching_leans_downhill_so_that_a_steep_line_cannot_hide_it(sweep, lean):
+    lines = Plot(Layer.of(simulated(sweep=sweep))).chart("su_rate").lines
+    _, hatch = (line for line in lines if line.group == "Cut-set bound")
+    assert set(np.sign(np.subtract(hatch.x[1::3], hatch.x[::3]))) == {lean}

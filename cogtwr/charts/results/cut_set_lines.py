@@ -11,7 +11,7 @@ from cogtwr.charts.results.curves import Variant
 from cogtwr.study.metrics import CUT_SET, CUT_SET_COLUMNS, CUT_SET_LABEL
 
 _STROKES = 50  # across the chart
-_STROKE = -0.008, 0.025  # its run and rise, as shares of the axes
+_RUN, _RISE = 0.008, 0.025  # of a stroke, as shares of the axes
 
 
 def cut_set_lines(variants: Sequence[Variant], strategies: int) -> list[Line]:
@@ -39,8 +39,13 @@ def hatching(line: Line, x: Axis, y: Axis) -> Line:
     """Short strokes that rise from the line, evenly along the x axis."""
     along, places = x.position(line.x), np.arange(_STROKES) / _STROKES
     places = places[(places >= along[0]) & (places <= along[-1])]
-    feet = zip(places, np.interp(places, along, y.position(line.y)), strict=True)
-    ends = [end for foot in feet for end in (foot, np.add(foot, _STROKE), (np.nan, np.nan))]
+    heights, ahead = (np.interp(at, along, y.position(line.y)) for at in (places, places + _RUN))
+    runs = np.where(ahead < heights, _RUN, -_RUN)  # leaning downhill, so never along a steep line
+    ends = [
+        end
+        for place, height, run in zip(places, heights, runs, strict=True)
+        for end in ((place, height), (place + run, height + _RISE), (np.nan, np.nan))
+    ]
     across, up = [x.value_at(end[0]) for end in ends], [y.value_at(end[1]) for end in ends]
     return Line(
         f"Above the {CUT_SET_LABEL.lower()}", across, up, kind="guide", key="", group=line.group
