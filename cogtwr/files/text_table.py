@@ -7,10 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from cogtwr.errors import InputError, quoted
+from cogtwr.user_warnings import warn
 
 Line = tuple[int, str]
 SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")  # such as #DIV/0!
 COMMENT = re.compile(rf"\s*(%|(?!#N/A|{SPREADSHEET_ERROR.pattern})#)")
+_TOO_WIDE = re.compile(r"#{3,}[,;\t]+[^,;\t]*\d")  # how a spreadsheet shows a number that it cuts
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 _SIGNS = re.compile(r"\s*([+-])\s*")
 _IMAGINARY_UNIT = re.compile(r"\s*\*?\s*(?:im|[ij])(\)?)$")
@@ -150,6 +152,8 @@ def read_text_table(text: str) -> TextTable:
 
 def find_table(lines: list[Line]) -> TextTable:
     """Find the first line of numbers, its delimiter, and the header just above it."""
+    if cut := next((number for number, line in lines if _TOO_WIDE.match(line)), None):
+        warn(f"Line {cut} has ### in place of its first number. Such lines are read as comments.")
     first = [
         (i, line) for i, (_, line) in enumerate(lines[:_TITLE_LINES]) if not COMMENT.match(line)
     ]

@@ -124,3 +124,18 @@ def test_a_spreadsheet_error_is_named_with_its_line_in_any_column(rows, options,
         channels, messages = attempt(write(damaged), **options)
         assert re.search("[Ll]ine 3 has[^.]*#DIV/0!", " ".join(messages))
         assert channels or name != "ratio"
+
+
+@pytest.mark.parametrize("row", [2, 5])
+def test_a_row_whose_first_number_a_spreadsheet_cut_is_not_lost_in_silence(row):
+    damaged = [list(each) for each in LINKED]
+    damaged[row][0] = "######"
+    channels, messages = attempt(csv(damaged))
+    assert len(channels) == 4
+    assert any(f"Line {row + 1} has ###" in message for message in messages)
+
+
+def test_a_comment_made_of_hashes_is_only_a_comment():
+    channels, messages = attempt(b"#####\n### run 2, 5 GHz\n" + csv(LINKED))
+    assert len(channels) == 5
+    assert not any("###" in message for message in messages)
