@@ -22,7 +22,7 @@ AF_WINS |= {"primary_power_db": 30, "rate_a": 3.9, "rate_b": 3.9, "d_decoding": 
         ({"strategies": ["zf", "df-sup"], "antennas": 2}, "Zero-forcing has too few antennas"),
         ({"strategies": ["df-xor", "df-sup"], "rate_split": 0}, "18.5 dB at A. DF-XOR must send"),
         ({"strategies": ["adaptive"], "rate_split": 0.3}, "Adaptive picks DF-SUP in"),
-        ({"strategies": ["dpc", "df-joint"]}, "which DF-joint does not. When A and B"),
+        ({"strategies": ["dpc", "df-joint"]}, "which DF-joint cannot. When A and B"),
         ({"strategies": ["dpc", "df-sup"]}, "DPC can send A and B one stream"),
         (AF_WINS | {"strategies": ["af", "dpc"], "rate_a": 4.1}, "AF does not need C to decode. W"),
         ({"strategies": ["tdma", "df-xor"]}, "Time division sends to D only in the time"),

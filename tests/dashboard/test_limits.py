@@ -65,7 +65,7 @@ def test_the_budget_for_uploads_follows_the_largest_unless_it_is_set(host_sets):
 
 
 def test_the_manual_lists_every_limit_with_its_default():
-    manual = (ROOT / "docs" / "hosting.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "guides" / "hosting.md").read_text(encoding="utf-8")
     listed = dict(re.findall(r"^\| `COGTWR_(\w+)` \| (.*?) \|", manual, re.MULTILINE))
     defaults = {name.upper(): str(value) for name, value in asdict(Limits()).items()}
     assert listed == defaults | {"CORES": listed["CORES"]}
