@@ -89,7 +89,7 @@ class Tab:
         parts = (
             getattr(getattr(element, element.WhichOneof("type")), name, "")
             for element in self._elements.values()
-            if not element.HasField("html")
+            if not element.HasField("html") and not element.markdown.body.startswith("<style")
             for name in ("body", "label", "text")
         )
         return "\n".join(part for part in parts if isinstance(part, str)).replace("\\", "")

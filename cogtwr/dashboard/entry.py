@@ -22,13 +22,12 @@ _KEEP_ANCHOR = """window.anchorWatcher ??= (() => {
   if (location.hash) watch();
   return watcher;
 })();"""
-_TAKE_NO_ROOM = "<style>[data-testid=stElementContainer]:has(#no-room) { display: none }</style>"
 _loaded = threading.Event()
 
 
 def main() -> None:
     script = f"<script>{plotly_loader()}{_KEEP_ANCHOR}</script>"
-    st.html(f'<div id="no-room">{_TAKE_NO_ROOM}{script}</div>', unsafe_allow_javascript=True)
+    st.html(f'<div class="no-room">{script}</div>', unsafe_allow_javascript=True)
     with nullcontext() if _loaded.is_set() else st.spinner("Loading cogtwr"):
         from cogtwr.compiled.background import compile_in_background
 

@@ -79,7 +79,8 @@ def _page(name: str, at_root: bool = False, listed: bool = True) -> st.Page:
 
 def _show(name: str) -> None:
     st.set_page_config(page_title=f"{PAGES[name][0]} · cogtwr")
-    st.html(f"<style>{_STYLE}</style>")
+    # On a first visit, a progress bar would keep the browser from drawing `st.html` for seconds.
+    st.markdown(f'<style class="no-room">{_STYLE}</style>', unsafe_allow_html=True)
     try:
         with st.container():  # keeps the page in its place, whatever is in here
             _follow(name)

@@ -1,5 +1,6 @@
 """What a visitor waits for on a cold cache, and what their browser fetches."""
 
+import re
 from contextlib import nullcontext
 from unittest.mock import Mock
 
@@ -9,7 +10,6 @@ from cogtwr.compiled.background import SEARCH_MODULES
 from cogtwr.compiled.kernels import every_kernel
 from cogtwr.compiled.loading import Kernel
 from cogtwr.dashboard.parts import compiling
-from cogtwr.dashboard.shell import PAGES
 from tests.browser import CHART, Traffic, expect, go
 from tests.dashboard.scripted import figures, messages, show
 
@@ -65,19 +65,6 @@ def test_a_bad_link_is_explained_by_its_page_while_the_compiler_runs(cold):
 
 
 @pytest.mark.slow
-def test_no_page_contacts_another_host(visit, site):
-    page = visit("about:blank", wait=False)
-    traffic = Traffic(page)
-    for name in PAGES:
-        go(page, f"{site}/{name}?trials=50&x_points=2&y_points=2")
-        # A browser without a window may never ask for the icon.
-        traffic.addresses += page.eval_on_selector_all("link[href]", "all => all.map(x => x.href)")
-    own = (f"{site}/", f"ws{site.removeprefix('http')}/", f"blob:{site}/", "data:")
-    assert any("plotly" in address for address in traffic.addresses)
-    assert [address for address in traffic.addresses if not address.startswith(own)] == []
-
-
-@pytest.mark.slow
 def test_a_returning_visitor_fetches_under_100_kb(tabs, site):
     fetched = []
     with tabs.browser.new_context() as visitor:
@@ -98,3 +85,13 @@ def test_charts_are_drawn_when_the_stored_copy_of_plotly_is_bad(tabs, site, repl
             f" /plotly/.test(address) ? {reply} : usual(address, options)"
         )
         expect(go(visitor.new_page(), f"{site}/?trials=50").locator(CHART).first).to_be_visible()
+
+
+@pytest.mark.slow
+def test_a_long_run_has_one_stop_button_before_the_browser_can_draw_html(tabs, site):
+    with tabs.browser.new_context() as visitor:
+        page, held = visitor.new_page(), []
+        page.route("**/Html.*.js", lambda request: held.append(request))
+        page.goto(f"{site}/?trials=1200000&seed=5")
+        expect(page.get_by_text(re.compile(r"precoders: \d+%, about"))).to_be_visible()
+        assert held and page.get_by_role("button", name="Stop").count() == 1

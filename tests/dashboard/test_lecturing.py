@@ -14,7 +14,7 @@ from tests.dashboard.scripted import figures, messages, show
 
 
 def test_each_finding_stands_under_a_figure_that_it_cites():
-    app, figure, placed = show("paper", rare_outage="false"), None, {}
+    app, figure, placed = show("paper", rare_outage="false"), "", {}
     for item in app.main:
         if item.type == "subheader":
             figure = item.value.split(".")[0].removeprefix("Figure ")
