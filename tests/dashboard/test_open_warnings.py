@@ -25,6 +25,13 @@ def test_the_warning_comes_whether_or_not_the_garbled_name_is_refused(encoding, 
     assert bool(app.error) == refused
 
 
+def test_a_table_is_offered_no_switch_that_needs_a_run():
+    app = show("open")
+    app.file_uploader[0].set_value(("results.csv", RESULTS.encode(), "x/y")).run()
+    labels = [each.label for each in app.toggle]
+    assert "Exact outage" in labels and "Cut-set bound" not in labels
+
+
 def test_a_choice_is_named_once():
     study = cogtwr.Study(scenario=cogtwr.Scenario(d_decoding="both", reciprocal=True), trials=20)
     app, saved = show("open"), result_to_json(cogtwr.simulate(study))

@@ -14,25 +14,22 @@ from cogtwr.user_warnings import warnings_to
 
 def file_box(label: str, key: str, take: Callable[[str, bytes], None], **options: Any) -> None:
     """`take(name, data)` keeps what it needs in the visitor's uploads, or raises an InputError."""
-    taken, problem = st.session_state.get(key, (0, ""))
-    st.session_state[key] = (taken, "")
+    taken, problem, warned = st.session_state.get(key, (0, "", []))
+    st.session_state[key] = (taken, "", [])
     file = st.file_uploader(label, key=f"{key}-{taken}", **options)
+    for warning in warned:  # only now, since a rerun drops what has not yet reached the browser
+        st.toast(plain(warning), icon=":material/warning:", duration="infinite")
     if problem:
         st.error(plain(problem), icon=":material/error:")
     if file is None:
         return
+    problem, warned = "", []
     try:
-        with reading_upload(file.size), warnings_to(_show):
+        with reading_upload(file.size), warnings_to(warned.append):
             take(file.name, file.getvalue())
-        problem = ""
     except InputError as error:
         problem = f"{file.name[:80]}: {error}"
     finally:
-        st.session_state[key] = (taken + 1, problem)
+        st.session_state[key] = (taken + 1, problem, warned)
         Session().drop_upload(file.file_id)
     st.rerun()  # with an empty box
-
-
-def _show(warning: str) -> None:
-    """A toast outlasts the rerun that follows an upload."""
-    st.toast(plain(warning), icon=":material/warning:", duration="infinite")

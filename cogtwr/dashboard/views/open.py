@@ -175,5 +175,5 @@ def _curves(plot: Plot) -> None:
     overlays.switches(None)
     for metric in side_by_side(compared(plot.layer.table), 2):
         chart(plot.chart(metric), metric.label)
-        overlays.switches(metric)
+        overlays.switches(metric, saved=True)
     overlays.notes(plot)
