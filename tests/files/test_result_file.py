@@ -11,6 +11,7 @@ import pytest
 import cogtwr
 from cogtwr.cli import main
 from tests.oracle import DATA
+from tests.test_released import assert_matches
 
 FOLDER = DATA / "format_2"
 WHOLE = ("progress", 0, 0)
@@ -108,5 +109,5 @@ def test_a_folder_of_each_format_opens_whole_and_its_study_gives_the_same_table(
     folder = DATA / f"format_{number}"
     stored = pd.read_csv(folder / "results.csv")
     pd.testing.assert_frame_equal(cogtwr.read_result(folder).table[stored.columns], stored)
-    rerun = cogtwr.simulate(cogtwr.read_study(folder / "study.toml")).table
-    pd.testing.assert_frame_equal(rerun[stored.columns], stored, rtol=1e-5)
+    study = cogtwr.read_study(folder / "study.toml")
+    assert_matches(cogtwr.simulate(study).table, folder / "results.csv", study)
