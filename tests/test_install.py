@@ -6,7 +6,7 @@ import sys
 import pandas as pd
 import pytest
 
-from tests.browser import ROOT, serve
+from tests.browser import ROOT, go, serve
 
 
 @pytest.fixture(params=["wheel", "git"])
@@ -27,8 +27,9 @@ def test_the_installed_command_runs_studies_and_serves_every_page(installed, tmp
     subprocess.run(run, cwd=tmp_path, check=True)
     assert list(pd.read_csv(tmp_path / "out/results.csv")["trials"]) == [20_000] * 9
     with serve([installed, "app"], cwd=tmp_path) as (address, _):
+        page = visit("about:blank", wait=False)
         for path in ("design", "map", "paper", "channels", "open", ""):
-            page = visit(f"{address}/{path}?trials=50&x_points=2&y_points=2")
+            go(page, f"{address}/{path}?trials=50&x_points=2&y_points=2")
             assert page.title() == f"{path.capitalize() or 'Compare'} · cogtwr"
             assert not page.get_by_test_id("stAlert").count()
         chosen = page.get_by_test_id("stSidebar").get_by_text("DF-XOR", exact=True).first

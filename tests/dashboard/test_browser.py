@@ -13,6 +13,7 @@ from cogtwr.files.channels import writing
 from cogtwr.files.stored.result_file import result_to_json
 from tests.browser import (
     CHART,
+    Traffic,
     click,
     download,
     download_table,
@@ -54,16 +55,25 @@ def spare_port():
         ("how", "How it works"),
     ],
 )
-def test_each_page_works_as_the_first_request(visit, spare_port, path, heading):
+def test_each_page_works_as_the_first_request_and_asks_no_other_host(
+    visit, spare_port, path, heading
+):
+    page = visit("about:blank", wait=False)
+    traffic = Traffic(page)
     with serve(port=spare_port) as (address, _):
-        page = visit(f"{address}/{path}?trials=50&x_points=2&y_points=2")
+        go(page, f"{address}/{path}?trials=50&x_points=2&y_points=2")
         expect(page.locator("h1")).to_have_text(heading)
         assert "trials=50" in page.url
         assert not page.get_by_test_id("stAlert").count()
         assert not page.get_by_role("dialog").count()
         assert bool(page.locator(CHART).count()) == (path not in ("channels", "open", "how"))
-        click(page, "link", "Design")
-        expect(page.locator("h1")).to_have_text("One design, explained")
+        # A browser without a window may never ask for the icon.
+        traffic.addresses += page.eval_on_selector_all("link[href]", "all => all.map(x => x.href)")
+        click(page, "link", "Open")
+        expect(page.locator("h1")).to_have_text("Open saved work")
+    own = (f"{address}/", f"ws{address.removeprefix('http')}/", f"blob:{address}/", "data:")
+    assert any("plotly" in each for each in traffic.addresses)
+    assert [each for each in traffic.addresses if not each.startswith(own)] == []
 
 
 def test_change_a_control_download_the_table_and_reopen_the_link(visit, site):
