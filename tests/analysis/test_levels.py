@@ -11,7 +11,7 @@ from tests.browser import ROOT
 LEVELS = ROOT / "tests/data/levels"
 DBM = {"noise_db": -100, "relay_power_db": 25, "primary_power_db": 25}
 RATES = {"rate_a": 1, "rate_b": 1}
-UNIT_GAIN, NORMALISED = "K·R_0 assumes a direct link of gain 1", "The channels are normalised but"
+UNIT_GAIN, NORMALISED = "K·R_0 assumes a direct link of gain 1", "The channels are normalised, but"
 
 
 def physical(**options):

@@ -29,7 +29,7 @@ def test_the_switch_draws_the_bound_and_says_the_leaders_share():
 def test_the_chart_says_what_dpc_is_and_where_the_bound_does_not_hold():
     app = show("compare", strategies="af,dpc", sweep="none", phase_split="0.7", cut_set="true")
     assert "The cut-set bound holds at the set split, so not for AF." in words(app)
-    assert "DPC is dirty-paper coding, which is beyond the paper." in words(app)
+    assert "DPC is dirty-paper coding, which is beyond the paper, as is the bound." in words(app)
 
 
 def test_a_link_keeps_the_bound():

@@ -63,9 +63,11 @@ def leader_against_bound(result: Result) -> None:
         share = derived(result, "share of bound", None, partial(share_of_bound, result))
         if share and not ((asked := starting_points.asked()) and asked.answer is share_of_bound):
             said.append(_scope(result) + share.words(study))
-        said += ["The bound is beyond the paper.", *cut_set_caveats(study)]
+        said += cut_set_caveats(study)
     if note := dirty_paper_note(study.strategies):
-        said.append(f"{note}.")
+        said.append(f"{note}, as is the bound." if study.cut_set else f"{note}.")
+    elif study.cut_set:
+        said.append("The bound is beyond the paper.")
     if said:
         st.caption(typeset(" ".join(said)))
 

@@ -101,10 +101,10 @@ class PathLossRemoved(NamedTuple):
     def words(self, study: Study) -> str:
         kind, cure = "The channels are normalised", "read the channels without normalising"
         if self.simulated:
-            kind = "Simulated distances are in units of that from A to B"
+            kind = "Simulated distances are relative to the one from A to B"
             cure = "subtract the path loss of that distance from the powers"
         return (
-            f"{kind} but {setting('noise_db', self.point)} is a physical noise level, so the SNRs "
+            f"{kind}, but {setting('noise_db', self.point)} is a physical noise level. So the SNRs "
             f"lack their path loss and are far too high: {cure}, or give the powers over a noise "
             "of 0 dB."
         )
