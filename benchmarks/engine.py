@@ -18,6 +18,7 @@ from benchmarks.measure import SDP_DRAWS, Row, at_least, at_most, medians, one_c
 from cogtwr import Scenario, Study
 from cogtwr.precoding.strategies import PAPER_STRATEGIES, label_of
 from cogtwr.study.fading import BLOCK, Block
+from cogtwr.user_warnings import warnings_to
 from tests.scenarios import allowed_problems
 
 DRAWS, DASHBOARD_DRAWS, LONE_CALLS = 60_000, 2000, 500
@@ -174,7 +175,8 @@ def fallbacks() -> Iterator[Row]:
     designs = fallen = unsolved = 0
     for channels, system in allowed_problems(range(12_000), 250):
         for name in (*PAPER_STRATEGIES, "df-joint", "dpc"):
-            design = cogtwr.design(channels, system, name)
+            with warnings_to(lambda _: None):  # of unsolved designs, which the row counts
+                design = cogtwr.design(channels, system, name)
             designs += len(channels)
             fallen += np.count_nonzero(design.method != "search")
             unsolved += np.count_nonzero(design.unsolved)

@@ -104,7 +104,7 @@ class PathLossRemoved(NamedTuple):
             kind = "Simulated distances are relative to the one from A to B"
             cure = "subtract the path loss of that distance from the powers"
         return (
-            f"{kind}, but {setting('noise_db', self.point)} is a physical noise level. So the SNRs "
+            f"{kind}, but {setting('noise_db', self.point)} is a physical noise level, so the SNRs "
             f"lack their path loss and are far too high: {cure}, or give the powers over a noise "
             "of 0 dB."
         )
