@@ -17,7 +17,7 @@ def warn(text: str) -> None:
         show(text)
         return
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("cogtwr."):
+    while frame and frame.f_globals.get("__name__", "").startswith(("cogtwr.", "contextlib")):
         frame, level = frame.f_back, level + 1
     warnings.warn(text, stacklevel=level)  # at the caller's own line
 

@@ -126,8 +126,9 @@ def test_a_retrained_precoder_starts_again_on_measured_channels(tmp_path):
     first = cogtwr.simulate(study, channels, folder=tmp_path)
     assert cogtwr.simulate(study, channels, folder=tmp_path) == first
     cogtwr.register_strategy("mine", partial(beams, share=0.1), relaying="df-xor")
-    with pytest.warns(UserWarning, match="'mine' has changed.*run.before-1.json"):
+    with pytest.warns(UserWarning, match="'mine' has changed.*run.before-1.json") as caught:
         second = cogtwr.simulate(study, channels, folder=tmp_path)
+    assert caught[0].filename == __file__
     assert second.progress == cogtwr.simulate(study, channels).progress != first.progress
     assert cogtwr.read_result(tmp_path / "run.before-1.json") == first
 
