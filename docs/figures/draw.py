@@ -105,7 +105,7 @@ def take_screenshots(folder: Path) -> None:
             browser.settle(page)
             return page
 
-        visit("", 900).screenshot(path=folder / "compare.png")
+        visit("", 876).screenshot(path=folder / "compare.png")
         visit("?rate_split=0.1", 720).screenshot(path=folder / "unequal_rates.png")
         page = visit("?rate_split=0.1&trials=20000&chart=outage", 900)
         page.get_by_role("button", name="Print figure").first.click()
