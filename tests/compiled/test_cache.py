@@ -87,12 +87,14 @@ def test_an_edit_in_another_file_or_an_upgrade_never_runs_a_stale_kernel(package
     assert run(package, "import numba; numba.__version__ += '.1'") == "False 8.0 compiled"
 
 
+@pytest.mark.slow
 def test_of_workers_that_start_together_one_compiles(package):
     workers = [start(package) for _ in range(3)]
     said = sorted(worker.communicate()[0].split(maxsplit=1)[1].strip() for worker in workers)
     assert said == ["2.0 compiled", "2.0 loaded", "2.0 loaded"]
 
 
+@pytest.mark.slow
 def test_a_read_only_install_uses_the_users_cache_or_none(package):
     # A file in the folder's place stops even root, whom permissions would not.
     (package / "compiled/__pycache__").touch()
@@ -103,6 +105,7 @@ def test_a_read_only_install_uses_the_users_cache_or_none(package):
     assert run(package) == "False 2.0 compiled"
 
 
+@pytest.mark.slow
 def test_a_zeroed_block_is_found_and_compiled_again(package):
     run(package)
     (file,) = cached_files(package)
@@ -153,6 +156,7 @@ def test_without_a_temporary_folder_the_cache_still_serves(package):
 
 
 @pytest.mark.parametrize("error", ["ENOSYS", pytest.param("ENOLCK", marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_a_stale_lock_on_a_disk_without_locks_holds_nobody_up(package, error):
     run(package)
     (file,) = cached_files(package)
@@ -201,6 +205,7 @@ def test_a_kernel_can_be_debugged_as_the_docs_say(package):
     assert [run(package, script, NUMBA_BOUNDSCHECK=on) for on in "010"] == ["", "caught", ""]
 
 
+@pytest.mark.slow
 def test_an_edit_under_a_running_process_does_not_reach_the_cache(package):
     helper = package / "model/helper.py"
     edit = f"open({str(helper)!r}, 'w').write({HELPER.replace('+ 1', '+ 7')!r})"

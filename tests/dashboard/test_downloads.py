@@ -15,6 +15,7 @@ from tests.stress import channel_file, use_upload
 from tests.tab import Tab
 
 
+@pytest.mark.slow
 def test_a_large_download_outlasts_other_runs_and_is_then_let_go(site):
     with Tab(site) as tab, Tab(site) as other:
         use_upload(tab, channel_file(1.5)).open("design").open_menu("Export")

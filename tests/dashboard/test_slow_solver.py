@@ -37,6 +37,7 @@ def seconds_until_idle(process):
     return last - start
 
 
+@pytest.mark.slow
 def test_a_light_visitor_gets_by_and_work_ends_when_its_visitor_leaves(server):
     site, process = server
     with Tab(site) as slow, Tab(site) as light:

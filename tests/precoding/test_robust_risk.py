@@ -94,6 +94,7 @@ def risk_ratios(strategy, seeds, count):
 
 
 @pytest.mark.parametrize("strategy", OPTIMAL)
+@pytest.mark.slow
 def test_the_predicted_risk_holds_far_in_the_tail(strategy):
     ratios = np.array(list(risk_ratios(strategy, range(24), 4)))
     assert len(ratios) > 40

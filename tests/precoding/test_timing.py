@@ -112,6 +112,7 @@ def problems():
 
 
 @pytest.mark.parametrize("strategy", [*DECODING, "adaptive"])
+@pytest.mark.slow
 def test_no_split_on_a_grid_beats_the_optimum_up_to_the_snr_limit(strategy, problems):
     for channels, system in problems:
         system = replace(system, phase_design="optimal")

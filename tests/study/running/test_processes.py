@@ -45,6 +45,7 @@ def assert_ran_on_two_workers(done):
     assert len({line for line in done.stderr.splitlines() if line.startswith("in ")}) == 2
 
 
+@pytest.mark.slow
 def test_a_precoder_typed_in_runs_on_workers():
     assert_ran_on_two_workers(python("-", text=PRECODER.format(setup="helper = 1") + "main()"))
 
