@@ -31,10 +31,15 @@ def assert_matches(table, path, study):
             table.loc[few, ends] = pinned.loc[few, ends]
     rare = pinned.filter(regex="^outage_estimate").columns
     if len(rare):
-        # At unequal phases, rounding chooses among equally good tilts, so even the release gives
+        # In `covering_mixture`, rounding chooses among equal tilts, so even the release gives
         # other estimates on another processor. There, each lies within the other's interval.
-        timed = np.repeat([not x.has_equal_phases for x in study.points], len(study.strategies))
-        tied = timed & (pinned["outage_estimator"] == "importance")
+        paired_modes = [
+            (x.system.optimises_split and name != "af")
+            or (not x.has_equal_phases and name == "adaptive")
+            for x in study.points
+            for name in study.strategies
+        ]
+        tied = np.array(paired_modes) & (pinned["outage_estimator"] == "importance")
         for one, two in ((table[tied], pinned[tied]), (pinned[tied], table[tied])):
             ends = two["outage_estimate_low"], two["outage_estimate_high"]
             assert one["outage_estimate"].between(*ends).all()
