@@ -9,6 +9,7 @@ import pytest
 
 import cogtwr
 from cogtwr import Scenario, Study
+from cogtwr.dashboard.shell import PAGES
 from cogtwr.files.channels import writing
 from cogtwr.files.stored.result_file import result_to_json
 from tests.browser import (
@@ -27,6 +28,15 @@ from tests.browser import (
 from tests.oracle import random_channels
 
 DEFAULT = Study(sweep={"relay_power_db": range(0, 21, 2)}, rare_outage=True)
+HEADINGS = {
+    "compare": "Compare relay strategies",
+    "map": "Which strategy, where",
+    "design": "One design, explained",
+    "paper": "The paper, reproduced",
+    "channels": "Your own channels",
+    "open": "Open saved work",
+    "how": "How it works",
+}
 slow = pytest.mark.slow
 
 
@@ -42,35 +52,21 @@ def spare_port():
 
 
 @slow
-@pytest.mark.parametrize(
-    ("path", "heading"),
-    [
-        ("", "Compare relay strategies"),
-        ("compare", "Compare relay strategies"),
-        ("map", "Which strategy, where"),
-        ("design", "One design, explained"),
-        ("paper", "The paper, reproduced"),
-        ("channels", "Your own channels"),
-        ("open", "Open saved work"),
-        ("how", "How it works"),
-    ],
-)
-def test_each_page_works_as_the_first_request_and_asks_no_other_host(
-    visit, spare_port, path, heading
-):
+@pytest.mark.parametrize("path", ["", *PAGES])
+def test_each_page_works_as_the_first_request_and_asks_no_other_host(visit, spare_port, path):
     page = visit("about:blank", wait=False)
     traffic = Traffic(page)
     with serve(port=spare_port) as (address, _):
         go(page, f"{address}/{path}?trials=50&x_points=2&y_points=2")
-        expect(page.locator("h1")).to_have_text(heading)
+        expect(page.locator("h1")).to_have_text(HEADINGS[path or "compare"])
         assert "trials=50" in page.url
         assert not page.get_by_test_id("stAlert").count()
         assert not page.get_by_role("dialog").count()
         assert bool(page.locator(CHART).count()) == (path not in ("channels", "open", "how"))
         # A browser without a window may never ask for the icon.
         traffic.addresses += page.eval_on_selector_all("link[href]", "all => all.map(x => x.href)")
-        click(page, "link", "Open")
-        expect(page.locator("h1")).to_have_text("Open saved work")
+        click(page, "link", "How it works" if path == "open" else "Open")
+        expect(page.locator("h1")).to_have_text(HEADINGS["how" if path == "open" else "open"])
     own = (f"{address}/", f"ws{address.removeprefix('http')}/", f"blob:{address}/", "data:")
     assert any("plotly" in each for each in traffic.addresses)
     assert [each for each in traffic.addresses if not each.startswith(own)] == []
